@@ -1,0 +1,112 @@
+//! Live analysis over a sliding history.
+
+use super::Error;
+use super::engine::Engine;
+use super::layout::Layout;
+use super::locator::{self, Dot};
+use super::panogram::{Column, FrequencyMap};
+use super::settings::Settings;
+use super::tape;
+use super::tracking::Tracker;
+
+/// A boundary is reported once this much later audio has failed to move it.
+const BOUNDARY_DELAY_S: f64 = 3.0;
+/// Level shares are averaged over this long, if the history is no shorter.
+const SHARE_S: f64 = 6.0;
+/// The editor's cloud shows about this many of the last seconds' measurements.
+const CLOUD_DOTS: usize = 3000;
+const CLOUD_S: f64 = 4.0;
+/// Input is resampled this many frames at a time, so a huge block needs no huge buffer.
+pub(super) const FEED_FRAMES: usize = 8192;
+
+/// Something that the [`Analyzer`] has to show.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The next panogram column. There are 31.25 a second.
+    Column(Column),
+    /// The sources as they now stand. There is one update every 256 ms.
+    Layout(Layout),
+}
+
+/// What the editor draws behind the sources.
+#[derive(Clone, Debug, Default)]
+pub struct Detail {
+    pub cloud: Vec<Dot>,
+    pub by_frequency: FrequencyMap,
+}
+
+/// Finds and follows the sources in a stream of stereo audio.
+///
+/// It has no thread or clock, and the same samples give the same events however they are split
+/// into blocks. It allocates, so it does not belong on an audio thread.
+pub struct Analyzer {
+    engine: Engine,
+    tracker: Tracker,
+    /// While set, audio is measured but not clustered.
+    is_catching_up: bool,
+}
+
+impl Analyzer {
+    /// Settings that are out of range are taken as the nearest that are in range.
+    ///
+    /// # Errors
+    /// If the sample rate is not between 1 and 768 kHz.
+    pub fn new(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
+        Ok(Self { engine: Engine::new(sample_rate_hz, settings)?, tracker: Tracker::default(), is_catching_up: false })
+    }
+
+    /// Analyses the next `[left, right]` frames. NaN and infinity count as silence.
+    pub fn push(&mut self, frames: &[[f32; 2]], mut on_event: impl FnMut(Event)) {
+        for frames in frames.chunks(FEED_FRAMES) {
+            self.engine.feed(frames);
+            while self.engine.step(Some(&mut |column| on_event(Event::Column(column)))) {
+                if self.engine.is_at_update() && !self.is_catching_up {
+                    on_event(Event::Layout(self.update()));
+                }
+            }
+        }
+    }
+
+    /// Tells the analyzer that `seconds` of audio were lost. Nothing is measured across the gap.
+    pub fn skip(&mut self, seconds: f64) {
+        self.engine.skip(if seconds.is_finite() { seconds.max(0.0) } else { 0.0 });
+    }
+
+    /// Changes the settings from now on. A new method starts with an empty history.
+    pub fn set_settings(&mut self, settings: Settings) {
+        if settings.method != self.engine.settings.method {
+            self.engine.locator = locator::for_method(settings.method, self.engine.tape.end());
+        }
+        self.engine.settings = settings.clamped();
+    }
+
+    /// Clusters the history, then tracks and describes the sources.
+    fn update(&mut self) -> Layout {
+        let engine = &mut self.engine;
+        let now = engine.tape.end();
+        let detections = engine.locator.locate(&engine.tape, &engine.settings);
+        let [sources, fading] = self.tracker.update(&detections, now, engine.settings.confidence_needed());
+        let shares = engine.levels.shares(&sources, now.saturating_sub(tape::samples(SHARE_S)), &engine.settings);
+        let boundaries_s = engine.take_boundaries_s(now.saturating_sub(tape::samples(BOUNDARY_DELAY_S)));
+        let mut layout = Layout { time_s: engine.time_s(now), sources, fading, boundaries_s, ..Layout::default() };
+        engine.levels.describe(&shares, &mut layout);
+        engine.levels.meter(&mut layout);
+        layout
+    }
+
+    /// While catching up on a backlog, only the last update is worth the cost of clustering.
+    pub(crate) fn set_catching_up(&mut self, is_catching_up: bool) {
+        self.is_catching_up = is_catching_up;
+    }
+
+    /// The recent measurements, and the frequency map of the audio since the last call.
+    pub(crate) fn take_detail(&mut self) -> Detail {
+        let engine = &mut self.engine;
+        let since = engine.tape.end().saturating_sub(tape::samples(CLOUD_S));
+        Detail {
+            cloud: engine.locator.cloud(since, CLOUD_DOTS, &engine.settings),
+            by_frequency: engine.panogram.take_frequency_map(),
+        }
+    }
+}

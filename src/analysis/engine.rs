@@ -1,0 +1,122 @@
+//! The stages that live and whole-recording analysis share, stepped 32 ms at a time.
+
+use super::Error;
+use super::intake::Intake;
+use super::levels::Levels;
+use super::locator::{self, Locator};
+use super::panogram::{Column, Panogram};
+use super::settings::Settings;
+use super::spectrum::Spectrum;
+use super::tape::{self, RATE_HZ, Tape};
+
+/// The sample rates that are accepted.
+pub const SAMPLE_RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=768_000.0;
+/// 32 ms, for 31.25 panogram columns a second.
+pub const STEP_SAMPLES: usize = 1536;
+/// 256 ms.
+pub const UPDATE_SAMPLES: u64 = 8 * STEP_SAMPLES as u64;
+/// 85 ms: long enough to resolve a bass note, short enough to show a hi-hat.
+const FRAME_SAMPLES: u64 = 4096;
+/// How much audio is kept for measuring again once a long delay is found.
+const TAPE_S: usize = 16;
+
+pub struct Engine {
+    pub settings: Settings,
+    pub tape: Tape,
+    pub locator: Box<dyn Locator>,
+    pub levels: Levels,
+    pub panogram: Panogram,
+    intake: Intake,
+    waiting: Vec<[f32; 2]>,
+    consumed: usize,
+    spectrum: Spectrum,
+    /// The time that went by in gaps, which are not on the tape.
+    skipped_s: f64,
+    last_boundary: u64,
+}
+
+impl Engine {
+    pub fn new(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
+        if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
+            return Err(Error::SampleRate(sample_rate_hz));
+        }
+        let spectrum = Spectrum::new(FRAME_SAMPLES as usize, *Settings::FREQUENCY_HZ.end());
+        Ok(Self {
+            settings: settings.clamped(),
+            tape: Tape::new(TAPE_S * RATE_HZ),
+            locator: locator::for_method(settings.method, 0),
+            levels: Levels::new(spectrum.bin_count(), spectrum.bin_hz()),
+            panogram: Panogram::new(spectrum.bin_count(), spectrum.bin_hz()),
+            intake: Intake::new(sample_rate_hz.round() as usize),
+            waiting: Vec::new(),
+            consumed: 0,
+            spectrum,
+            skipped_s: 0.0,
+            last_boundary: 0,
+        })
+    }
+
+    /// Queues audio for [`step`](Self::step).
+    pub fn feed(&mut self, frames: &[[f32; 2]]) {
+        self.waiting.drain(..std::mem::take(&mut self.consumed));
+        self.intake.push(frames, &mut self.waiting);
+    }
+
+    /// Takes in the next 32 ms, if that much is queued, and passes its column to `on_column`.
+    pub fn step(&mut self, on_column: Option<&mut dyn FnMut(Column)>) -> bool {
+        let Some(frames) = self.waiting.get(self.consumed..self.consumed + STEP_SAMPLES) else {
+            return false;
+        };
+        self.tape.extend(frames);
+        self.consumed += STEP_SAMPLES;
+        let end = self.tape.end();
+        let middle_s = self.time_s(end.saturating_sub(FRAME_SAMPLES / 2));
+        if let Some(start) = end.checked_sub(FRAME_SAMPLES) {
+            let stokes = self.spectrum.transform(self.tape.frame(start..end, 0));
+            self.levels.add_frame(stokes);
+            if let Some(on_column) = on_column {
+                on_column(self.panogram.column(middle_s, stokes, &self.settings));
+            }
+        }
+        if self.is_at_update() {
+            self.levels.finish_moment(end, self.settings.history_s);
+            self.locator.advance(&self.tape, &self.settings);
+        }
+        true
+    }
+
+    /// Completes the last update with silence. The cut itself, a click, is not measured.
+    pub fn finish_update(&mut self) {
+        self.tape.splice();
+        (self.waiting, self.consumed) = (vec![[0.0; 2]; UPDATE_SAMPLES as usize], 0);
+        while !self.is_at_update() {
+            self.step(None);
+        }
+    }
+
+    pub fn is_at_update(&self) -> bool {
+        self.tape.end().is_multiple_of(UPDATE_SAMPLES)
+    }
+
+    /// Notes that `seconds` of audio are missing. Nothing is measured across the gap.
+    pub fn skip(&mut self, seconds: f64) {
+        let unused = self.waiting.len() - self.consumed + self.intake.restart();
+        self.waiting.truncate(self.consumed);
+        self.skipped_s += seconds + tape::seconds(unused as u64);
+        self.tape.splice();
+    }
+
+    /// The time in the input of a sample on the tape.
+    pub fn time_s(&self, sample: u64) -> f64 {
+        self.skipped_s + tape::seconds(sample)
+    }
+
+    /// The boundaries up to sample `until` that have not been returned before.
+    pub fn take_boundaries_s(&mut self, until: u64) -> Vec<f64> {
+        let segments = self.locator.segments(self.last_boundary);
+        let ends = segments.iter().map(|span| span.end).filter(|&end| end > self.last_boundary && end <= until);
+        let ends: Vec<u64> = ends.collect();
+        self.last_boundary = ends.last().copied().unwrap_or(self.last_boundary);
+        ends.into_iter().map(|end| self.time_s(end)).collect()
+    }
+}

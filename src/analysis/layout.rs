@@ -1,0 +1,101 @@
+//! The results: sources, and the layout that they make up.
+
+use serde::Serialize;
+
+use super::stokes::Position;
+
+/// Beyond this angle the far channel is 41 dB down, and delay and polarity mean nothing.
+const HARD_PAN_DEG: f32 = 44.5;
+
+/// One position in the stereo image. Tracks that share a position are one source.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Source {
+    /// Stays the same from update to update. Counts from 1.
+    pub id: u32,
+    /// `atan(|R| / |L|) − 45°`: −45 is hard left, 0 centre, 45 hard right.
+    pub angle_deg: f32,
+    /// Positive when the right channel leads. `None` for a hard-panned source.
+    pub delay_ms: Option<f32>,
+    /// Whether the channels have opposite polarity.
+    pub inverted: bool,
+    /// The source's part of the mix's energy, from 0 to 1.
+    pub level_share: f32,
+    /// How far its measurements scatter in angle, as a standard deviation.
+    pub width_deg: f32,
+    /// How far they scatter in delay.
+    pub delay_spread_ms: f32,
+    /// The correlation of the two scatters, from −1 to 1, which tilts the source's ellipse.
+    pub tilt: f32,
+    /// A tenth of its energy lies below this frequency ...
+    pub low_hz: f32,
+    /// ... and a tenth above this one.
+    pub high_hz: f32,
+    /// The estimated chance that a source is there and within a degree of this angle.
+    pub confidence: f32,
+    /// How much quieter it is in the mono sum than a centred source of the same energy.
+    pub mono_loss_db: f32,
+    /// Whether its pan is changing.
+    pub moving: bool,
+    /// When it plays, as `[start, end]` pairs. Filled for whole recordings only.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub active_s: Vec<[f64; 2]>,
+    /// Its part of the energy in the bass.
+    #[serde(skip)]
+    pub(crate) bass_share: f32,
+    /// A small number that no other present source has.
+    #[serde(skip)]
+    pub(crate) colour: usize,
+    /// 1 while it plays, falling to 0 as it fades out.
+    #[serde(skip)]
+    pub(crate) presence: f32,
+}
+
+impl Source {
+    pub(crate) fn at(position: Position) -> Self {
+        let angle_deg = position.angle_deg();
+        let hard = angle_deg.abs() > HARD_PAN_DEG;
+        Self {
+            angle_deg,
+            delay_ms: (!hard).then_some(position.delay_s * 1000.0),
+            inverted: !hard && position.is_inverted(),
+            presence: 1.0,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn position(&self) -> Position {
+        Position::from_display(self.angle_deg, self.delay_ms.unwrap_or(0.0), self.inverted)
+    }
+}
+
+/// The stereo image at one moment, or of a whole recording.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Layout {
+    /// The time of the newest audio that was analysed.
+    pub time_s: f64,
+    /// The sources, from left to right.
+    pub sources: Vec<Source>,
+    /// The part of the energy that belongs to no source: reverb, wide pads, sources not found.
+    pub diffuse_share: f32,
+    /// The right channel's level over the left's, within ±60.
+    pub balance_db: f32,
+    /// The correlation of the channels, from −1 to 1.
+    pub correlation: f32,
+    /// The channels' mean RMS level against full scale, no lower than −200.
+    pub level_db: f32,
+    /// Segment boundaries: all of a whole recording's, or those settled since the last update.
+    pub boundaries_s: Vec<f64>,
+    /// The bass's part of the energy.
+    #[serde(skip)]
+    pub(crate) bass_share: f32,
+    #[serde(skip)]
+    pub(crate) bass_balance_db: f32,
+    /// Candidates of a whole recording that fell short of the confidence needed.
+    #[serde(skip)]
+    pub(crate) doubtful: Vec<Source>,
+    /// Sources that have just stopped.
+    #[serde(skip)]
+    pub(crate) fading: Vec<Source>,
+}

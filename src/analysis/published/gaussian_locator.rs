@@ -1,0 +1,211 @@
+//! The Gaussian-mixture methods: Hjerrild & Christensen 2018, and Hjerrild's 2017 thesis.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::narrowband::{DELAY_UNIT_S, Indicator, Narrowband};
+use super::selection;
+use crate::analysis::locator::{Detection, Dot, Locator};
+use crate::analysis::mixture::cem::Model;
+use crate::analysis::mixture::gaussian::{Covariance, Gaussian};
+use crate::analysis::mixture::{Point, kmeans, order};
+use crate::analysis::segmentation::Segmenter;
+use crate::analysis::settings::{Method, Segmentation, Settings};
+use crate::analysis::stokes::Position;
+use crate::analysis::tape::{self, Tape};
+
+/// 150 ms (table 1).
+const BLOCK_SAMPLES: u64 = 7200;
+const LONGEST_SEGMENT_BLOCKS: usize = 20;
+/// 600 ms.
+const UNIFORM_BLOCKS: usize = 4;
+const KEPT_BLOCKS: usize = 420;
+/// Starting components for the history, and for one segment's few points.
+const CANDIDATES: usize = 35;
+const SEGMENT_CANDIDATES: usize = 6;
+/// The measurements that each block contributes.
+const POINTS_PER_BLOCK: usize = 30;
+/// The floor on each standard deviation, in degrees and in samples.
+const LEAST_DEVIATION: f32 = 0.05;
+/// A segment's likelihood is taken against a uniform density over 90° and ±5.5 samples, so that
+/// it gains nothing merely by having more points.
+const PLANE_AREA: f32 = 1000.0;
+/// The bins of one partial are no independent measurements. Counted as such, they pay for a new
+/// segment at almost every block.
+const DEPENDENCE: f32 = 10.0;
+
+/// The stages in which the two publications differ.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    /// Which bins are measured.
+    pub indicator: Indicator,
+    /// The shape of the components.
+    pub model: Model,
+    /// Where they start.
+    pub start: fn(&[Point], usize, &mut Rng) -> Vec<Point>,
+    /// Which of them are sources.
+    pub select: fn(&[Gaussian], &[Point]) -> Vec<Gaussian>,
+}
+
+impl Recipe {
+    /// The thesis's recipe for [`Method::Thesis2017`], otherwise the 2018 paper's.
+    pub fn of(method: Method) -> Self {
+        let model = |covariance| Model { covariance, variance_floor: [LEAST_DEVIATION.powi(2); 2] };
+        if method == Method::Thesis2017 {
+            let (start, select) = (kmeans::plus_plus, selection::by_peakiness);
+            Self { indicator: Indicator::Whitened, model: model(Covariance::Full), start, select }
+        } else {
+            let (start, select) = (random_points, selection::by_generalized_variance);
+            Self { indicator: Indicator::Power, model: model(Covariance::Diagonal), start, select }
+        }
+    }
+
+    /// The mixture that the sources are chosen from.
+    pub fn candidates(&self, points: &[Point]) -> Vec<Gaussian> {
+        let means = (self.start)(points, CANDIDATES.min(points.len() / 8), &mut Rng::with_seed(0));
+        if means.is_empty() { Vec::new() } else { self.model.fit_mmdl(points, &means).components }
+    }
+
+    fn segment_cost(&self, points: &[Point], segmentation: Segmentation) -> f32 {
+        let means = kmeans::plus_plus(points, SEGMENT_CANDIDATES.min(points.len() / 8), &mut Rng::with_seed(0));
+        match segmentation {
+            _ if means.is_empty() => 0.0,
+            Segmentation::Uniform => 0.0,
+            Segmentation::CalinskiHarabasz => order::calinski_harabasz_cost(points, self.model.variance_floor[0]),
+            Segmentation::Optimal => {
+                let fit = self.model.fit_mmdl(points, &means);
+                let gain_nats = fit.log_likelihood + points.len() as f32 * (PLANE_AREA).ln();
+                fit.cost_nats + fit.log_likelihood - gain_nats / DEPENDENCE
+            }
+        }
+    }
+}
+
+fn random_points(points: &[Point], count: usize, rng: &mut Rng) -> Vec<Point> {
+    (0..count).map(|_| points[rng.usize(..points.len())]).collect()
+}
+
+pub struct GaussianLocator {
+    start: u64,
+    narrowband: Narrowband,
+    segmenter: Segmenter<Vec<Point>>,
+}
+
+impl GaussianLocator {
+    pub fn new(start: u64) -> Self {
+        Self { start, narrowband: Narrowband::default(), segmenter: Segmenter::new(KEPT_BLOCKS) }
+    }
+
+    fn sample(&self, block: u64) -> u64 {
+        self.start + block * BLOCK_SAMPLES
+    }
+
+    fn measured(&self, since: u64) -> Vec<(Range<u64>, &Vec<Point>)> {
+        let segments = self.segmenter.segments(since.saturating_sub(self.start) / BLOCK_SAMPLES).into_iter();
+        segments.map(|(blocks, points)| (self.sample(blocks.start)..self.sample(blocks.end), points)).collect()
+    }
+
+    /// The cost and measurements of the segment made of `blocks`.
+    fn evaluate(narrowband: &mut Narrowband, tape: &Tape, span: Range<u64>, settings: &Settings) -> (f64, Vec<Point>) {
+        let recipe = Recipe::of(settings.method);
+        let Some(frame) = tape.frame(span, 0) else { return (0.0, Vec::new()) };
+        // Costs must add up across lengths, so every block with sound in it counts for the same
+        // number of measurements, and a silent one for a little less than nothing.
+        let block_energy = |block: &[f32]| block.iter().step_by(8).map(|sample| sample * sample).sum::<f32>();
+        let [left, right] = frame.map(|channel| channel.chunks(BLOCK_SAMPLES as usize).map(block_energy));
+        let energies: Vec<f32> = left.zip(right).map(|(left, right)| left + right).collect();
+        let floor = 1e-3 * energies.iter().copied().fold(0.0, f32::max);
+        let sounding = energies.iter().filter(|&&energy| energy > floor).count();
+        let allowance = sounding * POINTS_PER_BLOCK;
+        let points = narrowband.measure(frame, recipe.indicator, allowance, settings);
+        let scale = if points.is_empty() { 0.0 } else { allowance as f32 / points.len() as f32 };
+        let silence_nats = if sounding == 0 { 0.0 } else { (energies.len() - sounding) as f32 };
+        ((scale * recipe.segment_cost(&points, settings.segmentation) + silence_nats).into(), points)
+    }
+}
+
+/// The measurements that a Gaussian method takes of some audio at 48 kHz.
+#[cfg(feature = "unstable")]
+pub fn measure_all(frames: &[[f32; 2]], settings: Settings) -> Vec<Point> {
+    let (mut tape, mut locator) = (Tape::new(frames.len()), GaussianLocator::new(0));
+    tape.extend(frames);
+    locator.advance(&tape, &settings);
+    locator.measured(0).into_iter().flat_map(|(_, points)| points.clone()).collect()
+}
+
+impl Locator for GaussianLocator {
+    fn advance(&mut self, tape: &Tape, settings: &Settings) {
+        while self.sample(self.segmenter.blocks() + 1) <= tape.end() {
+            let end = self.sample(self.segmenter.blocks() + 1);
+            let lengths = self.segmenter.lengths(settings.segmentation, UNIFORM_BLOCKS, LONGEST_SEGMENT_BLOCKS);
+            self.segmenter.push(lengths, |blocks| {
+                Self::evaluate(&mut self.narrowband, tape, end - blocks as u64 * BLOCK_SAMPLES..end, settings)
+            });
+        }
+    }
+
+    fn locate(&mut self, tape: &Tape, settings: &Settings) -> Vec<Detection> {
+        let segments = self.measured(tape.end().saturating_sub(tape::samples(settings.history_s.into())));
+        let points: Vec<Point> = segments.iter().flat_map(|(_, points)| points.iter().copied()).collect();
+        let recipe = Recipe::of(settings.method);
+        let detection = |component: Gaussian| {
+            let [width_deg, delay_spread] = component.variance.map(f32::sqrt);
+            let plays =
+                |points: &[Point]| points.iter().filter(|&&point| component.distance_squared(point) < 9.0).count() > 1;
+            Detection {
+                position: Position::from_display(component.mean[0], component.mean[1] * DELAY_UNIT_S * 1000.0, false),
+                error_deg: width_deg / (component.weight * points.len() as f32).sqrt(),
+                width_deg,
+                delay_spread_ms: delay_spread * DELAY_UNIT_S * 1000.0,
+                tilt: component.covariance / (width_deg * delay_spread),
+                // The papers' selection is yes or no.
+                confidence: 1.0,
+                active: segments.iter().filter(|(_, points)| plays(points)).map(|(span, _)| span.clone()).collect(),
+                trail_rad: Vec::new(),
+            }
+        };
+        (recipe.select)(&recipe.candidates(&points), &points).into_iter().map(detection).collect()
+    }
+
+    fn segments(&self, since: u64) -> Vec<Range<u64>> {
+        self.measured(since).into_iter().map(|(span, _)| span).collect()
+    }
+
+    fn cloud(&self, since: u64, most: usize, _: &Settings) -> Vec<Dot> {
+        let points = self.measured(since).into_iter().rev().flat_map(|(_, points)| points).take(most);
+        points.map(|&[angle_deg, delay]| Dot { angle_deg, delay_ms: delay * DELAY_UNIT_S * 1000.0 }).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::segmentation::tests::brute_force;
+    use crate::synth::notes::NoteMix;
+
+    #[test]
+    fn the_dynamic_program_equals_brute_force_on_short_signals() {
+        for (seed, segmentation) in
+            [(1, Segmentation::Optimal), (2, Segmentation::Optimal), (3, Segmentation::CalinskiHarabasz)]
+        {
+            let settings = Settings { method: Method::Icassp2018, segmentation, ..Settings::default() };
+            let mut tape = Tape::new(100_000);
+            tape.extend(&NoteMix::random(seed, 3, 1.5, 0.0, 48_000.0).audio);
+            let mut locator = GaussianLocator::new(0);
+            locator.advance(&tape, &settings);
+
+            let mut costs = std::collections::HashMap::new();
+            let in_samples = |blocks: Range<u64>| blocks.start * BLOCK_SAMPLES..blocks.end * BLOCK_SAMPLES;
+            let mut cost = |blocks: Range<u64>| {
+                let evaluate = || {
+                    GaussianLocator::evaluate(&mut Narrowband::default(), &tape, in_samples(blocks.clone()), &settings)
+                        .0
+                };
+                *costs.entry(blocks.clone()).or_insert_with(evaluate)
+            };
+            let best: Vec<_> = brute_force(10, 20, &mut cost).into_iter().map(in_samples).collect();
+            assert_eq!(locator.segments(0), best);
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The papers' methods, assembled from the shared stages. `docs/published-methods.md` gives the
+//! reading chosen wherever a text is wrong or silent.
+
+mod gaussian_locator;
+mod laplacian_locator;
+pub mod narrowband;
+pub mod selection;
+
+pub use gaussian_locator::GaussianLocator;
+#[cfg(feature = "unstable")]
+pub use gaussian_locator::{Recipe, measure_all};
+pub use laplacian_locator::LaplacianLocator;
+#[cfg(feature = "cli")]
+pub use laplacian_locator::{MDCT_HOP_S, strong_angles};

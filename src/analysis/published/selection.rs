@@ -1,0 +1,90 @@
+//! Choosing the sources among a mixture's components, which always outnumber them.
+
+use crate::analysis::mixture::Point;
+use crate::analysis::mixture::gaussian::Gaussian;
+/// A smaller cluster is chance, or one partial that two sources share.
+const LEAST_WEIGHT: f32 = 0.015;
+const LEAST_POINTS: f32 = 8.0;
+/// A wider one is overlap, even if it happens to touch no source.
+const WIDEST_DEG: f32 = 1.5;
+/// A measurement is shared if both memberships exceed this. The paper says zero, which would
+/// depend on floating-point underflow.
+const SHARED_MEMBERSHIP: f32 = 0.01;
+/// The size of the ellipses that must not share a point. The thesis draws them at 1.
+const STICKY_SIGMAS: f32 = 3.0;
+/// The threshold on eq. 3.25, which the thesis leaves open.
+const LEAST_PEAKINESS_RATIO: f32 = 1e-7;
+
+/// The components in order of generalized variance, smallest first.
+pub fn ranked(components: &[Gaussian]) -> Vec<Gaussian> {
+    let mut ranked = components.to_vec();
+    ranked.sort_by(|a, b| a.generalized_variance().total_cmp(&b.generalized_variance()));
+    ranked
+}
+
+fn substantial(components: &[Gaussian], points: &[Point]) -> Vec<Gaussian> {
+    let mut ranked = ranked(components);
+    ranked
+        .retain(|component| component.weight >= LEAST_WEIGHT && component.weight * points.len() as f32 >= LEAST_POINTS);
+    ranked
+}
+
+/// Hjerrild & Christensen 2018, section 3.2: in order of generalized variance, the components
+/// that share no measurement with one ranked before them.
+pub fn by_generalized_variance(components: &[Gaussian], points: &[Point]) -> Vec<Gaussian> {
+    // Eq. 12, for each point: the logarithm of the denominator.
+    let log_totals: Vec<f32> = (points.iter())
+        .map(|&point| {
+            let top = components.iter().map(|component| component.log_density(point)).fold(f32::MIN, f32::max);
+            top + components.iter().map(|component| (component.log_density(point) - top).exp()).sum::<f32>().ln()
+        })
+        .collect();
+    let members = |component: &Gaussian| -> Vec<bool> {
+        let threshold = SHARED_MEMBERSHIP.ln();
+        points
+            .iter()
+            .zip(&log_totals)
+            .map(|(&point, log_total)| component.log_density(point) - log_total > threshold)
+            .collect()
+    };
+    let mut claimed = vec![false; points.len()];
+    let mut chosen = substantial(components, points);
+    chosen.retain(|component| {
+        let members = members(component);
+        let is_separate = !members.iter().zip(&claimed).any(|(own, claimed)| *own && *claimed);
+        claimed.iter_mut().zip(members).for_each(|(claimed, own)| *claimed |= own && is_separate);
+        is_separate && component.variance[0].sqrt() < WIDEST_DEG
+    });
+    chosen
+}
+
+/// Hjerrild 2017, section 3.2.3: drops each sticky cluster, which shares a point with a smaller
+/// one, and then those far less peaky than the best.
+pub fn by_peakiness(components: &[Gaussian], points: &[Point]) -> Vec<Gaussian> {
+    let mut claimed = vec![false; points.len()];
+    let mut peaky: Vec<(f32, Gaussian)> = Vec::new();
+    for component in substantial(components, points) {
+        let within = |sigmas: f32| points.iter().map(move |&point| component.distance_squared(point) < sigmas * sigmas);
+        let reach = STICKY_SIGMAS;
+        if !within(reach).zip(&claimed).any(|(inside, claimed)| inside && *claimed) {
+            claimed.iter_mut().zip(within(reach)).for_each(|(claimed, inside)| *claimed |= inside);
+            let inside = within(1.0).filter(|&inside| inside).count() as f32 / points.len() as f32;
+            peaky.push((inside / (component.generalized_variance() * shadow(&component)), component));
+        }
+    }
+    let best = peaky.iter().map(|peak| peak.0).fold(0.0, f32::max);
+    peaky
+        .into_iter()
+        .filter(|peak| peak.0 > best * LEAST_PEAKINESS_RATIO && peak.1.variance[0].sqrt() < WIDEST_DEG)
+        .map(|peak| peak.1)
+        .collect()
+}
+
+/// The ellipse's shadow on the angle axis (eq. 3.23).
+fn shadow(component: &Gaussian) -> f32 {
+    let [across, up] = component.variance;
+    let rotation_rad = 0.5 * (2.0 * component.covariance).atan2(across - up);
+    let major = 0.5 * (across + up) + (0.5 * (across - up)).hypot(component.covariance);
+    let minor = component.generalized_variance() / major;
+    major.sqrt() * rotation_rad.cos().abs() + minor.sqrt() * rotation_rad.sin().abs()
+}

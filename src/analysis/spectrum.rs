@@ -1,0 +1,114 @@
+//! One windowed frame's Stokes vector in every frequency bin.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::simd::{Simd, vectorized};
+use super::tape::RATE_HZ;
+
+/// Bins 0 and 1 hold any DC offset, which the Hann window keeps out of the rest.
+pub const FIRST_BIN: usize = 2;
+
+/// The Hann window, symmetric about the frame's middle.
+pub fn hann(length: usize) -> Vec<f32> {
+    (0..length).map(|index| (PI * (index as f32 + 0.5) / length as f32).sin().powi(2)).collect()
+}
+
+/// A reusable transform of one frame length.
+pub struct Spectrum {
+    fft: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+    windowed: Vec<f32>,
+    scratch: Vec<Complex32>,
+    bins: [Vec<Complex32>; 2],
+    stokes: [Vec<f32>; 4],
+}
+
+impl Spectrum {
+    /// A transform of `length` samples that keeps the bins below `max_hz`.
+    pub fn new(length: usize, max_hz: f32) -> Self {
+        Self::with_window(hann(length), max_hz)
+    }
+
+    /// The same with another window, which also sets the length.
+    pub fn with_window(window: Vec<f32>, max_hz: f32) -> Self {
+        let length = window.len();
+        let fft = RealFftPlanner::new().plan_fft_forward(length);
+        // Scaled so that `total`, summed over the bins, is the sum of the channels' mean squares.
+        let scale = (2.0 / (length as f32 * window.iter().map(|weight| weight * weight).sum::<f32>())).sqrt();
+        let kept = ((max_hz / RATE_HZ as f32 * length as f32) as usize).min(length / 2);
+        Self {
+            window: window.iter().map(|weight| weight * scale).collect(),
+            windowed: fft.make_input_vec(),
+            scratch: fft.make_scratch_vec(),
+            bins: [fft.make_output_vec(), fft.make_output_vec()],
+            stokes: std::array::from_fn(|_| vec![0.0; kept]),
+            fft,
+        }
+    }
+
+    /// The frame length in samples.
+    pub fn length(&self) -> usize {
+        self.window.len()
+    }
+
+    /// How many bins are kept.
+    pub fn bin_count(&self) -> usize {
+        self.stokes[0].len()
+    }
+
+    /// The spacing of the bins.
+    pub fn bin_hz(&self) -> f32 {
+        RATE_HZ as f32 / self.length() as f32
+    }
+
+    /// `[total, mid, side, quadrature]` by bin. A missing frame is silence.
+    pub fn transform(&mut self, frame: Option<[&[f32]; 2]>) -> &[Vec<f32>; 4] {
+        let Some(frame) = frame else {
+            self.stokes.iter_mut().for_each(|part| part.fill(0.0));
+            return &self.stokes;
+        };
+        for (samples, bins) in frame.into_iter().zip(&mut self.bins) {
+            for ((windowed, sample), weight) in self.windowed.iter_mut().zip(samples).zip(&self.window) {
+                *windowed = sample * weight;
+            }
+            self.fft
+                .process_with_scratch(&mut self.windowed, bins, &mut self.scratch)
+                .expect("buffers made by this transform");
+        }
+        vectorized!(fill_stokes(&self.bins, &mut self.stokes));
+        &self.stokes
+    }
+}
+
+#[inline(always)]
+fn fill_stokes<S: Simd>(_: S, [left, right]: &[Vec<Complex32>; 2], stokes: &mut [Vec<f32>; 4]) {
+    let [total, mid, side, quadrature] = stokes;
+    let parts = total.iter_mut().zip(mid).zip(side.iter_mut().zip(quadrature));
+    for (((total, mid), (side, quadrature)), (left, right)) in parts.zip(left.iter().zip(right)) {
+        let cross = right * left.conj();
+        *total = right.norm_sqr() + left.norm_sqr();
+        *side = right.norm_sqr() - left.norm_sqr();
+        *mid = 2.0 * cross.re;
+        *quadrature = 2.0 * cross.im;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_keeps_its_power_level_ratio_and_phase() {
+        let tone = |gain: f32, phase: f32| (0..1024).map(|n| gain * (0.3 * n as f32 + phase).sin()).collect::<Vec<_>>();
+        let mut spectrum = Spectrum::new(1024, 20_000.0);
+        let stokes = spectrum.transform(Some([&tone(0.6, 0.0), &tone(0.8, 0.5)]));
+        let expected = [0.5, 0.48 * 0.5f32.cos(), 0.14, 0.48 * 0.5f32.sin()];
+        for (part, expected) in stokes.iter().zip(expected) {
+            assert!((part.iter().sum::<f32>() - expected).abs() < 1e-3);
+        }
+    }
+}

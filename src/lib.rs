@@ -1,0 +1,58 @@
+//! Finds the sources in a stereo mix: how many there are, and where each one sits.
+//!
+//! [`Survey`] analyses a whole recording, and [`Analyzer`] follows a stream as it plays. Neither
+//! needs the plugin, the editor or the command, which `default-features = false` leaves out.
+//!
+//! ```
+//! use panogram::{Settings, Survey};
+//!
+//! // Two seconds of noise bursts, 6 dB louder on the right.
+//! let mut random = fastrand::Rng::with_seed(1);
+//! let bursts = (0..96_000).map(|n| (random.f32() - 0.5) * (-((n % 12_000) as f32) / 2000.0).exp());
+//! let frames: Vec<[f32; 2]> = bursts.map(|sample| [0.5 * sample, sample]).collect();
+//!
+//! let mut survey = Survey::new(48_000.0, Settings::default())?;
+//! survey.push(&frames);
+//! let layout = survey.finish();
+//! assert_eq!(layout.sources.len(), 1);
+//! assert!((layout.sources[0].angle_deg - 18.43).abs() < 0.1);
+//! # Ok::<(), panogram::Error>(())
+//! ```
+
+// `unstable` exports internals, which are documented for their maintainers only.
+#![cfg_attr(not(feature = "unstable"), deny(missing_docs))]
+// Smaller builds leave out the editor and the command, the only users of some of the engine.
+#![cfg_attr(not(all(feature = "cli", feature = "editor")), allow(dead_code))]
+
+mod analysis;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "editor")]
+mod editor;
+#[cfg(feature = "cli")]
+mod file;
+#[cfg(feature = "editor")]
+mod live;
+#[cfg(feature = "plugin")]
+mod plugin;
+#[cfg(any(feature = "cli", feature = "editor"))]
+mod report;
+#[cfg(any(feature = "cli", feature = "editor"))]
+mod separation;
+#[cfg(any(test, feature = "cli", feature = "unstable"))]
+mod synth;
+#[cfg(feature = "unstable")]
+#[doc(hidden)]
+pub mod unstable;
+
+pub use analysis::Error;
+pub use analysis::analyzer::{Analyzer, Event};
+pub use analysis::findings::{Finding, FindingKind};
+pub use analysis::layout::{Layout, Source};
+pub use analysis::panogram::Column;
+pub use analysis::settings::{Method, Segmentation, Settings};
+pub use analysis::survey::Survey;
+/// The `panogram` command's entry point, public only because the binary is a crate of its own.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run as run_command;

@@ -1,0 +1,184 @@
+//! Numbers as an engineer reads them: positions under a pan law, delays, shares and times.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Source;
+
+/// How a position is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum PositionUnit {
+    /// Degrees, with the loudspeakers at ±45°.
+    #[default]
+    Degrees45,
+    /// Degrees, with the loudspeakers at ±30°.
+    Degrees30,
+    /// The level difference between the channels.
+    Decibels,
+    /// The pan knob's percent, under the chosen pan law.
+    Knob,
+}
+
+/// How a pan knob sets the two gains. The audio shows only their ratio.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum PanLaw {
+    /// Sine and cosine, as in Ableton Live.
+    #[default]
+    SineCosine,
+    /// Square root.
+    SquareRoot,
+    /// Linear, 6 dB down in the centre.
+    Linear,
+    /// Only the far side is turned down, as in Ardour's balance panner.
+    Balance,
+    /// Ardour's mono panner.
+    Ardour,
+}
+
+impl PanLaw {
+    /// One side's gain with the knob `toward` it, from 0 (away) to 1.
+    fn gain(self, toward: f32) -> f32 {
+        const ARDOUR_SCALE: f32 = -0.831_783_1;
+        match self {
+            Self::SineCosine => (toward * std::f32::consts::FRAC_PI_2).sin(),
+            Self::SquareRoot => toward.sqrt(),
+            Self::Linear => toward,
+            Self::Balance => (2.0 * toward).min(1.0),
+            Self::Ardour => toward * (ARDOUR_SCALE * toward + 1.0 - ARDOUR_SCALE),
+        }
+    }
+
+    /// The angle that a knob from −1 to 1 gives.
+    fn angle_deg(self, knob: f32) -> f32 {
+        self.gain(0.5 + 0.5 * knob).atan2(self.gain(0.5 - 0.5 * knob)).to_degrees() - 45.0
+    }
+}
+
+/// The units in which positions and delays are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Readout {
+    pub unit: PositionUnit,
+    pub pan_law: PanLaw,
+    /// With a rate, delays are shown in samples.
+    pub samples_at_hz: Option<f32>,
+}
+
+impl Readout {
+    /// The angle at which the unit reads `value`, negative on the left.
+    pub fn angle_deg(&self, value: f32) -> f32 {
+        match self.unit {
+            PositionUnit::Degrees45 => value,
+            // The tangent law: tan(angle) / tan(base) is the same for any loudspeaker base.
+            PositionUnit::Degrees30 => (value.to_radians().tan() / 30f32.to_radians().tan()).atan().to_degrees(),
+            PositionUnit::Decibels => 10f32.powf(value / 20.0).atan().to_degrees() - 45.0,
+            PositionUnit::Knob => self.pan_law.angle_deg(value / 100.0),
+        }
+    }
+
+    /// What the unit reads at hard right. In decibels, anything more reads as infinite.
+    pub fn full_scale(&self) -> f32 {
+        match self.unit {
+            PositionUnit::Degrees45 => 45.0,
+            PositionUnit::Degrees30 => 30.0,
+            PositionUnit::Decibels => 60.0,
+            PositionUnit::Knob => 100.0,
+        }
+    }
+
+    /// The inverse of [`angle_deg`](Self::angle_deg), by bisection, without its sign.
+    fn size(&self, angle_deg: f32) -> f32 {
+        let (mut low, mut high) = (0.0, self.full_scale());
+        for _ in 0..20 {
+            let middle = 0.5 * (low + high);
+            *(if self.angle_deg(middle) < angle_deg.abs() { &mut low } else { &mut high }) = middle;
+        }
+        high
+    }
+
+    /// Such as `L 22.5°`, `C`, `R 6.0 dB` or `L 35`.
+    pub fn position(&self, angle_deg: f32) -> String {
+        let size = self.size(angle_deg);
+        let number = match self.unit {
+            PositionUnit::Degrees45 | PositionUnit::Degrees30 => format!("{size:.1}°"),
+            PositionUnit::Decibels if size >= self.full_scale() => "only".to_owned(),
+            PositionUnit::Decibels => format!("{size:.1} dB"),
+            PositionUnit::Knob => format!("{size:.0}"),
+        };
+        if number.starts_with("0.0") || number == "0" {
+            "C".to_owned()
+        } else {
+            format!("{} {number}", side(angle_deg))
+        }
+    }
+
+    /// Such as `+0.40 ms` or `-19.2 smp`. A hard-panned source has a dash.
+    pub fn delay(&self, delay_ms: Option<f32>) -> String {
+        let Some(delay_ms) = delay_ms else { return "–".to_owned() };
+        let (number, unit) = match self.samples_at_hz {
+            Some(rate_hz) => (format!("{:+.1}", delay_ms * rate_hz / 1000.0), "smp"),
+            None => (format!("{delay_ms:+.2}"), "ms"),
+        };
+        if number.parse() == Ok(0.0) { format!("0 {unit}") } else { format!("{number} {unit}") }
+    }
+}
+
+fn side(value: f32) -> char {
+    if value < 0.0 { 'L' } else { 'R' }
+}
+
+pub fn share(share: f32) -> String {
+    if share > 0.0 && share < 0.0095 { format!("{:.1}%", 100.0 * share) } else { format!("{:.0}%", 100.0 * share) }
+}
+
+pub fn balance(balance_db: f32) -> String {
+    if balance_db.abs() < 0.05 { "even".to_owned() } else { format!("{} {:.1} dB", side(balance_db), balance_db.abs()) }
+}
+
+/// Such as `80`, `1.2k` or `12k`.
+pub fn frequency(frequency_hz: f32) -> String {
+    match frequency_hz {
+        ..995.0 => format!("{frequency_hz:.0}"),
+        ..9950.0 => format!("{}k", (frequency_hz / 100.0).round() / 10.0),
+        _ => format!("{:.0}k", frequency_hz / 1000.0),
+    }
+}
+
+pub fn range(source: &Source) -> String {
+    format!("{}–{} Hz", frequency(source.low_hz), frequency(source.high_hz))
+}
+
+/// Minutes and seconds.
+pub fn clock(time_s: f64) -> String {
+    let whole = time_s.abs().round() as u64;
+    format!("{}{}:{:02}", if time_s <= -0.5 { "-" } else { "" }, whole / 60, whole % 60)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_half_turned_knob_reads_fifty_under_each_law() {
+        use PanLaw::*;
+        for (pan_law, angle_deg) in
+            [(SquareRoot, 15.0), (Balance, 18.4), (Ardour, 20.9), (SineCosine, 22.5), (Linear, 26.6)]
+        {
+            let readout = Readout { unit: PositionUnit::Knob, pan_law, samples_at_hz: None };
+            assert_eq!([angle_deg, -45.0, 0.0].map(|angle| readout.position(angle)), ["R 50", "L 100", "C"]);
+        }
+    }
+
+    #[test]
+    fn other_units() {
+        let read = |unit, angle_deg| Readout { unit, ..Readout::default() }.position(angle_deg);
+        assert_eq!(read(PositionUnit::Degrees45, -22.5), "L 22.5°");
+        assert_eq!(read(PositionUnit::Degrees30, 45.0), "R 30.0°");
+        assert_eq!(read(PositionUnit::Decibels, 22.5), "R 7.7 dB");
+        assert_eq!(read(PositionUnit::Decibels, -45.0), "L only");
+        let samples = Readout { samples_at_hz: Some(48_000.0), ..Readout::default() };
+        assert_eq!([Some(-0.4), Some(-1e-5), None].map(|delay| samples.delay(delay)), ["-19.2 smp", "0 smp", "–"]);
+    }
+}

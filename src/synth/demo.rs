@@ -1,0 +1,81 @@
+//! The demo mix: eight bars in A minor at 120 beats a minute, which loop without a seam.
+
+use fastrand::Rng;
+
+use super::{Placement, add_reverb, instruments};
+
+/// The demo's sample rate.
+pub const RATE_HZ: u32 = 48_000;
+const EIGHTH_S: f32 = 0.25;
+const BARS: usize = 8;
+const FRAMES: usize = BARS * 2 * RATE_HZ as usize;
+
+/// The parts and their true places, from left to right.
+pub const PARTS: [(&str, Placement); 5] = [
+    ("guitar", Placement::panned(-45.0)),
+    ("flute", Placement::panned(-17.0)),
+    ("kick, snare and bass", Placement::panned(0.0)),
+    ("electric piano", Placement { angle_deg: 21.0, delay_ms: 0.4, inverted: false }),
+    ("hi-hat", Placement::panned(33.0)),
+];
+
+/// Each bar's bass note and chord, as MIDI notes: Am7, Fmaj7, C, G.
+const CHORDS: [(i32, [i32; 4]); 4] =
+    [(33, [57, 60, 64, 67]), (29, [53, 57, 60, 64]), (36, [55, 60, 64, 67]), (31, [55, 59, 62, 67])];
+
+/// The tune: each note's first eighth, length in eighths, and pitch.
+#[rustfmt::skip]
+const TUNE: [(usize, u8, i32); 24] = [
+    (0, 3, 76), (3, 1, 79), (4, 3, 81), (8, 2, 84), (10, 2, 81), (12, 3, 77),
+    (16, 3, 79), (19, 1, 76), (20, 3, 72), (24, 2, 74), (26, 2, 76), (28, 3, 74),
+    (32, 3, 76), (35, 1, 79), (36, 3, 81), (40, 2, 84), (42, 2, 86), (44, 3, 88),
+    (48, 2, 84), (50, 2, 83), (52, 3, 79), (56, 2, 83), (58, 2, 79), (60, 3, 81),
+];
+
+fn play(track: &mut [f32], eighth: usize, gain: f32, note: &[f32]) {
+    let start = (eighth as f32 * EIGHTH_S * RATE_HZ as f32) as usize;
+    note.iter().enumerate().for_each(|(index, sample)| track[(start + index) % FRAMES] += gain * sample);
+}
+
+/// The whole piece, 16 s long.
+pub fn mix() -> Vec<[f32; 2]> {
+    let mut rng = Rng::with_seed(120);
+    let mut tracks: [Vec<f32>; 5] = std::array::from_fn(|_| vec![0.0; FRAMES]);
+    let [guitar, flute, centre, keys, hi_hat] = &mut tracks;
+    for eighth in 0..8 * BARS {
+        let ((root, chord), step) = (CHORDS[eighth / 8 % 4], eighth % 8);
+        let accent = 0.85 + 0.3 * rng.f32();
+        if let Some(string) = [Some(0), Some(2), Some(1), None, Some(3), Some(2), None, Some(1)][step] {
+            play(guitar, eighth, 0.24 * accent, &instruments::guitar(chord[string] - 12, &mut rng));
+        }
+        let (hat_gain, hat_decay_s) = [(0.1, 0.025), (0.14, 0.035), (0.12, 0.09)][step % 2 + step / 7];
+        play(hi_hat, eighth, hat_gain * accent, &instruments::hi_hat(hat_decay_s, &mut rng));
+        match step {
+            0 | 4 | 5 => play(centre, eighth, 0.36, &instruments::kick()),
+            2 | 6 => play(centre, eighth, 0.36 * accent, &instruments::snare(&mut rng)),
+            _ => {}
+        }
+        if let Some((_, interval, seconds)) =
+            [(0, 0, 0.7), (3, 0, 0.45), (5, 7, 0.45), (7, 12, 0.22)].iter().find(|note| note.0 == step)
+        {
+            play(centre, eighth, 0.16, &instruments::bass(root + interval, *seconds));
+        }
+        if step == 3 || step == 6 {
+            for note in &chord[1..] {
+                play(keys, eighth, 0.085 * accent, &instruments::keys(*note, 0.45));
+            }
+        }
+    }
+    for (eighth, length, note) in TUNE {
+        play(flute, eighth, 0.1, &instruments::flute(note, f32::from(length) * EIGHTH_S, &mut rng));
+    }
+
+    let send: Vec<f32> =
+        flute.iter().zip(&*guitar).zip(&*keys).map(|((flute, guitar), keys)| flute + 0.5 * (guitar + keys)).collect();
+    let mut mix = vec![[0.0; 2]; FRAMES];
+    add_reverb(&send, -28.0, RATE_HZ as f32, &mut mix);
+    for (track, (_, placement)) in tracks.iter().zip(PARTS) {
+        placement.add(track, RATE_HZ as f32, &mut mix);
+    }
+    mix
+}

@@ -1,0 +1,19 @@
+//! Internals for this repository's own tests, benchmarks and experiments.
+//!
+//! Nothing here is covered by the promise of compatibility.
+
+pub use crate::analysis::mixture::cem::{Fit, Model};
+pub use crate::analysis::mixture::gaussian::{Covariance, Gaussian};
+pub use crate::analysis::mixture::{Point, kmeans, laplacian, order};
+pub use crate::analysis::published::narrowband::DELAY_UNIT_S;
+pub use crate::analysis::published::{Recipe, measure_all, selection};
+#[cfg(feature = "editor")]
+pub use crate::editor::Editor;
+#[cfg(feature = "cli")]
+pub use crate::file::read_mono;
+#[cfg(feature = "editor")]
+pub use crate::live::{Listen, Shared, Tap, Threads, Transport, Watcher};
+#[cfg(feature = "cli")]
+pub use crate::separation::choice::{MaskKind, separate_all};
+pub use crate::synth::notes::{NoteMix, pluck_mix, plucks, random_places};
+pub use crate::synth::{Placement, add_reverb, demo, normal};
