@@ -1,0 +1,208 @@
+//! The multichannel Wiener filter under a local Gaussian model.
+//!
+//! Around each bin the mix's covariance is fitted as a sum of the sources' known spatial
+//! covariances and a diffuse one. Unlike a mask, the filter then cancels one source while it keeps
+//! another in the same bin. Delay and polarity are part of each spatial covariance.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use super::Mask;
+use crate::Source;
+use crate::analysis::simd::*;
+use crate::analysis::spectrum::hann;
+
+const OVERLAP: usize = 4;
+/// How much the bins to either side, and the frame before, count toward a bin's covariance.
+const NEIGHBOUR_WEIGHT: f32 = 0.4;
+/// The diffuse power starts small, so that it takes only what no source explains.
+const FIRST_DIFFUSE: f32 = 0.002;
+/// More updates fit the covariance better and separate no better.
+const ITERATIONS: usize = 2;
+/// Positions are never exact, so no source is taken to be wholly coherent.
+const COHERENCE: f32 = 0.9999;
+
+/// `[total, mid, side, quadrature]` of eight bins.
+type StokesLanes = [Lanes; 4];
+
+/// The default way to separate.
+pub struct Wiener {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    window: Vec<f32>,
+    sample_rate_hz: f32,
+    image_count: usize,
+    /// For each source, its direction in each pack of bins.
+    directions: Vec<Vec<[Lanes; 3]>>,
+    /// The covariance, smoothed over neighbouring bins and earlier frames.
+    covariance: Vec<StokesLanes>,
+    /// For each source, its power in each bin. Only ratios within a bin matter.
+    powers: Vec<Vec<Lanes>>,
+    /// The model's covariance, on the same scale.
+    model: Vec<StokesLanes>,
+}
+
+impl Wiener {
+    /// Makes images of the first `image_count` sources. The others only keep their sound out of
+    /// those. The frame is the longest quick transform within `frame_s`.
+    pub fn new(sources: &[Source], image_count: usize, sample_rate_hz: f64, frame_s: f64) -> Self {
+        let longest = ((frame_s * sample_rate_hz) as usize).max(32);
+        let length = (4..8).map(|factor| factor << (longest / factor).ilog2()).max().unwrap_or(longest);
+        let packs = (length / 2 + 1).div_ceil(LANES);
+        let mut planner = RealFftPlanner::new();
+        let mut wiener = Self {
+            sample_rate_hz: sample_rate_hz as f32,
+            forward: planner.plan_fft_forward(length),
+            inverse: planner.plan_fft_inverse(length),
+            window: hann(length).iter().map(|weight| weight.sqrt()).collect(),
+            image_count,
+            directions: Vec::new(),
+            covariance: vec![Default::default(); packs],
+            powers: Vec::new(),
+            model: vec![Default::default(); packs],
+        };
+        wiener.aim(sources);
+        wiener
+    }
+
+    fn smooth_covariance(&mut self, [left, right]: &[Vec<Complex32>; 2]) {
+        let stokes = |(left, right): (&Complex32, &Complex32)| {
+            let cross = 2.0 * right * left.conj();
+            [right.norm_sqr() + left.norm_sqr(), cross.re, right.norm_sqr() - left.norm_sqr(), cross.im]
+        };
+        let own: Vec<[f32; 4]> = left.iter().zip(right).map(stokes).collect();
+        for bin in 0..own.len() {
+            let (below, above) = (own[bin.saturating_sub(1)], own[(bin + 1).min(own.len() - 1)]);
+            for (part, lanes) in self.covariance[bin / LANES].iter_mut().enumerate() {
+                let sum = own[bin][part] + NEIGHBOUR_WEIGHT * (below[part] + above[part] + lanes[bin % LANES]);
+                // Silence must not decay into slow denormal numbers.
+                lanes[bin % LANES] = if sum.abs() < 1e-25 { 0.0 } else { sum };
+            }
+        }
+    }
+}
+
+/// Multiplies a bin's two channels by the covariance matrix with these Stokes parameters, doubled.
+fn multiply([total, mid, side, quadrature]: [f32; 4], [left, right]: [Complex32; 2]) -> [Complex32; 2] {
+    let cross = Complex32::new(mid, quadrature);
+    [left * (total - side) + cross.conj() * right, cross * left + right * (total + side)]
+}
+
+/// Fits the powers by multiplicative updates of the likelihood, from each source's Capon estimate.
+#[inline(always)]
+fn fit_powers<S: Simd>(simd: S, wiener: &mut Wiener) {
+    let one = splat(simd, 1.0);
+    let mut powers = vec![one; wiener.directions.len()];
+    for (pack, covariance) in wiener.covariance.iter().enumerate() {
+        let [total, mid, side, quadrature] = load_all(simd, covariance);
+        let scale = splat(simd, 0.99999) / total.max(1e-24);
+        let seen = [mid * scale, side * scale, quadrature * scale];
+        let mixedness = (one - dot3(seen, seen)).max(1e-5);
+        for (power, directions) in powers.iter_mut().zip(&wiener.directions) {
+            let capon = mixedness * 0.5 / (one - dot3(seen, load_all(simd, &directions[pack]))).max(1e-5);
+            *power = capon;
+        }
+        let mut diffuse = mixedness * FIRST_DIFFUSE;
+        for iteration in 0..=ITERATIONS {
+            let mut model = [splat(simd, 0.0); 3];
+            let mut model_total = splat(simd, 0.0);
+            for (power, directions) in powers.iter().zip(&wiener.directions) {
+                model_total += *power;
+                for (sum, part) in model.iter_mut().zip(&directions[pack]) {
+                    *sum = power.mul_add(load(simd, part), *sum);
+                }
+            }
+            model_total += diffuse.max(model_total * 1e-4).max(1e-9);
+            if iteration == ITERATIONS {
+                wiener.model[pack] =
+                    [model_total.to_array(), model[0].to_array(), model[1].to_array(), model[2].to_array()];
+                break;
+            }
+            // Each power is multiplied by tr(A R⁻¹ C R⁻¹) / tr(A R⁻¹), here in Stokes terms.
+            let inverse_determinant = one / (model_total * model_total - dot3(model, model));
+            let overlap = (model_total - dot3(model, seen)) * inverse_determinant * 2.0;
+            for (power, directions) in powers.iter_mut().zip(&wiener.directions) {
+                let direction = load_all(simd, &directions[pack]);
+                let ratio = overlap - (one - dot3(seen, direction)) / (model_total - dot3(model, direction));
+                *power = (*power * ratio.max(1e-3)).max(1e-9);
+            }
+            diffuse = (diffuse * (overlap - one / model_total).max(1e-3)).max(1e-9);
+        }
+        for (stored, power) in wiener.powers.iter_mut().zip(&powers) {
+            stored[pack] = power.to_array();
+        }
+    }
+}
+
+impl Mask for Wiener {
+    fn frame_and_hop(&self) -> (usize, usize) {
+        (self.window.len(), self.window.len() / OVERLAP)
+    }
+
+    fn image_count(&self) -> usize {
+        self.image_count
+    }
+
+    fn aim(&mut self, sources: &[Source]) {
+        let (bin_hz, packs) = (self.sample_rate_hz / self.window.len() as f32, self.model.len());
+        let directions = |source: &Source| {
+            let position = source.position();
+            // A delay moves one channel against the window, so the channels agree less.
+            let shift = (position.delay_s.abs() * bin_hz).min(1.0);
+            let coherence = (1.0 - shift) * (PI * shift).cos() + (PI * shift).sin() / PI;
+            let pack = |pack: usize| {
+                let lanes: [_; LANES] =
+                    std::array::from_fn(|lane| position.direction((pack * LANES + lane) as f32 * bin_hz));
+                [0, 1, 2].map(|axis| {
+                    lanes.map(|direction| direction[axis] * COHERENCE * if axis == 1 { 1.0 } else { coherence })
+                })
+            };
+            (0..packs).map(pack).collect()
+        };
+        self.directions = sources.iter().map(directions).collect();
+        self.powers.resize(sources.len(), vec![[0.0; LANES]; packs]);
+    }
+
+    fn add_images(&mut self, frame: &[Vec<f32>; 2], sums: &mut [[Vec<f32>; 2]]) {
+        let mut samples = self.forward.make_input_vec();
+        let mut spectra = frame.each_ref().map(|channel| {
+            let mut bins = self.forward.make_output_vec();
+            samples
+                .iter_mut()
+                .zip(channel.iter().zip(&self.window))
+                .for_each(|(to, (sample, weight))| *to = sample * weight);
+            self.forward.process(&mut samples, &mut bins).expect("buffers made by this transform");
+            bins
+        });
+        self.smooth_covariance(&spectra);
+        vectorized!(fit_powers(self));
+
+        // R⁻¹x is the same for every source. The scale undoes the transform and the two windows.
+        let scale = 1.0 / (OVERLAP as f32 * self.window.iter().map(|weight| weight * weight).sum::<f32>());
+        let bins = spectra[0].len();
+        let whiten = |bin: usize| {
+            let [total, mid, side, quadrature] = self.model[bin / LANES].map(|part| part[bin % LANES]);
+            let determinant = total * total - mid * mid - side * side - quadrature * quadrature;
+            multiply([total, -mid, -side, -quadrature], [spectra[0][bin], spectra[1][bin]])
+                .map(|part| part * (scale / determinant))
+        };
+        let whitened: Vec<[Complex32; 2]> = (0..bins).map(whiten).collect();
+        for ((sums, directions), powers) in sums.iter_mut().zip(&self.directions).zip(&self.powers) {
+            for (bin, (&whitened, power)) in whitened.iter().zip(powers.as_flattened()).enumerate() {
+                let [mid, side, quadrature] = directions[bin / LANES].each_ref().map(|part| part[bin % LANES]);
+                [spectra[0][bin], spectra[1][bin]] =
+                    multiply([1.0, mid, side, quadrature], whitened).map(|part| part * power);
+            }
+            for (sums, spectrum) in sums.iter_mut().zip(&mut spectra) {
+                (spectrum[0].im, spectrum[bins - 1].im) = (0.0, 0.0);
+                self.inverse.process(spectrum, &mut samples).expect("buffers made by this transform");
+                sums.iter_mut()
+                    .zip(samples.iter().zip(&self.window))
+                    .for_each(|(sum, (sample, weight))| *sum += sample * weight);
+            }
+        }
+    }
+}
