@@ -1,0 +1,71 @@
+//! Heat maps: power in decibels as colour, in a texture that is redrawn only when its data change.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::LazyLock;
+
+use egui::{Color32, ColorImage, Painter, Rect, TextureHandle, TextureOptions, pos2};
+
+use super::theme;
+
+/// How far below the reference the colours reach.
+pub const RANGE_DB: f32 = 36.0;
+
+/// Magma, which rises evenly in lightness and so reads the same to colour-blind eyes.
+static PALETTE: LazyLock<[Color32; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|index| {
+        let shade = colorous::MAGMA.eval_continuous((index as f64 / 255.0).powf(1.7));
+        theme::PLOT.lerp_to_gamma(Color32::from_rgb(shade.r, shade.g, shade.b), (index as f32 / 60.0).min(1.0))
+    })
+});
+
+/// From 0 at `RANGE_DB` below `reference` to 1 at it.
+pub fn level(power: f32, reference: f32) -> f32 {
+    // A float's bits are its logarithm to within 0.3 dB, which is finer than a colour step shows.
+    let db = (power.to_bits() as i32 - reference.to_bits() as i32) as f32 * (3.0103 / (1 << 23) as f32);
+    (1.0 + db / RANGE_DB).clamp(0.0, 1.0)
+}
+
+pub fn colour(level: f32) -> Color32 {
+    PALETTE[(level * 255.0) as usize]
+}
+
+/// The power that takes the brightest colour: near the top of `peaks`, ignoring rare outliers.
+pub fn reference(mut peaks: Vec<f32>) -> f32 {
+    peaks.retain(|&peak| peak > 1e-20);
+    peaks.sort_unstable_by(f32::total_cmp);
+    peaks.get(peaks.len() * 9 / 10).map_or(1.0, |peak| peak.max(1e-12))
+}
+
+/// Smooths each value with its two neighbours.
+pub fn soften(values: &mut [f32]) {
+    let mut before = values.first().copied().unwrap_or(0.0);
+    for index in 0..values.len() {
+        let (own, after) = (values[index], values[(index + 1).min(values.len() - 1)]);
+        values[index] = 0.6 * own + 0.2 * (before + after);
+        before = own;
+    }
+}
+
+#[derive(Default)]
+pub struct Heat {
+    texture: Option<(u64, TextureHandle)>,
+}
+
+impl Heat {
+    /// Stretches the image over `rect`, calling `draw` for it only if `key` has changed.
+    pub fn paint(&mut self, painter: &Painter, rect: Rect, key: impl Hash, draw: impl FnOnce() -> ColorImage) {
+        let mut hasher = DefaultHasher::new();
+        key.hash(&mut hasher);
+        let key = hasher.finish();
+        let texture = match self.texture.take() {
+            Some((drawn, texture)) if drawn == key => texture,
+            Some((_, mut texture)) => {
+                texture.set(draw(), TextureOptions::LINEAR);
+                texture
+            }
+            None => painter.ctx().load_texture("heat", draw(), TextureOptions::LINEAR),
+        };
+        painter.image(texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+        self.texture = Some((key, texture));
+    }
+}

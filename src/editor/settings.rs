@@ -1,0 +1,139 @@
+//! The settings panel.
+
+use egui::{Button, Grid, RichText, ScrollArea, Slider, Ui};
+
+use super::theme;
+use crate::live::state::SavedState;
+use crate::report::readout::{self, PanLaw, PositionUnit};
+use crate::{Method, Settings};
+
+pub fn draw(ui: &mut Ui, state: &mut SavedState) {
+    ui.spacing_mut().slider_width = 230.0;
+    ui.spacing_mut().item_spacing.x = 4.0;
+    let room = ui.ctx().content_rect().height() - 84.0;
+    ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
+        Grid::new("settings").num_columns(2).spacing([16.0, 7.0]).show(ui, |ui| {
+            analysis(ui, &mut state.analysis);
+            let idle = [(false, "Rest"), (true, "Keep analysing")];
+            choice(
+                ui,
+                "When closed",
+                "Resting costs almost nothing. The last 12 seconds are analysed on opening.",
+                &mut state.keeps_analysing,
+                &idle,
+            );
+            display(ui, state);
+        });
+    });
+}
+
+fn analysis(ui: &mut Ui, settings: &mut Settings) {
+    let history = format!("{:.0} s", settings.history_s);
+    let hint = "How much recent audio the sources are found in. Longer finds more in a dense mix.";
+    slider(ui, "History", hint, Slider::new(&mut settings.history_s, Settings::HISTORY_S).step_by(1.0), history);
+    let sensitivity = readout::share(settings.sensitivity);
+    let hint = "Lower shows only certain sources. Higher shows doubtful ones too.";
+    slider(ui, "Sensitivity", hint, Slider::new(&mut settings.sensitivity, 0.0..=1.0).step_by(0.05), sensitivity);
+
+    // The range stays at least half an octave wide: the end that moves pushes the other.
+    let [lowest, highest] = [settings.min_hz, settings.max_hz].map(|value| format!("{} Hz", readout::frequency(value)));
+    if slider(ui, "Lowest", "Ignore frequencies below this.", hertz(&mut settings.min_hz), lowest) {
+        settings.min_hz = settings.min_hz.min(Settings::FREQUENCY_HZ.end() / 1.5);
+        settings.max_hz = settings.max_hz.max(1.5 * settings.min_hz);
+    }
+    if slider(ui, "Highest", "Ignore frequencies above this.", hertz(&mut settings.max_hz), highest) {
+        settings.max_hz = settings.max_hz.max(Settings::FREQUENCY_HZ.start() * 1.5);
+        settings.min_hz = settings.min_hz.min(settings.max_hz / 1.5);
+    }
+    let methods = [
+        (Method::Default, "Default"),
+        (Method::Icassp2018, "2018 paper"),
+        (Method::Thesis2017, "Thesis"),
+        (Method::Laplacian, "Laplacian"),
+    ];
+    choice(
+        ui,
+        "Method",
+        "The published methods are for comparison. They are slower, and find less in a real mix.",
+        &mut settings.method,
+        &methods,
+    );
+}
+
+fn display(ui: &mut Ui, state: &mut SavedState) {
+    use PositionUnit::{Decibels, Degrees30, Degrees45, Knob};
+    let units = [(Degrees45, "±45°"), (Degrees30, "±30°"), (Decibels, "dB"), (Knob, "Knob %")];
+    choice(
+        ui,
+        "Position",
+        "Degrees for two loudspeaker bases, the level difference, or the pan knob.",
+        &mut state.position_unit,
+        &units,
+    );
+    if state.position_unit == Knob {
+        let laws = [
+            (PanLaw::SineCosine, "Sin/cos"),
+            (PanLaw::SquareRoot, "Root"),
+            (PanLaw::Linear, "Linear"),
+            (PanLaw::Balance, "Balance"),
+            (PanLaw::Ardour, "Ardour"),
+        ];
+        choice(
+            ui,
+            "Pan law",
+            "The audio shows the gain ratio, not the knob. Ableton Live uses sine/cosine.",
+            &mut state.pan_law,
+            &laws,
+        );
+    }
+    choice(ui, "Delay in", "The unit of delays.", &mut state.delay_in_samples, &[(false, "ms"), (true, "Samples")]);
+    choice(
+        ui,
+        "Time in",
+        "Bars need a host that gives its tempo.",
+        &mut state.time_in_bars,
+        &[(false, "Minutes"), (true, "Bars")],
+    );
+    choice(
+        ui,
+        "Time span",
+        "How much time the panogram shows.",
+        &mut state.span_s,
+        &[(5.0, "5 s"), (10.0, "10 s"), (30.0, "30 s"), (60.0, "60 s")],
+    );
+    choice(
+        ui,
+        "Segments",
+        "Where the analysis found that the mix changes.",
+        &mut state.shows_boundaries,
+        &[(false, "Hide"), (true, "Show")],
+    );
+}
+
+fn hertz(value: &mut f32) -> Slider<'_> {
+    Slider::new(value, Settings::FREQUENCY_HZ).logarithmic(true)
+}
+
+/// Returns whether the value changed.
+fn slider(ui: &mut Ui, name: &str, hint: &str, slider: Slider, value: String) -> bool {
+    let label = ui.label(RichText::new(name).color(theme::DIM)).on_hover_text(hint);
+    let row = ui.horizontal(|ui| {
+        let changed = ui.add(slider.show_value(false)).labelled_by(label.id).on_hover_text(hint).changed();
+        ui.add_sized([58.0, 20.0], egui::Label::new(value));
+        changed
+    });
+    ui.end_row();
+    row.inner
+}
+
+fn choice<T: Copy + PartialEq>(ui: &mut Ui, name: &str, hint: &str, value: &mut T, options: &[(T, &str)]) {
+    ui.label(RichText::new(name).color(theme::DIM)).on_hover_text(hint);
+    ui.horizontal(|ui| {
+        for &(option, text) in options {
+            if ui.add(Button::new(text).selected(*value == option)).on_hover_text(hint).clicked() {
+                *value = option;
+            }
+        }
+    });
+    ui.end_row();
+}

@@ -1,0 +1,81 @@
+//! The editor in a native window, a host's or its own: repainting, resizing and the keyboard.
+
+use std::time::Duration;
+
+use egui::{CursorIcon, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
+use nice_plug_egui::baseview::WindowSize;
+use nice_plug_egui::{App, Frame};
+
+use super::{Editor, theme};
+use crate::live::state::SMALLEST_SIZE;
+
+/// The interval for the framework's repaint timer, which must not fire.
+///
+/// On X11, baseview asks the server for a frame notification and draws nothing until it comes, but
+/// only subscribes to those once the window is mapped. A repaint that is requested between creating
+/// and showing the window therefore leaves it blank for good, and the timer requests one after
+/// 16 ms. So nothing here asks for a repaint before the first frame, which mapping brings about.
+pub const NO_POLLING: Duration = Duration::from_secs(1 << 24);
+
+pub struct Windowed {
+    editor: Editor,
+    has_corner: bool,
+    has_drawn: bool,
+    /// While the corner is dragged, how far inside the window's corner it was grabbed.
+    grip: Option<Vec2>,
+}
+
+impl Windowed {
+    /// `has_corner` adds a resize handle, for hosts whose frames have none.
+    pub fn new(editor: Editor, has_corner: bool) -> Self {
+        Self { editor, has_corner, has_drawn: false, grip: None }
+    }
+
+    /// Enlarging takes the pointer out of the window, which ends an ordinary egui drag. This one
+    /// lasts until the button is released.
+    fn corner(&mut self, ui: &Ui) {
+        let whole = ui.max_rect();
+        let handle = ui.interact(
+            Rect::from_min_max(whole.max - Vec2::splat(16.0), whole.max),
+            ui.make_persistent_id("corner"),
+            Sense::DRAG,
+        );
+        let handle = handle.on_hover_cursor(CursorIcon::ResizeNwSe);
+        for inset in [6.0, 11.0] {
+            let ends = [whole.max - vec2(inset, 2.0), whole.max - vec2(2.0, inset)];
+            ui.painter().line_segment(ends, (1.0, if handle.hovered() { theme::TEXT } else { theme::DIM }));
+        }
+        let pointer = ui.input(|input| input.pointer.clone());
+        if pointer.primary_pressed()
+            && let Some(origin) = pointer.press_origin().filter(|&origin| handle.rect.contains(origin))
+        {
+            self.grip = Some(whole.max - origin);
+        }
+        if let Some((grip, at)) = self.grip.zip(pointer.latest_pos()) {
+            let size = (at.to_vec2() + grip).max(SMALLEST_SIZE.into()).round();
+            if size != whole.size() {
+                ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+            }
+        }
+        self.grip.take_if(|_| !pointer.primary_down());
+    }
+}
+
+impl App for Windowed {
+    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+        if !std::mem::replace(&mut self.has_drawn, true) {
+            let context = ui.ctx().clone();
+            // With no delay at all, egui would draw two frames for each request.
+            self.editor.watcher.on_change(move || context.request_repaint_after(Duration::from_micros(1)));
+        }
+        self.editor.ui(ui);
+        if self.has_corner {
+            self.corner(ui);
+        }
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        let size = [size.logical.width as f32, size.logical.height as f32];
+        self.editor.watcher.shared.state.lock().size = [0, 1].map(|axis| size[axis].max(SMALLEST_SIZE[axis]));
+    }
+}

@@ -1,0 +1,121 @@
+//! The thread that renders one source while the user holds its Listen button.
+//!
+//! It is separate from the worker, so no amount of clustering can starve it. It sleeps otherwise.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::monitor::ListenerEnd;
+use super::{Command, Shared};
+use crate::Source;
+use crate::analysis::engine::SAMPLE_RATES_HZ;
+use crate::separation::Separator;
+use crate::separation::wiener::Wiener;
+
+/// An editor that hangs, or is hidden with the button down, stops renewing its request.
+const LAPSE: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_millis(2);
+/// With the monitor's cushion, this keeps the lag under 150 ms.
+const FRAME_S: f64 = 0.086;
+
+/// What to play.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Listen {
+    /// The chosen source first, then all the others.
+    pub sources: Vec<Source>,
+    /// Whether to play everything but the chosen source.
+    pub is_muted: bool,
+}
+
+pub struct Request {
+    listen: Listen,
+    renewed: Instant,
+}
+
+impl Request {
+    pub fn new(listen: Listen) -> Self {
+        Self { listen, renewed: Instant::now() }
+    }
+
+    pub fn current(&self) -> Option<Listen> {
+        (self.renewed.elapsed() < LAPSE).then(|| self.listen.clone())
+    }
+}
+
+struct Renderer {
+    separator: Separator,
+    sample_rate_hz: f64,
+    sources: Vec<Source>,
+    /// From 0, the source alone, to 1, the rest. It glides, so that the modifier does not click.
+    muting: f32,
+}
+
+pub fn run(shared: &Shared, mut end: ListenerEnd) {
+    let mut renderer = None;
+    loop {
+        let is_busy = end.flags.is_wanted.load(Ordering::Relaxed);
+        let commands = &shared.to_listener.1;
+        if let Some(Command::Quit) = if is_busy { commands.recv_timeout(POLL).ok() } else { commands.recv().ok() } {
+            return end.flags.is_wanted.store(false, Ordering::Release);
+        }
+        let listen = shared.listening();
+        let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
+        end.flags.is_wanted.store(listen.is_some(), Ordering::Release);
+        // Input from before this request is left over from the last one.
+        let rendered = listen
+            .filter(|_| is_busy)
+            .map(|listen| catch_unwind(AssertUnwindSafe(|| render(&mut renderer, &listen, &frames, &mut end))));
+        if !matches!(rendered, Some(Ok(()))) {
+            renderer = None;
+        }
+    }
+}
+
+fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]], end: &mut ListenerEnd) {
+    let sample_rate_hz = f64::from(f32::from_bits(end.flags.sample_rate_bits.load(Ordering::Relaxed)));
+    if frames.is_empty() || !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
+        return;
+    }
+    renderer.take_if(|renderer| renderer.sample_rate_hz != sample_rate_hz);
+    let muting = f32::from(listen.is_muted);
+    let renderer = renderer.get_or_insert_with(|| {
+        let separator = Separator::new(Box::new(Wiener::new(&listen.sources, 1, sample_rate_hz, FRAME_S)));
+        Renderer { separator, sample_rate_hz, sources: listen.sources.clone(), muting }
+    });
+    if renderer.sources != listen.sources {
+        renderer.sources.clone_from(&listen.sources);
+        renderer.separator.aim(&listen.sources);
+    }
+    let glide = 100.0 / sample_rate_hz as f32;
+    renderer.separator.push(frames, |parts| {
+        for (mix, image) in parts.mix.iter().zip(&parts.images[0]) {
+            renderer.muting += (muting - renderer.muting).clamp(-glide, glide);
+            let _ =
+                end.rendered.push([0, 1].map(|side| image[side] + renderer.muting * (mix[side] - 2.0 * image[side])));
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lag_is_under_150_ms() {
+        for (sample_rate_hz, block) in [(44_100, 64), (48_000, 1024), (96_000, 512), (192_000, 2048)] {
+            let (mut monitor, mut end) = crate::live::monitor::rings();
+            end.flags.is_wanted.store(true, Ordering::Release);
+            let (listen, mut renderer) = (Listen { sources: vec![Source::default()], is_muted: false }, None);
+            let mut audio = vec![0.0f32; sample_rate_hz];
+            audio[sample_rate_hz / 2] = 1.0;
+            for block in audio.chunks_mut(block) {
+                monitor.process(&mut [block], sample_rate_hz as f32);
+                let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
+                render(&mut renderer, &listen, &frames, &mut end);
+            }
+            let lag_s = audio.iter().position(|&sample| sample > 0.9).unwrap() as f32 / sample_rate_hz as f32 - 0.5;
+            assert!((0.05..0.15).contains(&lag_s), "{lag_s} s at {sample_rate_hz} Hz");
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! What is saved with the user's project. `docs/plugin.md` describes the format.
+//!
+//! A field may be added. To rename one or change its meaning, raise [`VERSION`], migrate in
+//! [`SavedState::from_json`], and add a fixture of the new version to `tests/states`.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::timeline::LONGEST_SPAN_S;
+use crate::analysis::stokes::Position;
+use crate::report::readout::{PanLaw, PositionUnit};
+use crate::{Settings, Source};
+
+const VERSION: u32 = 1;
+pub const SMALLEST_SIZE: [f32; 2] = [720.0, 450.0];
+const LARGEST_SIZE: f32 = 8192.0;
+const MOST_LANDMARKS: usize = 64;
+pub const LONGEST_NAME: usize = 40;
+
+/// A remembered source: a name's place, or part of the pinned layout.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Landmark {
+    pub name: String,
+    pub angle_deg: f32,
+    pub delay_ms: f32,
+    pub inverted: bool,
+    pub width_deg: f32,
+    pub delay_spread_ms: f32,
+}
+
+impl Landmark {
+    pub fn of(source: &Source, name: &str) -> Self {
+        let Source { angle_deg, inverted, width_deg, delay_spread_ms, .. } = *source;
+        Self {
+            name: name.to_owned(),
+            angle_deg,
+            delay_ms: source.delay_ms.unwrap_or(0.0),
+            inverted,
+            width_deg,
+            delay_spread_ms,
+        }
+    }
+
+    pub fn position(&self) -> Position {
+        Position::from_display(self.angle_deg, self.delay_ms, self.inverted)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SavedState {
+    version: u32,
+    /// The editor's width and height in logical pixels.
+    pub size: [f32; 2],
+    pub analysis: Settings,
+    /// Whether to analyse while the editor is closed.
+    pub keeps_analysing: bool,
+    pub position_unit: PositionUnit,
+    pub pan_law: PanLaw,
+    pub delay_in_samples: bool,
+    pub time_in_bars: bool,
+    pub shows_boundaries: bool,
+    /// The delay axis runs this far each way.
+    pub delay_range_ms: f32,
+    /// How much time the panogram shows.
+    pub span_s: f32,
+    pub names: Vec<Landmark>,
+    pub pinned: Vec<Landmark>,
+}
+
+impl Default for SavedState {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            size: [1200.0, 750.0],
+            analysis: Settings::default(),
+            keeps_analysing: false,
+            position_unit: PositionUnit::default(),
+            pan_law: PanLaw::default(),
+            delay_in_samples: false,
+            time_in_bars: false,
+            shows_boundaries: false,
+            delay_range_ms: 1.0,
+            span_s: 10.0,
+            names: Vec::new(),
+            pinned: Vec::new(),
+        }
+    }
+}
+
+impl SavedState {
+    pub fn to_json(&self) -> Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+
+    /// Keeps every setting that can be read, from a state of any version, however damaged.
+    pub fn from_json(saved: &Value) -> Self {
+        let mut merged = Self::default().to_json();
+        merge(&mut merged, "", saved);
+        Self::deserialize(&merged).unwrap_or_default().clamped()
+    }
+
+    fn clamped(mut self) -> Self {
+        self.version = VERSION;
+        self.size = [0, 1].map(|axis| self.size[axis].clamp(SMALLEST_SIZE[axis], LARGEST_SIZE));
+        self.analysis = self.analysis.clamped();
+        self.delay_range_ms = self.delay_range_ms.clamp(1.0, 30.0);
+        self.span_s = self.span_s.clamp(5.0, LONGEST_SPAN_S as f32);
+        for landmarks in [&mut self.names, &mut self.pinned] {
+            landmarks.truncate(MOST_LANDMARKS);
+            for landmark in landmarks {
+                landmark.name = landmark.name.chars().take(LONGEST_NAME).collect();
+                landmark.angle_deg = landmark.angle_deg.clamp(-45.0, 45.0);
+                landmark.delay_ms = landmark.delay_ms.clamp(-100.0, 100.0);
+                landmark.width_deg = landmark.width_deg.clamp(0.0, 45.0);
+                landmark.delay_spread_ms = landmark.delay_spread_ms.clamp(0.0, 100.0);
+            }
+        }
+        self
+    }
+
+    /// Adds a name, forgetting the oldest if there are too many.
+    pub fn add_name(&mut self, landmark: Landmark) {
+        self.names.drain(..(self.names.len() + 1).saturating_sub(MOST_LANDMARKS));
+        self.names.push(landmark);
+    }
+}
+
+/// Copies into `state`, at `pointer`, each part of `saved` that leaves the state readable.
+fn merge(state: &mut Value, pointer: &str, saved: &Value) {
+    let value = match (state.pointer(pointer), saved) {
+        (None, _) => return,
+        (Some(Value::Object(_)), Value::Object(fields)) => {
+            return fields.iter().for_each(|(key, field)| merge(state, &format!("{pointer}/{key}"), field));
+        }
+        (Some(Value::Array(default)), Value::Array(items)) if default.is_empty() => {
+            items.iter().filter(|item| item.is_object() && Landmark::deserialize(*item).is_ok()).cloned().collect()
+        }
+        _ => saved.clone(),
+    };
+    let mut trial = state.clone();
+    if let Some(slot) = trial.pointer_mut(pointer) {
+        *slot = value;
+    }
+    if SavedState::deserialize(&trial).is_ok() {
+        *state = trial;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_newer_or_damaged_state_keeps_what_can_be_read() {
+        let state = SavedState::from_json(&json!({
+            "version": 7, "from_the_future": {}, "size": [1e30, -5], "span_s": "long", "pan_law": "ardour",
+            "analysis": {"method": "telepathy", "history_s": 1e9, "sensitivity": 0.25},
+            "names": [{"name": "Vox", "angle_deg": 400}, 17, {"angle_deg": "left"}],
+        }));
+        let expected = SavedState {
+            size: [8192.0, 450.0],
+            pan_law: PanLaw::Ardour,
+            analysis: Settings { history_s: 60.0, sensitivity: 0.25, ..Settings::default() },
+            names: vec![Landmark { name: "Vox".into(), angle_deg: 45.0, ..Landmark::default() }],
+            ..SavedState::default()
+        };
+        assert_eq!(state, expected);
+        for junk in [json!(null), json!([]), json!("text"), json!({})] {
+            assert_eq!(SavedState::from_json(&junk), SavedState::default());
+        }
+    }
+}

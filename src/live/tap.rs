@@ -1,0 +1,130 @@
+//! The ring from the audio thread to the worker.
+//!
+//! [`Tap::process`] runs on the audio thread. It copies, and never allocates, locks or waits.
+
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use super::monitor::Monitor;
+
+/// Both channels of 2.7 s at 48 kHz, or a third of a second at 384 kHz.
+const RING_SAMPLES: usize = 1 << 18;
+const RING_BLOCKS: usize = 1 << 13;
+
+/// What the host says of a block.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Transport {
+    /// The rate of the block's samples.
+    pub sample_rate_hz: f32,
+    /// Whether the host's transport is rolling.
+    pub is_playing: bool,
+    /// The host's time at the first sample. It may be negative.
+    pub position_s: Option<f64>,
+    /// The same in bars from 0, and the bars that pass in a second.
+    pub bars: Option<[f32; 2]>,
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    transport: Transport,
+    frames: u32,
+    is_mono: bool,
+    dropped_before: u64,
+}
+
+/// One of the host's blocks.
+pub struct Block {
+    pub transport: Transport,
+    pub frames: Vec<[f32; 2]>,
+    pub is_mono: bool,
+    /// How many frames were lost just before it.
+    pub dropped_before: u64,
+}
+
+/// The audio thread's end.
+pub struct Tap {
+    headers: Producer<Header>,
+    samples: Producer<f32>,
+    dropped_frames: u64,
+    monitor: Monitor,
+}
+
+/// The worker's end.
+pub struct Feed {
+    headers: Consumer<Header>,
+    samples: Consumer<f32>,
+}
+
+pub fn ring(monitor: Monitor) -> (Tap, Feed) {
+    let (headers, samples) = (RingBuffer::new(RING_BLOCKS), RingBuffer::new(RING_SAMPLES));
+    (
+        Tap { headers: headers.0, samples: samples.0, dropped_frames: 0, monitor },
+        Feed { headers: headers.1, samples: samples.1 },
+    )
+}
+
+impl Tap {
+    /// Copies a block of one or two channels. It changes the block only while the user is listening
+    /// to a source. If the ring is full, the block is dropped and counted.
+    pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
+        let (Some(left), Some(right)) = (channels.first(), channels.get(1).or(channels.first())) else { return };
+        let frames = left.len();
+        if frames == 0 {
+            return;
+        }
+        // Only the worker frees slots, so what fits now still fits a moment later.
+        if self.headers.is_full() || self.samples.write_chunk_uninit(2 * frames).is_err() {
+            self.dropped_frames += frames as u64;
+        } else {
+            let dropped_before = std::mem::take(&mut self.dropped_frames);
+            let _ = self.samples.push_entire_slice(left);
+            let _ = self.samples.push_entire_slice(right);
+            let _ = self.headers.push(Header {
+                transport,
+                frames: frames as u32,
+                is_mono: channels.len() == 1,
+                dropped_before,
+            });
+        }
+        self.monitor.process(channels, transport.sample_rate_hz);
+    }
+}
+
+#[cfg(test)]
+impl Tap {
+    pub fn is_empty(&self) -> bool {
+        self.headers.slots() == RING_BLOCKS
+    }
+
+    pub fn is_listening(&self) -> bool {
+        self.monitor.is_wanted()
+    }
+}
+
+impl Feed {
+    pub fn pop(&mut self) -> Option<Block> {
+        let Header { transport, frames, is_mono, dropped_before } = self.headers.pop().ok()?;
+        let mut planar = vec![0.0; 2 * frames as usize];
+        self.samples.pop_entire_slice(&mut planar).ok()?;
+        let (left, right) = planar.split_at(frames as usize);
+        let frames = left.iter().zip(right).map(|(&left, &right)| [left, right]).collect();
+        Some(Block { transport, frames, is_mono, dropped_before })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_ring_drops_whole_blocks_and_counts_them() {
+        let (mut tap, mut feed) = ring(crate::live::monitor::rings().0);
+        let mut play =
+            |value: f32| tap.process(&mut [&mut [value; 10_000], &mut [-value; 10_000]], Transport::default());
+        (0..20).for_each(|block| play(block as f32));
+        let kept: Vec<Block> = std::iter::from_fn(|| feed.pop()).collect();
+        assert_eq!(kept.len(), 13);
+        assert!(kept.iter().zip(0..).all(|(block, value)| block.frames == [[value as f32, -value as f32]; 10_000]));
+        play(1.0);
+        assert_eq!(feed.pop().unwrap().dropped_before, 70_000);
+    }
+}

@@ -1,0 +1,195 @@
+//! Through the real rings and threads. The tests wait for results, and never time them.
+
+use std::time::{Duration, Instant};
+
+use super::timeline::Activity;
+use super::*;
+use crate::synth::Placement;
+use crate::synth::notes::pluck_mix;
+
+const ANGLES_DEG: [f32; 3] = [-30.0, 0.0, 25.0];
+
+struct Rig {
+    shared: Arc<Shared>,
+    tap: Tap,
+    position_s: f64,
+    _threads: Threads,
+}
+
+#[track_caller]
+fn wait_until(mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(120), "gave up waiting");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+impl Rig {
+    fn new() -> Self {
+        let shared = Arc::<Shared>::default();
+        let (_threads, tap) = Threads::start(&shared).unwrap();
+        Self { shared, tap, position_s: 0.0, _threads }
+    }
+
+    /// Returns the output.
+    fn process(&mut self, block: &[[f32; 2]], sample_rate_hz: f32) -> Vec<[f32; 2]> {
+        let [mut left, mut right] = [0, 1].map(|side| block.iter().map(|frame| frame[side]).collect::<Vec<f32>>());
+        let transport = Transport { sample_rate_hz, is_playing: true, position_s: Some(self.position_s), bars: None };
+        self.tap.process(&mut [&mut left, &mut right], transport);
+        self.position_s += block.len() as f64 / f64::from(sample_rate_hz);
+        left.into_iter().zip(right).map(Into::into).collect()
+    }
+
+    /// Plays no faster than the worker analyses, in blocks of varying size.
+    fn play(&mut self, angles_deg: &[f32], seconds: f32, sample_rate_hz: f32) {
+        let places: Vec<Placement> = angles_deg.iter().copied().map(Placement::panned).collect();
+        for part in pluck_mix(1, &places, seconds, sample_rate_hz).chunks_exact((0.25 * sample_rate_hz) as usize) {
+            let (before_s, mut rest) = (self.newest_s(), part);
+            for size in [0, 1, 63, 512, 16_384].into_iter().cycle().take(50) {
+                let block;
+                (block, rest) = rest.split_at(rest.len().min(size));
+                assert_eq!(self.process(block, sample_rate_hz), block);
+            }
+            wait_until(|| self.newest_s() > before_s + 0.1 && self.tap.is_empty());
+        }
+    }
+
+    fn newest_s(&self) -> f64 {
+        self.shared.timeline.lock().span_s()[1]
+    }
+
+    fn sources(&self) -> Vec<crate::Source> {
+        self.shared.timeline.lock().moments.back().map(|moment| moment.layout.sources.clone()).unwrap_or_default()
+    }
+
+    #[track_caller]
+    fn expect(&self, angles_deg: &[f32]) {
+        wait_until(|| {
+            let sources = self.sources();
+            sources.len() == angles_deg.len()
+                && sources.iter().zip(angles_deg).all(|(source, angle_deg)| (source.angle_deg - angle_deg).abs() < 0.5)
+        });
+    }
+}
+
+#[test]
+fn the_sources_reach_the_editor_at_any_rate_changed_mid_run() {
+    let mut rig = Rig::new();
+    let _watcher = Watcher::new(rig.shared.clone());
+    for (sample_rate_hz, shift_deg) in [(48_000.0, 0.0), (8000.0, 5.0), (384_000.0, -5.0), (44_100.0, 10.0)] {
+        let angles_deg = ANGLES_DEG.map(|angle_deg| angle_deg + shift_deg);
+        rig.play(&angles_deg, 3.0, sample_rate_hz);
+        rig.expect(&angles_deg);
+    }
+    assert!(rig.shared.timeline.lock().columns.iter().is_sorted_by_key(|column| column.time_s));
+    wait_until(|| rig.shared.timeline.lock().status.activity == Activity::Holding);
+    assert_eq!(rig.sources().len(), 3);
+}
+
+#[test]
+fn a_closed_editor_costs_no_analysis_and_opens_on_recent_audio() {
+    let mut rig = Rig::new();
+    for block in pluck_mix(1, &ANGLES_DEG.map(Placement::panned), 20.0, 48_000.0).chunks(48_000) {
+        rig.process(block, 48_000.0);
+        wait_until(|| rig.tap.is_empty());
+    }
+    assert!(rig.shared.timeline.lock().columns.is_empty());
+    let _watcher = Watcher::new(rig.shared.clone());
+    rig.expect(&ANGLES_DEG);
+    assert!(rig.shared.timeline.lock().columns.len() > 100);
+}
+
+#[test]
+fn a_setting_keeps_it_analysing_while_closed() {
+    let mut rig = Rig::new();
+    rig.shared.state.lock().keeps_analysing = true;
+    rig.play(&ANGLES_DEG, 3.0, 48_000.0);
+    rig.expect(&ANGLES_DEG);
+}
+
+#[test]
+fn a_fast_render_is_counted_and_marked_and_then_the_present_is_analysed() {
+    let mut rig = Rig::new();
+    let _watcher = Watcher::new(rig.shared.clone());
+    let mix = pluck_mix(1, &ANGLES_DEG.map(Placement::panned), 4.0, 48_000.0);
+    {
+        // With the state held the worker cannot run, as if it were starved.
+        let shared = rig.shared.clone();
+        let _held = shared.state.lock();
+        (0..10).flat_map(|_| mix.chunks(1024)).for_each(|block| assert_eq!(rig.process(block, 48_000.0), block));
+    }
+    wait_until(|| rig.tap.is_empty() && rig.shared.timeline.lock().status.activity == Activity::Holding);
+    rig.play(&[-10.0, 40.0], 6.0, 48_000.0);
+    rig.expect(&[-10.0, 40.0]);
+    let timeline = rig.shared.timeline.lock();
+    assert!(timeline.status.dropped_frames > 48_000 && timeline.clocks.iter().any(|clock| clock.gap_s > Some(0.0)));
+    let newest_s = timeline.span_s()[1];
+    assert!((timeline.clock_at(newest_s).unwrap().host_s(newest_s).unwrap() - rig.position_s).abs() < 0.4);
+}
+
+#[test]
+fn a_panic_in_the_worker_is_reported_and_analysis_restarts() {
+    let mut rig = Rig::new();
+    let _watcher = Watcher::new(rig.shared.clone());
+    rig.play(&[20.0], 1.0, 48_000.0);
+    rig.shared.to_worker.0.send(Command::Panic).unwrap();
+    wait_until(|| rig.shared.timeline.lock().status.faults == 1);
+    rig.play(&ANGLES_DEG, 3.0, 48_000.0);
+    rig.expect(&ANGLES_DEG);
+}
+
+#[test]
+fn reset_forgets_the_sources() {
+    let mut rig = Rig::new();
+    let _watcher = Watcher::new(rig.shared.clone());
+    rig.play(&ANGLES_DEG, 3.0, 48_000.0);
+    rig.shared.reset();
+    wait_until(|| rig.shared.to_worker.0.is_empty() && rig.sources().is_empty());
+    rig.play(&[12.0], 1.5, 48_000.0);
+    rig.expect(&[12.0]);
+}
+
+#[test]
+fn listening_plays_the_chosen_source_and_every_way_out_restores_the_input() {
+    let mut rig = Rig::new();
+    let angles_deg = [-30.0, 25.0];
+    let mix = pluck_mix(1, &angles_deg.map(Placement::panned), 4.0, 48_000.0);
+    let mut blocks = mix.chunks_exact(256).cycle();
+    // What is left of the output after cancelling one source is the other.
+    let energy_without = |frames: &[[f32; 2]], angle_deg: f32| {
+        let (sin, cos) = (angle_deg + 45.0).to_radians().sin_cos();
+        frames.iter().map(|[left, right]| (left * sin - right * cos).powi(2)).sum::<f32>()
+    };
+    for (is_muted, way_out) in [(false, "release"), (true, "close"), (false, "hang")] {
+        let watcher = Watcher::new(rig.shared.clone());
+        let sources = angles_deg.map(|angle_deg| crate::Source { angle_deg, ..crate::Source::default() }).to_vec();
+        let mut heard = Vec::new();
+        wait_until(|| {
+            watcher.listen(Some(Listen { sources: sources.clone(), is_muted }));
+            let block = blocks.next().unwrap();
+            let output = rig.process(block, 48_000.0);
+            // A busy machine may run the ring dry, so only an unbroken half second counts.
+            if output.iter().zip(block).any(|(output, input)| output == input) {
+                heard.clear()
+            } else {
+                heard.extend(output)
+            }
+            heard.len() > 24_000
+        });
+        let [second, first] = angles_deg.map(|angle_deg| energy_without(&heard[1000..23_000], angle_deg));
+        assert!(if is_muted { second > 100.0 * first } else { first > 100.0 * second }, "{first} against {second}");
+
+        match way_out {
+            "release" => watcher.listen(None),
+            "close" => drop(watcher),
+            _ => {}
+        }
+        let mut exact_blocks = 0;
+        wait_until(|| {
+            let block = blocks.next().unwrap();
+            exact_blocks = if rig.process(block, 48_000.0) == block { exact_blocks + 1 } else { 0 };
+            exact_blocks >= 100 && !rig.tap.is_listening()
+        });
+    }
+}
