@@ -1,0 +1,142 @@
+//! `panogram analyze`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+
+use clap::Args;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::options::{Analysis, Excerpt, Units, within};
+use super::reading::{BARS, Recording};
+use super::{Failure, name, print, remark};
+use crate::report::Report;
+use crate::{Analyzer, Event, Layout, Settings};
+
+#[derive(Args)]
+pub struct Analyze {
+    /// Audio files, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print JSON: one line for each file, or for each update with --live
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+    /// Print CSV: one row for each source
+    #[arg(long)]
+    csv: bool,
+    /// Also draw the editor's views of the whole file into a picture
+    #[arg(long, value_name = "PATH", conflicts_with = "live")]
+    png: Option<PathBuf>,
+    /// Print what the editor would show at each update
+    #[arg(long)]
+    live: bool,
+    /// The seconds of history for --live
+    #[arg(long = "history", value_name = "S", requires = "live", value_parser = within(Settings::HISTORY_S))]
+    history_s: Option<f32>,
+    #[command(flatten)]
+    excerpt: Excerpt,
+    #[command(flatten)]
+    analysis: Analysis,
+    #[command(flatten)]
+    units: Units,
+}
+
+impl Analyze {
+    pub fn run(&self) -> Result<(), Failure> {
+        let mut settings = self.analysis.settings()?;
+        settings.history_s = self.history_s.unwrap_or(settings.history_s);
+        if self.png.is_some() && self.files.len() > 1 {
+            return Err(Failure::Message("--png draws one file at a time".into()));
+        }
+        if self.csv {
+            print(&Report::csv_header())?;
+        }
+        let mut any_failed = false;
+        // One file's failure must not stop the others.
+        let mut settle = |outcome: Result<String, Failure>| match outcome {
+            Ok(text) => BARS.suspend(|| print(&text)),
+            Err(Failure::Message(message)) => {
+                any_failed = true;
+                BARS.suspend(|| remark(&message));
+                Ok(())
+            }
+            Err(other) => Err(other),
+        };
+        if self.live {
+            self.files.iter().try_for_each(|path| settle(self.follow(path, settings).map(|()| String::new())))?;
+        } else {
+            self.survey_all(settings, settle)?;
+        }
+        if any_failed { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    /// Surveys the files on all cores, and settles them in the order given.
+    fn survey_all(
+        &self,
+        settings: Settings,
+        mut settle: impl FnMut(Result<String, Failure>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (sender, receiver) = mpsc::channel();
+        let is_abandoned = AtomicBool::new(false);
+        std::thread::scope(|scope| {
+            let wanted = self.files.iter().enumerate().take_while(|_| !is_abandoned.load(Ordering::Relaxed));
+            scope.spawn(move || {
+                wanted.par_bridge().for_each_with(sender, |sender, (index, path)| {
+                    drop(sender.send((index, self.survey(path, settings))))
+                });
+            });
+            let (mut finished, mut next) = (BTreeMap::new(), 0);
+            for (index, outcome) in receiver {
+                finished.insert(index, outcome);
+                while let Some(outcome) = finished.remove(&next) {
+                    settle(outcome).inspect_err(|_| is_abandoned.store(true, Ordering::Relaxed))?;
+                    next += 1;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn survey(&self, path: &Path, settings: Settings) -> Result<String, Failure> {
+        let mut recording = Recording::open(path, self.excerpt)?;
+        let layout = match &self.png {
+            #[cfg(feature = "editor")]
+            Some(picture) => super::window::survey_and_draw(&mut recording, settings, &self.units, picture)?,
+            #[cfg(not(feature = "editor"))]
+            Some(picture) => return Err(Failure::about(picture, "this build has no editor to draw with")),
+            None => recording.survey(settings)?,
+        };
+        Ok(self.format(&layout, path, recording.sample_rate_hz))
+    }
+
+    fn follow(&self, path: &Path, settings: Settings) -> Result<(), Failure> {
+        let mut recording = Recording::open(path, self.excerpt)?;
+        let sample_rate_hz = recording.sample_rate_hz;
+        let mut analyzer = Analyzer::new(sample_rate_hz, settings).map_err(|error| Failure::about(path, error))?;
+        analyzer.skip(recording.start_s());
+        recording.stream("Following", |frames| {
+            let mut text = String::new();
+            analyzer.push(frames, |event| {
+                if let Event::Layout(layout) = event {
+                    text += &self.format(&layout, path, sample_rate_hz);
+                }
+            });
+            if text.is_empty() { Ok(()) } else { BARS.suspend(|| print(&text)) }
+        })
+    }
+
+    fn format(&self, layout: &Layout, path: &Path, sample_rate_hz: f64) -> String {
+        let input = name(path);
+        let report = Report::new(layout, Some(&input));
+        if self.json {
+            report.json()
+        } else if self.csv {
+            report.csv_rows()
+        } else {
+            let moment = if self.live { format!(" at {:.2} s", layout.time_s) } else { String::new() };
+            let gap = if self.live || self.files.len() > 1 { "\n" } else { "" };
+            format!("{input}{moment}\n{}{gap}", report.table(&self.units.readout(sample_rate_hz)))
+        }
+    }
+}

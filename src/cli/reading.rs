@@ -1,0 +1,102 @@
+//! Streams an excerpt of a file, with a progress bar when standard error is a terminal.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::options::Excerpt;
+use super::{Failure, name, remark};
+use crate::analysis::engine::SAMPLE_RATES_HZ;
+use crate::file::decode::Input;
+use crate::{Error, Layout, Settings, Survey};
+
+/// All the bars. Anything printed while they show goes through its `suspend`.
+pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+pub struct Recording<'a> {
+    pub path: &'a Path,
+    pub sample_rate_hz: f64,
+    pub excerpt: Excerpt,
+    input: Input,
+    passes: usize,
+}
+
+impl<'a> Recording<'a> {
+    pub fn open(path: &'a Path, excerpt: Excerpt) -> Result<Self, Failure> {
+        if excerpt.end_s.is_some_and(|end_s| end_s <= excerpt.start_s.unwrap_or(0.0)) {
+            return Err(Failure::Message("--end must be later than --start".into()));
+        }
+        let input = Input::open(path).map_err(|error| Failure::about(path, error))?;
+        let sample_rate_hz =
+            input.decoder(excerpt.channels).map_err(|error| Failure::about(path, error))?.sample_rate_hz.into();
+        if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
+            return Err(Failure::about(path, Error::SampleRate(sample_rate_hz)));
+        }
+        Ok(Self { path, sample_rate_hz, excerpt, input, passes: 0 })
+    }
+
+    pub fn start_s(&self) -> f64 {
+        self.excerpt.start_s.unwrap_or(0.0)
+    }
+
+    /// Passes the excerpt to `consume`, a packet at a time. `task` labels the progress bar.
+    pub fn stream(
+        &mut self,
+        task: &str,
+        mut consume: impl FnMut(&[[f32; 2]]) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut decoder =
+            self.input.decoder(self.excerpt.channels).map_err(|error| Failure::about(self.path, error))?;
+        let frame_at = |time_s: f64| (time_s * self.sample_rate_hz).round() as u64;
+        let (start, end) = (frame_at(self.start_s()), self.excerpt.end_s.map_or(u64::MAX, frame_at));
+        let (bar, template) = match decoder.expected_frames {
+            Some(frames) => (ProgressBar::new(frames.min(end)), "{bar:30} {percent:>3}% {wide_msg}"),
+            None => (ProgressBar::no_length(), "{spinner} {wide_msg}"),
+        };
+        let style = ProgressStyle::with_template(template).expect("a valid template");
+        let bar = BARS.add(bar).with_style(style).with_finish(ProgressFinish::AndClear);
+        bar.set_message(format!("{task} {}", name(self.path)));
+
+        let mut position = 0;
+        while position < end
+            && let Some(frames) = decoder.next_frames().map_err(|error| Failure::about(self.path, error))?
+        {
+            let [from, to] = [start, end].map(|frame| frame.saturating_sub(position).min(frames.len() as u64) as usize);
+            position += frames.len() as u64;
+            consume(&frames[from..to])?;
+            bar.set_position(position);
+        }
+        drop(bar);
+        if position <= start {
+            let length_s = position as f64 / self.sample_rate_hz;
+            return Err(Failure::about(self.path, format!("--start is beyond its end, at {length_s:.1} s")));
+        }
+        if self.passes == 0 {
+            BARS.suspend(|| decoder.remarks().iter().for_each(|text| remark(&format!("{}: {text}", name(self.path)))));
+        }
+        self.passes += 1;
+        Ok(())
+    }
+
+    /// The whole excerpt's layout, in the file's own time.
+    pub fn survey(&mut self, settings: Settings) -> Result<Layout, Failure> {
+        Ok(self.survey_into(Survey::new, settings, |_| Ok(()))?.finish())
+    }
+
+    /// Pushes the whole excerpt into the survey that `start` makes. `also` sees it on the way.
+    pub fn survey_into(
+        &mut self,
+        start: fn(f64, Settings) -> Result<Survey, Error>,
+        settings: Settings,
+        mut also: impl FnMut(&[[f32; 2]]) -> Result<(), Failure>,
+    ) -> Result<Survey, Failure> {
+        let mut survey = start(self.sample_rate_hz, settings).map_err(|error| Failure::about(self.path, error))?;
+        survey.start_at(self.start_s());
+        self.stream("Analysing", |frames| {
+            survey.push(frames);
+            also(frames)
+        })?;
+        Ok(survey)
+    }
+}

@@ -1,0 +1,121 @@
+//! `panogram separate`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hound::SampleFormat;
+
+use super::options::{Analysis, Excerpt, Units};
+use super::reading::Recording;
+use super::{Failure, name, print, refuse_to_overwrite};
+use crate::file::wav_writer::{Staged, StereoWav};
+use crate::report::Report;
+use crate::separation::choice::{MaskKind, Preparation};
+use crate::separation::{Mask, Parts, Separator};
+use crate::{Source, Survey};
+
+#[derive(Args)]
+pub struct Separate {
+    /// An audio file, or - for standard input
+    file: PathBuf,
+    /// The folder to write into. It is made if need be
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// How the mix is divided
+    #[arg(long, value_enum, default_value_t)]
+    mask: MaskKind,
+    /// Overwrite files that exist
+    #[arg(long)]
+    force: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    excerpt: Excerpt,
+    #[command(flatten)]
+    analysis: Analysis,
+    #[command(flatten)]
+    units: Units,
+}
+
+impl Separate {
+    pub fn run(&self) -> Result<(), Failure> {
+        let settings = self.analysis.settings()?;
+        let mut recording = Recording::open(&self.file, self.excerpt)?;
+        let residual_path = self.out.join("residual.wav");
+        refuse_to_overwrite(&residual_path, self.force)?;
+
+        let mut preparation = Preparation::new(self.mask, recording.sample_rate_hz);
+        let prepare = |frames: &[[f32; 2]]| {
+            preparation.push(frames);
+            Ok(())
+        };
+        let layout = recording.survey_into(Survey::new, settings, prepare)?.finish();
+        let mask = preparation.finish(&layout);
+
+        let mut paths: Vec<PathBuf> = layout.sources.iter().map(|source| self.out.join(file_name(source))).collect();
+        paths.push(residual_path);
+        paths.iter().try_for_each(|path| refuse_to_overwrite(path, self.force))?;
+        std::fs::create_dir_all(&self.out).map_err(|error| Failure::about(&self.out, error))?;
+        // No file gets its name until all are whole.
+        for (staged, path) in write_parts(&mut recording, mask, &paths)?.into_iter().zip(&paths) {
+            staged.commit().map_err(|error| Failure::about(path, error))?;
+        }
+
+        let input = name(&self.file);
+        let ids = layout.sources.iter().map(|source| source.id).chain([0]);
+        let report = Report {
+            files: ids.zip(paths.iter().map(|path| name(path))).collect(),
+            ..Report::new(&layout, Some(&input))
+        };
+        if self.json {
+            print(&report.json())
+        } else {
+            print(&format!(
+                "{}Residual: {}\n",
+                report.table(&self.units.readout(recording.sample_rate_hz)),
+                report.files[&0]
+            ))
+        }
+    }
+}
+
+/// Such as `2-left-17.0.wav`, `3-centre.wav` or `4-right-21.0-delayed.wav`.
+fn file_name(source: &Source) -> String {
+    let place = match source.angle_deg {
+        ..=-0.05 => format!("left-{:.1}", -source.angle_deg),
+        0.05.. => format!("right-{:.1}", source.angle_deg),
+        _ => "centre".to_owned(),
+    };
+    let delayed = if source.delay_ms.is_some_and(|delay_ms| delay_ms.abs() >= 0.005) { "-delayed" } else { "" };
+    format!("{}-{place}{delayed}{}.wav", source.id, if source.inverted { "-inverted" } else { "" })
+}
+
+/// Writes each image and then the residual, under temporary names beside `paths`.
+fn write_parts(recording: &mut Recording, mask: Box<dyn Mask>, paths: &[PathBuf]) -> Result<Vec<Staged>, Failure> {
+    let about = |path: &Path, error: io::Error| Failure::about(path, error);
+    let create = |path: &PathBuf| {
+        StereoWav::create(path, recording.sample_rate_hz as u32, SampleFormat::Float)
+            .map_err(|error| about(path, error))
+    };
+    let mut wavs = paths.iter().map(create).collect::<Result<Vec<_>, _>>()?;
+    let mut write = |parts: Parts, outcome: &mut Result<(), Failure>| {
+        let residual = parts.residual();
+        let mut files = wavs.iter_mut().zip(paths).zip(parts.images.iter().chain([&residual]));
+        if outcome.is_ok() {
+            *outcome =
+                files.try_for_each(|((wav, path), frames)| wav.write(frames).map_err(|error| about(path, error)));
+        }
+    };
+    let mut separator = Separator::new(mask);
+    recording.stream("Separating", |frames| {
+        let mut outcome = Ok(());
+        separator.push(frames, |parts| write(parts, &mut outcome));
+        outcome
+    })?;
+    let mut outcome = Ok(());
+    separator.finish(|parts| write(parts, &mut outcome));
+    outcome?;
+    wavs.into_iter().zip(paths).map(|(wav, path)| wav.finish().map_err(|error| about(path, error))).collect()
+}

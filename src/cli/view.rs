@@ -1,0 +1,51 @@
+//! `panogram view`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::Excerpt;
+use super::reading::Recording;
+use super::{Failure, name, print, remark};
+use crate::report::Report;
+use crate::report::readout::Readout;
+use crate::synth::demo;
+use crate::{Layout, Settings, Survey};
+
+#[derive(Args, Default)]
+pub struct View {
+    /// An audio file, or - for standard input. Without one, the demo mix
+    file: Option<PathBuf>,
+    /// The channels to take as left and right, counted from 1
+    #[arg(long, value_name = "A,B", value_parser = super::options::channel_pair)]
+    channels: Option<[usize; 2]>,
+}
+
+impl View {
+    pub fn run(&self) -> Result<(), Failure> {
+        let excerpt = Excerpt { channels: self.channels, ..Excerpt::default() };
+        let mut recording = self.file.as_deref().map(|path| Recording::open(path, excerpt)).transpose()?;
+        let title = self.file.as_deref().map_or("The demo mix".to_owned(), name);
+        let Err(reason) = open_window(recording.as_mut(), &title)? else { return Ok(()) };
+        remark(&format!("cannot open the editor ({reason}), so here is the table instead"));
+        let layout = match &mut recording {
+            Some(recording) => recording.survey(Settings::default())?,
+            None => demo_layout(),
+        };
+        print(&format!("{title}\n{}", Report::new(&layout, None).table(&Readout::default())))
+    }
+}
+
+fn demo_layout() -> Layout {
+    let mut survey = Survey::new(demo::RATE_HZ.into(), Settings::default()).expect("the demo's rate is supported");
+    survey.push(&demo::mix());
+    survey.finish()
+}
+
+#[cfg(feature = "editor")]
+use super::window::open as open_window;
+
+#[cfg(not(feature = "editor"))]
+fn open_window(_: Option<&mut Recording>, _: &str) -> Result<Result<(), String>, Failure> {
+    Ok(Err("this build has no editor".to_owned()))
+}

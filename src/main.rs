@@ -1,0 +1,5 @@
+//! The `panogram` command.
+
+fn main() -> std::process::ExitCode {
+    panogram::run_command()
+}
