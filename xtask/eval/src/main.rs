@@ -1,0 +1,81 @@
+//! Reruns the papers' experiments, and prints each figure beside the published one as Markdown.
+
+mod accuracy;
+mod boundaries;
+mod laplacian;
+mod material;
+mod mixtures;
+mod plot;
+mod separation;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::{Parser, ValueEnum};
+
+use self::material::Material;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Experiment {
+    /// Precision and recall, uniform against optimal segmentation (2018, table 2)
+    Accuracy,
+    /// Ranking by generalized variance against ranking by weight (2018, figure 1)
+    Ranking,
+    /// Correct parameters, order and RMSE against duration (thesis, chapter 5)
+    Duration,
+    /// AIC and BIC against order (thesis, figures 3.1 and 3.2)
+    Order,
+    /// Segment boundaries against note changes (2018, figure 2)
+    Boundaries,
+    /// The five-component mixture (Laplacian paper, table 1)
+    Laplacian,
+    /// The SDR of both masks and of the plain mix (Laplacian paper, table 2)
+    Separation,
+}
+
+/// Reruns the papers' experiments, seeded.
+#[derive(Parser)]
+#[command(name = "cargo xtask eval")]
+struct Options {
+    /// The experiments to run. All of them by default
+    experiments: Vec<Experiment>,
+    /// Mix the recordings in this folder instead of synthetic notes
+    #[arg(long, value_name = "DIR")]
+    stems: Option<PathBuf>,
+    /// The mixes behind each figure
+    #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
+    runs: u64,
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// The folder for the plots
+    #[arg(long, value_name = "DIR", default_value = "target/eval")]
+    out: PathBuf,
+}
+
+impl Options {
+    fn seeds(&self) -> Vec<u64> {
+        (0..self.runs).map(|run| u64::from(self.seed) << 32 | run).collect()
+    }
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let material = Material::load(options.stems.as_deref())?;
+    std::fs::create_dir_all(&options.out).with_context(|| format!("cannot make {}", options.out.display()))?;
+    println!("Material: {}. The papers used SQAM, Iowa and BASS-dB, so the data differ.", material.describe());
+    for experiment in if options.experiments.is_empty() { Experiment::value_variants() } else { &options.experiments } {
+        let help = experiment.to_possible_value().and_then(|value| value.get_help().cloned());
+        println!("\n## {}\n", help.unwrap_or_default());
+        match experiment {
+            Experiment::Accuracy => accuracy::by_segmentation(&material, &options),
+            Experiment::Ranking => mixtures::ranking(&material, &options),
+            Experiment::Duration => accuracy::by_duration(&material, &options),
+            Experiment::Order => mixtures::order(&material, &options),
+            Experiment::Boundaries => boundaries::run(&options),
+            Experiment::Laplacian => laplacian::run(&options),
+            Experiment::Separation => separation::run(&material, &options),
+        }?;
+    }
+    println!("\nThe plots are in {}.", options.out.display());
+    Ok(())
+}
