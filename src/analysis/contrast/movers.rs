@@ -143,6 +143,14 @@ impl Movers {
         (there.count() >= 4 && last.time_s - first.time_s > 1.2).then_some(*last)
     }
 
+    /// The median of the sightings near this one. A still source's last are already on their way.
+    fn usual_angle_deg(&self, seen_deg: f32) -> f32 {
+        let angles_deg = self.sightings.iter().map(|sighting| sighting.angle_deg);
+        let mut near: Vec<f32> = angles_deg.filter(|angle_deg| (angle_deg - seen_deg).abs() < 1.2).collect();
+        near.sort_by(f32::total_cmp);
+        near.get(near.len() / 2).copied().unwrap_or(seen_deg)
+    }
+
     /// Adds the next of the `free` sightings to a mover's trail. Returns whether one fitted.
     fn follow(&mut self, index: usize, free: &mut Vec<Sighting>, blocks: &mut Blocks) -> bool {
         let mover = &self.movers[index];
@@ -188,6 +196,7 @@ impl Movers {
         if trail.len() < SURE_STEPS && origin.is_none_or(|origin| mismatch_s(&origin) > 0.5) {
             return self.sightings.push(sighting);
         }
+        let origin = origin.map(|last| Sighting { angle_deg: self.usual_angle_deg(last.angle_deg), ..last });
         trail.splice(..0, origin);
         self.sightings.retain(|other| {
             let is_origin = origin.is_some_and(|origin| (origin.angle_deg - other.angle_deg).abs() < 2.0 * STILL_DEG);
