@@ -23,12 +23,14 @@ pub struct Windowed {
     has_drawn: bool,
     /// While the corner is dragged, how far inside the window's corner it was grabbed.
     grip: Option<Vec2>,
+    /// The size that the corner was last dragged to, for an owner that has to pass it on.
+    pub wanted_size: Option<Vec2>,
 }
 
 impl Windowed {
     /// `has_corner` adds a resize handle, for hosts whose frames have none.
     pub fn new(editor: Editor, has_corner: bool) -> Self {
-        Self { editor, has_corner, has_drawn: false, grip: None }
+        Self { editor, has_corner, has_drawn: false, grip: None, wanted_size: None }
     }
 
     /// Enlarging takes the pointer out of the window, which ends an ordinary egui drag. This one
@@ -55,6 +57,7 @@ impl Windowed {
             let size = (at.to_vec2() + grip).max(SMALLEST_SIZE.into()).round();
             if size != whole.size() {
                 ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+                self.wanted_size = Some(size);
             }
         }
         self.grip.take_if(|_| !pointer.primary_down());

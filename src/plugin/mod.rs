@@ -3,6 +3,7 @@
 //! It has no parameters, since it does nothing to the sound that could be automated. The IDs below
 //! and the name of the persisted field are promises to every saved project.
 
+mod resize;
 mod window;
 
 use std::sync::Arc;

@@ -5,7 +5,9 @@
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SizeConstraints, SpawnedEditor};
@@ -14,6 +16,7 @@ use nice_plug_egui::baseview::WindowSize;
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
 use parking_lot::Mutex;
 
+use super::resize::{self, Requests};
 use crate::editor::Editor;
 use crate::editor::window::{NO_POLLING, Windowed};
 use crate::live::Shared;
@@ -23,37 +26,74 @@ pub struct HostedEditor {
     shared: Arc<Shared>,
     /// The screen's scale, as the latest window had it.
     scale: Arc<Mutex<f64>>,
+    /// The saved size, while a window that opened small has yet to grow to it.
+    growing_to: Arc<Mutex<Option<Vec2>>>,
+}
+
+/// Ardour never lets an editor be smaller than it opened, so one that opened at its saved size
+/// could only ever grow.
+fn must_open_small() -> bool {
+    let is_ardour = |name: &str| ["ardour", "mixbus"].iter().any(|host| name.to_lowercase().starts_with(host));
+    let host = std::env::current_exe().unwrap_or_default();
+    cfg!(target_os = "linux") && host.file_name().is_some_and(|name| is_ardour(&name.to_string_lossy()))
 }
 
 impl HostedEditor {
     pub fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, scale: Arc::new(Mutex::new(1.0)) }
+        Self { shared, scale: Arc::new(Mutex::new(1.0)), growing_to: Arc::default() }
     }
 
-    fn saved_size(&self) -> LogicalSize<f32> {
-        let [width, height] = self.shared.state.lock().size;
+    fn logical_size(&self) -> LogicalSize<f32> {
+        let is_small = self.growing_to.lock().is_some();
+        let [width, height] = if is_small { SMALLEST_SIZE } else { self.shared.state.lock().size };
         LogicalSize::new(width, height)
     }
 }
 
 struct App {
     windowed: Windowed,
+    requests: Requests,
     scale: Arc<Mutex<f64>>,
+    growing_to: Arc<Mutex<Option<Vec2>>>,
+    first_frame: Option<Instant>,
+}
+
+impl App {
+    /// Insists on the saved size for the first moments. While Ardour is still laying out its frame,
+    /// it grants a size and then takes part of it back.
+    fn grow(&mut self, ui: &egui::Ui) {
+        const INSIST: Duration = Duration::from_secs(2);
+        let is_late = self.first_frame.get_or_insert_with(Instant::now).elapsed() > INSIST;
+        let mut growing_to = self.growing_to.lock();
+        growing_to.take_if(|_| is_late);
+        if let Some(size) = *growing_to {
+            self.windowed.wanted_size = Some(size).filter(|&size| (size - ui.max_rect().size()).length() > 2.0);
+            ui.ctx().request_repaint_after(Duration::from_millis(100));
+        }
+    }
 }
 
 impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         nice_plug_egui::App::ui(&mut self.windowed, ui, frame);
+        self.grow(ui);
+        // Elsewhere the framework's own resize gets through, and this is the host's main thread.
+        if let Some(size) = self.windowed.wanted_size.take().filter(|_| cfg!(target_os = "linux")) {
+            let scale = *self.scale.lock();
+            self.requests.send(LogicalSize::new(size.x, size.y).into(), scale);
+        }
     }
 
     fn resized(&mut self, size: WindowSize) {
         *self.scale.lock() = size.scale_factor;
-        nice_plug_egui::App::resized(&mut self.windowed, size);
+        if self.growing_to.lock().is_none() {
+            nice_plug_egui::App::resized(&mut self.windowed, size);
+        }
     }
 }
 
 impl nice_plug::prelude::Editor for HostedEditor {
-    type Handle = EguiEditorHandle;
+    type Handle = resize::Handle<EguiEditorHandle>;
 
     fn spawn(
         &self,
@@ -62,22 +102,33 @@ impl nice_plug::prelude::Editor for HostedEditor {
         fallback_scale_factor: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
-        let state = EguiEditorState::from_size(self.saved_size(), 1.0);
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let saved_size = Vec2::from(self.shared.state.lock().size);
+        *self.growing_to.lock() = must_open_small().then_some(saved_size);
+        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
         let settings = EguiNiceSettings::new()
             .with_tile("Panogram")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(NO_POLLING);
-        let app = App { windowed: Windowed::new(Editor::new(self.shared.clone()), true), scale: self.scale.clone() };
+        let (windowed, requests) = (Windowed::new(Editor::new(self.shared.clone()), true), Requests::default());
+        let app = App {
+            windowed,
+            requests: requests.clone(),
+            scale: self.scale.clone(),
+            growing_to: self.growing_to.clone(),
+            first_frame: None,
+        };
         let editor =
             nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("no editor")?;
-        let spawned = editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
-        *self.scale.lock() = spawned.window.size().scale_factor;
-        Ok(spawned)
+        resize::spawn(host, requests, |host| {
+            let spawned = editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
+            *self.scale.lock() = spawned.window.size().scale_factor;
+            Ok(spawned)
+        })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(self.saved_size().into(), *self.scale.lock())
+        NativeSize::from_size(self.logical_size().into(), *self.scale.lock())
     }
 
     fn resize_hint(&self) -> ResizeHint {
