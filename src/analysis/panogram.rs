@@ -106,3 +106,19 @@ fn fill_agreements<S: Simd>(_: S, angles_deg: &[f32], agreements: &mut [f32]) {
         *agreement = LEAST_AGREEMENT + (1.0 - LEAST_AGREEMENT) / (1.0 + disagreement);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn angles_equal_their_plain_twin() {
+        let gains: Vec<[f32; 2]> = (0..2 * LANES).map(|step| [step as f32, (2 * LANES - 1 - step) as f32]).collect();
+        let part = |sign: f32| gains.iter().map(|[left, right]| right * right + sign * left * left).collect();
+        let mut angles_deg = [[0.0; LANES]; 2];
+        vectorized!(fill_angles(&[part(1.0), Vec::new(), part(-1.0), Vec::new()], &mut angles_deg));
+        for ([left, right], angle_deg) in gains.iter().zip(angles_deg.as_flattened()) {
+            assert!((right.atan2(*left).to_degrees() - 45.0 - angle_deg).abs() < 1e-3);
+        }
+    }
+}

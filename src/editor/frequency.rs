@@ -26,7 +26,7 @@ pub fn draw(ui: &Ui, rect: Rect, scene: &Scene, heat: &mut Heat, intents: &mut I
     }
     plot.draw_pan_grid(scene);
     for frequency_hz in [100.0, 1000.0, 10_000.0] {
-        plot.draw_row(ui, y(frequency_hz), &format!("{} Hz", readout::frequency(frequency_hz)).replace("k ", " k"));
+        plot.draw_row(ui, y(frequency_hz), &readout::frequency(frequency_hz));
     }
 
     let veil = |left: f32, right: f32, top: f32, bottom: f32, opacity: f32| {
@@ -54,7 +54,7 @@ pub fn draw(ui: &Ui, rect: Rect, scene: &Scene, heat: &mut Heat, intents: &mut I
     plot.pick_by_angle(scene, intents);
     plot.draw_cursor(scene, |y| {
         let row = FIRST_ROW as f32 + (rect.bottom() - y) / rect.height() * ROWS as f32;
-        format!("{} Hz", readout::frequency(20.0 * (row / 6.0).exp2()))
+        readout::frequency(20.0 * (row / 6.0).exp2())
     });
 }
 

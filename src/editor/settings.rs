@@ -36,7 +36,7 @@ fn analysis(ui: &mut Ui, settings: &mut Settings) {
     slider(ui, "Sensitivity", hint, Slider::new(&mut settings.sensitivity, 0.0..=1.0).step_by(0.05), sensitivity);
 
     // The range stays at least half an octave wide: the end that moves pushes the other.
-    let [lowest, highest] = [settings.min_hz, settings.max_hz].map(|value| format!("{} Hz", readout::frequency(value)));
+    let [lowest, highest] = [settings.min_hz, settings.max_hz].map(readout::frequency);
     if slider(ui, "Lowest", "Ignore frequencies below this.", hertz(&mut settings.min_hz), lowest) {
         settings.min_hz = settings.min_hz.min(Settings::FREQUENCY_HZ.end() / 1.5);
         settings.max_hz = settings.max_hz.max(1.5 * settings.min_hz);

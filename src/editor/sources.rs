@@ -54,10 +54,9 @@ fn draw_empty(ui: &mut Ui, room: Rect, scene: &Scene) {
         theme::strong(16.0),
         theme::TEXT,
     );
-    ui.place(
-        Rect::from_center_size(room.center() + vec2(0.0, 12.0), vec2(room.width() - 48.0, 48.0)),
-        egui::Label::new(RichText::new(advice).color(theme::DIM)).halign(egui::Align::Center),
-    );
+    let below = Rect::from_center_size(room.center() + vec2(0.0, 16.0), vec2(room.width() - 48.0, 48.0));
+    let centred = egui::UiBuilder::new().max_rect(below).layout(egui::Layout::top_down(egui::Align::Center));
+    ui.new_child(centred).label(RichText::new(advice).color(theme::DIM));
 }
 
 fn draw_card(

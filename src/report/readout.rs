@@ -140,14 +140,14 @@ pub fn balance(balance_db: f32) -> String {
 /// Such as `80`, `1.2k` or `12k`.
 pub fn frequency(frequency_hz: f32) -> String {
     match frequency_hz {
-        ..995.0 => format!("{frequency_hz:.0}"),
-        ..9950.0 => format!("{}k", (frequency_hz / 100.0).round() / 10.0),
-        _ => format!("{:.0}k", frequency_hz / 1000.0),
+        ..995.0 => format!("{frequency_hz:.0} Hz"),
+        ..9950.0 => format!("{} kHz", (frequency_hz / 100.0).round() / 10.0),
+        _ => format!("{:.0} kHz", frequency_hz / 1000.0),
     }
 }
 
 pub fn range(source: &Source) -> String {
-    format!("{}–{} Hz", frequency(source.low_hz), frequency(source.high_hz))
+    format!("{}–{}", frequency(source.low_hz), frequency(source.high_hz))
 }
 
 /// Minutes and seconds.

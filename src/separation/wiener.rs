@@ -206,3 +206,48 @@ impl Mask for Wiener {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::stokes::{Direction, Position, dot};
+
+    /// The same updates for one bin, with the traces taken over the 2×2 matrices themselves.
+    fn plain_powers(seen: Direction, directions: &[Direction]) -> Vec<f32> {
+        let with_total = |[mid, side, quadrature]: Direction| [1.0, mid, side, quadrature];
+        let trace = |matrices: &[[f32; 4]]| -> f32 {
+            let units = [[Complex32::ONE, Complex32::ZERO], [Complex32::ZERO, Complex32::ONE]];
+            (0..2).map(|row| matrices.iter().fold(units[row], |vector, &matrix| multiply(matrix, vector))[row].re).sum()
+        };
+        let mixedness = 1.0 - dot(seen, seen);
+        let capon = directions.iter().map(|&direction| 0.5 * mixedness / (1.0 - dot(seen, direction)));
+        let mut powers: Vec<f32> = capon.chain([mixedness * FIRST_DIFFUSE]).collect();
+        let shapes: Vec<[f32; 4]> = directions.iter().copied().chain([[0.0; 3]]).map(with_total).collect();
+        for _ in 0..ITERATIONS {
+            let [total, x, y, z]: [f32; 4] =
+                [0, 1, 2, 3].map(|part| powers.iter().zip(&shapes).map(|(power, shape)| power * shape[part]).sum());
+            let inverse = [total, -x, -y, -z].map(|part| part / (total * total - x * x - y * y - z * z));
+            for (power, &shape) in powers.iter_mut().zip(&shapes) {
+                *power *= trace(&[shape, inverse, with_total(seen), inverse]) / trace(&[shape, inverse]);
+            }
+        }
+        powers
+    }
+
+    #[test]
+    fn fitted_powers_equal_their_plain_twin() {
+        let directions = [(-0.5, 0.0), (0.1, 0.1), (0.6, 0.0)]
+            .map(|(pan_rad, delay_s)| Position { pan_rad, delay_s }.direction(1.0).map(|axis| axis * COHERENCE));
+        let mut wiener = Wiener::new(&[], 0, 8000.0, 0.004);
+        let packs = wiener.model.len();
+        wiener.directions = directions.map(|direction| vec![direction.map(|axis| [axis; LANES]); packs]).into();
+        wiener.powers = vec![vec![[0.0; LANES]; packs]; directions.len()];
+        for seen in [[0.5, -0.4, 0.1], [0.7, 0.2, 0.4], [0.3, 0.6, 0.0]] {
+            wiener.covariance.fill([1.0, seen[0], seen[1], seen[2]].map(|part| [3.0 * part; LANES]));
+            vectorized!(fit_powers(&mut wiener));
+            for (fitted, plain) in wiener.powers.iter().zip(plain_powers(seen, &directions)) {
+                assert!((fitted[0][0] / plain - 1.0).abs() < 2e-3, "{} against {plain}", fitted[0][0]);
+            }
+        }
+    }
+}

@@ -237,3 +237,80 @@ fn sum_cell<S: Simd>(simd: S, packs: &[Pack], peak: &Broadcast<S>, mixing: f32, 
         scatter: [scatter[0].reduce_sum(), scatter[1].reduce_sum()],
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::regions::Region;
+    use super::*;
+    use crate::analysis::stokes::dot;
+
+    const MIXING: f32 = 0.05;
+
+    fn plain_density(region: &Region, peak: Peak) -> f32 {
+        let direction = peak.position.direction(region.frequency_hz);
+        let chord = [0, 1, 2].map(|axis| region.direction[axis] - direction[axis]);
+        let distance = region.stretch * dot(chord, chord) / (1.0 - dot(region.background, direction));
+        let turns = peak.position.delay_s * region.bandwidth_hz * (2.0 * peak.position.pan_rad).cos();
+        let spread = region.spread + region.magnification * (peak.variance_rad2 + (SMEAR_RAD_PER_TURN * turns).powi(2));
+        (2.0 / spread + 1.0) * (spread / (spread + distance)).powi(3)
+    }
+
+    /// The log-likelihood that the peak adds to a background of density 1.
+    fn plain_gain(regions: &[Region], peak: Peak, mixing: f32) -> f32 {
+        regions.iter().map(|region| (mixing * plain_density(region, peak)).ln_1p()).sum()
+    }
+
+    /// One cell of regions scattered around the peak, whose last pack is partly empty.
+    fn scatter(peak: Peak) -> (Vec<Region>, Field) {
+        let mut random = fastrand::Rng::with_seed(2);
+        let region = |_| {
+            let frequency_hz = 200.0 + 4000.0 * random.f32();
+            let position = Position { pan_rad: peak.position.pan_rad + 0.2 * random.f32() - 0.05, ..peak.position };
+            Region {
+                direction: position.direction(frequency_hz),
+                background: [(); 3].map(|()| random.f32() - 0.5),
+                stretch: 0.1 + 0.3 * random.f32(),
+                spread: 0.005 + 0.02 * random.f32(),
+                magnification: 0.5 + random.f32(),
+                frequency_hz,
+                bandwidth_hz: 2.0,
+                ..Region::default()
+            }
+        };
+        let regions: Vec<Region> = (0..53).map(region).collect();
+        let mut field = Field::default();
+        field.add_cell(0, &regions.iter().collect::<Vec<_>>());
+        (regions, field)
+    }
+
+    #[test]
+    fn kernels_equal_their_plain_twins() {
+        let is_close = |a: f32, b: f32, part: f32| (a - b).abs() <= part * b.abs();
+        for delay_s in [0.0, 4e-4] {
+            let peak = Peak { position: Position { pan_rad: 0.3, delay_s }, variance_rad2: 1e-3, choosiness: 0.0 };
+            let (regions, field) = scatter(peak);
+            let ones = vec![[1.0; LANES]; field.packs.len()];
+
+            let mut densities = ones.clone();
+            fill_density(&field, peak, &[MIXING], &mut densities);
+            for (region, &density) in regions.iter().zip(densities.as_flattened()) {
+                assert!(is_close(density, MIXING * plain_density(region, peak), 1e-3));
+            }
+
+            let trial = |mixing: f32| -> f32 {
+                regions.iter().map(|region| (mixing * (plain_density(region, peak) - 1.0)).ln_1p()).sum()
+            };
+            let best = trial(SMALL_MIXING).max(trial(LARGE_MIXING));
+            assert!(is_close(trial_gain(&field, &field.cells, &ones, peak), best, 1e-3));
+
+            let sums = cell_sums(&field, peak, &[MIXING], &ones)[0];
+            let shares = regions.iter().map(|region| 1.0 - 1.0 / (1.0 + MIXING * plain_density(region, peak)));
+            assert!(is_close(sums.count, shares.sum(), 1e-3));
+            assert!(is_close(sums.gain_nats, plain_gain(&regions, peak, MIXING), 1e-3));
+            let turned = |by_rad: f32| Peak { position: Position { pan_rad: 0.3 + by_rad, delay_s }, ..peak };
+            let slope =
+                (plain_gain(&regions, turned(1e-3), MIXING) - plain_gain(&regions, turned(-1e-3), MIXING)) / 2e-3;
+            assert!(is_close(sums.slope[0], slope, 1e-2), "{} against {slope}", sums.slope[0]);
+        }
+    }
+}

@@ -308,3 +308,45 @@ fn contrast<S: Simd>(simd: S, own: [f32x8<S>; 4], around: [f32x8<S>; 4]) -> Cont
         rise: root / bb * own[0] * inverse_power,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::stokes::{Position, Stokes, dot};
+
+    #[inline(always)]
+    fn first_lane<S: Simd>(simd: S, own: Stokes, around: Stokes) -> (Direction, f32, f32) {
+        let found = contrast(simd, own.map(|part| splat(simd, part)), around.map(|part| splat(simd, part)));
+        (found.direction.map(|axis| axis[0]), found.impurity[0], found.rise[0])
+    }
+
+    /// The smaller generalized eigenvalue by bisection: the most of `b` that `c` holds.
+    fn plain_most_held(c: Stokes, b: Stokes) -> f64 {
+        let (mut low, mut high) = (0.0, 1e6);
+        for _ in 0..60 {
+            let middle = 0.5 * (low + high);
+            let [total, x, y, z] = [0, 1, 2, 3].map(|part| f64::from(c[part]) - middle * f64::from(b[part]));
+            *(if total >= (x * x + y * y + z * z).sqrt() { &mut low } else { &mut high }) = middle;
+        }
+        low
+    }
+
+    #[test]
+    fn contrast_equals_its_plain_twin() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut covariance = || {
+            let (power, purity) = (0.1 + random.f32(), 0.9 * random.f32());
+            let [x, y, z] = Position { pan_rad: 3.0 * random.f32(), delay_s: random.f32() }.direction(1.0);
+            [power, power * purity * x, power * purity * y, power * purity * z]
+        };
+        for _ in 0..200 {
+            let (own, around) = (covariance(), covariance());
+            let (direction, impurity, rise) = vectorized!(first_lane(own, around));
+            let loaded = [0, 1, 2, 3].map(|part| around[part] * if part == 0 { 1.0 } else { 1.0 - LOADING });
+            let (smaller, larger) = (plain_most_held(own, loaded) as f32, 1.0 / plain_most_held(loaded, own) as f32);
+            let rest = [1, 2, 3].map(|part| own[part] - TAKEN_OUT * smaller * loaded[part]);
+            assert!((rise / larger - 1.0).abs() < 1e-3 && (impurity - smaller / larger).abs() < 1e-3);
+            assert!(dot(direction, rest) / dot(rest, rest).sqrt() > 0.9999);
+        }
+    }
+}

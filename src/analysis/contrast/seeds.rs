@@ -183,3 +183,31 @@ fn vote<S: Simd>(simd: S, field: &Field, cells: &[Cell], inverse_total: &[Lanes]
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::regions::Region;
+    use super::*;
+    use crate::analysis::stokes::phase_rad;
+
+    #[test]
+    fn votes_equal_their_plain_twin() {
+        let position = Position::from_display(12.0, 0.3, false);
+        let regions = [640.0, 1280.0, 6400.0].map(|frequency_hz| {
+            let direction = position.direction(frequency_hz);
+            Region { direction, frequency_hz, spread: 0.01, magnification: 2.0, ..Region::default() }
+        });
+        let mut field = Field::default();
+        field.add_cell(0, &regions.each_ref());
+        let mut slices = vec![Complex32::ZERO; SLICES * GRID_POINTS];
+        vectorized!(vote(&field, &field.cells, &[[0.5; LANES]], &mut slices));
+
+        let weight = 0.5 / ((1.0 + 50.0 * 0.1) * (0.5 + 0.005f32.sqrt().to_degrees().powi(2)));
+        let slice = &slices[((12.0 + 45.0) / STEP_DEG) as usize * GRID_POINTS..];
+        for region in regions {
+            let plain = Complex32::from_polar(weight, phase_rad(region.direction));
+            assert!((slice[(region.frequency_hz / GRID_HZ) as usize] - plain).norm() < 1e-3 * weight);
+        }
+        assert_eq!(slices.iter().filter(|vote| vote.norm() > 0.0).count(), regions.len());
+    }
+}
