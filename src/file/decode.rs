@@ -12,7 +12,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
-use super::riff;
+use super::{mend, riff};
 
 /// Why a file cannot be read. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
@@ -66,7 +66,10 @@ impl Input {
         file.rewind()?;
         let (source, frame_limit, is_cut_off): (Box<dyn MediaSource>, _, _) = match riff::open(&mut file)? {
             Some(wav) => (Box::new(ReadOnlySource::new(wav.stream)), wav.frames, wav.is_cut_off),
-            None => (Box::new(file), None, false),
+            None => match mend::lengths(&mut file)? {
+                Some((mended, is_cut_off)) => (Box::new(mended), None, is_cut_off),
+                None => (Box::new(file), None, false),
+            },
         };
         let stream = MediaSourceStream::new(source, Default::default());
         let probed =

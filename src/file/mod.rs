@@ -1,6 +1,7 @@
 //! Reading and writing audio files.
 
 pub mod decode;
+mod mend;
 mod riff;
 pub mod wav_writer;
 

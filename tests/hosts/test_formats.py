@@ -14,6 +14,8 @@ FORMATS = {
     "little-endian.aifc": "-c:a pcm_s16le -f aiff",
     "float.aifc": "-c:a pcm_f32be -f aiff",
     "mix.caf": "-c:a pcm_s24le",
+    "streamed.aiff": "-seekable 0",
+    "streamed.caf": "-seekable 0",
     "alac.caf": "-c:a alac",
     "mix.flac": "",
     "rf64.wav": "-rf64 always -write_bext 1 -c:a pcm_s24le",
