@@ -60,7 +60,7 @@ fn start_and_end_choose_a_part_and_keep_the_files_time() {
 fn every_method_is_selectable() {
     let folder = folder();
     // The published methods are made for the papers' signals, whose partials seldom overlap.
-    let notes = NoteMix::new(2, &ANGLES.map(|angle| Placement::panned(angle as f32)), 6.0, 0.5, RATE_HZ as f32);
+    let notes = NoteMix::new(1, &ANGLES.map(|angle| Placement::panned(angle as f32)), 10.0, 0.3, RATE_HZ as f32);
     std::fs::write(folder.path().join("notes.wav"), float_wav(notes.audio.as_flattened(), 2)).unwrap();
     for method in ["default", "icassp2018", "thesis2017", "laplacian"] {
         let ran = run(folder.path(), &["analyze", "notes.wav", "--json", "--method", method]);

@@ -14,7 +14,7 @@ use crate::analysis::stokes::Position;
 use crate::analysis::tape::{self, RATE_HZ};
 
 const MOST_COMPONENTS: usize = 18;
-/// Every other search looks at this much recent audio alone, so that a long history cannot hide a
+/// Two searches in three look at this much recent audio alone, so that a long history cannot hide a
 /// newcomer.
 const RECENT_S: f64 = 1.5;
 

@@ -73,7 +73,8 @@ fn is_shadow_of(found: &Evidence, source: &Evidence) -> bool {
     let has_same_phase = (found.position.delay_s - source.position.delay_s).abs() <= 2e-5
         && found.position.is_inverted() == source.position.is_inverted();
     if has_same_phase {
-        return apart_deg < 4.0 && part < 0.3 && found.sharpness < 0.5;
+        let reach_deg = (2.0 * found.width_deg).hypot(found.resolution_deg).clamp(4.0, 6.0);
+        return apart_deg < reach_deg && part < 0.3 && found.sharpness < 0.5;
     }
 
     let is_clean = found.width_deg < TIGHT_DEG && found.sharpness > 0.6 && found.breadth > 0.6 * source.breadth;
