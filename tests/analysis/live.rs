@@ -105,6 +105,24 @@ fn an_automated_pan_keeps_one_id_and_is_followed() {
 }
 
 #[test]
+fn treble_whose_level_ratio_jitters_is_not_a_moving_source() {
+    // What a codec's point stereo makes of diffuse treble: one signal, at another angle each frame.
+    let mut mix = pluck_mix(1, &panned([-40.0, 35.0]), 14.0, RATE_HZ);
+    let (mut random, mut stages) = (fastrand::Rng::with_seed(1), [0.0f32; 6]);
+    for frames in mix.chunks_mut(3072) {
+        let (right, left) = (35.0 + 20.0 * random.f32()).to_radians().sin_cos();
+        for (index, frame) in frames.iter_mut().enumerate() {
+            let treble = stages.iter_mut().fold(random.f32(), |input, last| input - std::mem::replace(last, input));
+            let sample = 0.01 * treble * (std::f32::consts::PI * index as f32 / 3072.0).sin();
+            *frame = [frame[0] + left * sample, frame[1] + right * sample];
+        }
+    }
+    for layout in follow(&mix, Settings::default()) {
+        assert!(layout.sources.iter().all(|source| !source.moving), "at {} s: {}", layout.time_s, brief(&layout));
+    }
+}
+
+#[test]
 fn a_whole_recording_reports_a_sweep_as_one_moving_source() {
     let layout = survey(&automated(20.0, |time_s| 10.0 + 1.5 * time_s));
     let moving: Vec<&Source> = layout.sources.iter().filter(|source| source.moving).collect();

@@ -9,7 +9,7 @@ use crate::analysis::stokes::Position;
 use crate::analysis::tape;
 
 /// Codec artefacts lie above this, and nearly every instrument has something below it.
-const TREBLE_HZ: f32 = 3200.0;
+pub const TREBLE_HZ: f32 = 3200.0;
 /// Sharpness counts toward clarity up to here. Beyond, it tells of purity and no longer of existence.
 const FULL_SHARPNESS: f32 = 0.65;
 /// This part of the best segment's gain is disregarded, since one click or note can earn it.

@@ -176,7 +176,8 @@ impl Movers {
         let mut loose: Vec<Sighting> = loose.take(MOST_CANDIDATES).copied().collect();
         loose.reverse();
         let has_room = self.movers.iter().filter(|mover| mover.is_followed).count() < MOST_MOVERS;
-        let Some(mut trail) = sightings::sweep_ending_at(sighting, &loose).filter(|_| has_room) else {
+        let is_believed = |sweep: &Vec<Sighting>| has_room && !sightings::is_codec_jitter(sweep, &self.sightings);
+        let Some(mut trail) = sightings::sweep_ending_at(sighting, &loose).filter(is_believed) else {
             return self.sightings.push(sighting);
         };
 

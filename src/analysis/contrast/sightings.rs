@@ -2,6 +2,7 @@
 //! shows as a sloping line of them.
 
 use super::blocks::Block;
+use super::evidence::TREBLE_HZ;
 use super::regions::Region;
 use crate::analysis::settings::Settings;
 use crate::analysis::tape;
@@ -25,6 +26,8 @@ pub struct Sighting {
     pub angle_deg: f32,
     /// How many regions made it.
     pub strength: usize,
+    /// Whether all of them lie in the treble.
+    pub is_treble: bool,
 }
 
 /// A pan that changes at a steady rate.
@@ -78,6 +81,7 @@ pub fn in_block(block: &Block, settings: &Settings) -> Vec<Sighting> {
                     time_s: tape::seconds(block.end) - f64::from(age_s),
                     angle_deg,
                     strength: dense.len(),
+                    is_treble: regions[dense].iter().all(|region| region.frequency_hz > TREBLE_HZ),
                 });
             }
             regions.drain(near);
@@ -111,4 +115,17 @@ pub fn sweep_ending_at(last: Sighting, earlier: &[Sighting]) -> Option<Vec<Sight
         (steps.len() >= LEAST_STEPS && is_unbroken).then_some(steps)
     };
     earlier.iter().filter_map(sweep).max_by_key(Vec::len)
+}
+
+/// Whether a sweep could be a chance line among the `others`. A lossy codec may send the treble as
+/// one signal and a level ratio, which is then exact, and different at every moment.
+pub fn is_codec_jitter(sweep: &[Sighting], others: &[Sighting]) -> bool {
+    const REACH_DEG: f32 = 10.0;
+    let (first, last) = (sweep[0], sweep[sweep.len() - 1]);
+    let line = Line::between(first, last);
+    let meanwhile = others.iter().filter(|other| other.is_treble && other.time_s > first.time_s - 1.0);
+    let offsets_deg = meanwhile.map(|other| (other.angle_deg - line.angle_at(other.time_s.max(first.time_s))).abs());
+    let strays = offsets_deg.filter(|offset_deg| (1.0..REACH_DEG).contains(offset_deg)).count();
+    let in_treble = sweep.iter().filter(|step| step.is_treble).count();
+    2 * in_treble >= sweep.len() && 3 * strays > sweep.len()
 }
