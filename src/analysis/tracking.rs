@@ -10,7 +10,7 @@ const HOLD_S: f64 = 3.2;
 /// ... and is then drawn ever fainter for this long.
 const FADE_S: f64 = 0.7;
 /// A shown source stays until its confidence is this far below what a new one needs.
-const HYSTERESIS: f32 = 0.08;
+const HYSTERESIS: f32 = 0.11;
 /// A moving source is known only at its notes, so it can be this far from its own trail.
 const MOVING_REACH_DEG: f32 = 10.0;
 /// Absent sources are remembered, so that one that returns has its old id.

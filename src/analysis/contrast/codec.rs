@@ -1,6 +1,6 @@
 //! Recognises the false sources that lossy coding makes in the treble.
 //!
-//! No angle is blacklisted, and nothing is dropped until the signal itself gives a codec away.
+//! No angle is blacklisted. Only the faintest fringe is dropped before the signal gives a codec away.
 
 use super::evidence::Evidence;
 use crate::analysis::tape;
@@ -35,6 +35,12 @@ impl Codec {
         let is_dominant_centre = found.angle_deg().abs() < 0.1 && found.level_db > -42.0 && found.low_part > 0.05;
         found.low_part < 0.2 && (is_faint || now < self.point_stereo_until) && !is_dominant_centre
     }
+}
+
+/// Whether a component is faint, all treble, and has little evidence beside the strongest one.
+/// Coarse quantisation makes such components, and a real faint cymbal has the treble to itself.
+pub fn is_fringe(found: &Evidence, strongest_nats: f32) -> bool {
+    found.low_part < 0.1 && found.level_db < -42.0 && found.gain_nats < 0.25 * strongest_nats
 }
 
 /// MP3 zeroes a faint high band in one channel, or in the channels' difference. It also quantises

@@ -22,6 +22,8 @@ const LUMP_SHARPNESS: [f32; 3] = [0.18, 0.44, 0.6];
 const ERROR_INFLATION: f32 = 2.0;
 /// Overlap biases a blunt peak by up to this part of its resolution.
 const BIAS_PART: f32 = 0.25;
+/// A wide peak leans toward whatever lies under it, by this times the square of its width.
+const SKEW_PER_DEG: f32 = 0.08;
 /// Engineers put many sources exactly in the centre or hard to one side. Each of those three
 /// places has the prior weight of this many degrees of the range between ...
 const DETENT_WEIGHT_DEG: f32 = 30.0;
@@ -74,7 +76,8 @@ fn place(found: &Evidence, error_deg: f32) -> (Position, f32) {
 
 pub fn detection(found: &Evidence, strongest_nats: f32) -> Detection {
     let bias_deg = BIAS_PART * found.resolution_deg * (1.0 - found.sharpness / 0.75).max(0.1);
-    let error_deg = (ERROR_INFLATION * found.error_deg).hypot(bias_deg).max(1e-3);
+    let skew_deg = SKEW_PER_DEG * found.width_deg.powi(2);
+    let error_deg = (ERROR_INFLATION * found.error_deg).hypot(bias_deg).hypot(skew_deg).max(1e-3);
     let (position, is_placed) = place(found, error_deg);
     let is_inverted = position.is_inverted() && position.angle_deg().abs() < 44.0;
     let is_sharp_enough = match usize::from(position.delay_s != 0.0) + usize::from(is_inverted) {

@@ -3,7 +3,7 @@
 //! The mixture always has more components than there are sources. Most are lumps in the background
 //! and get a low [`confidence`]. The ghosts that are removed here would get a high one.
 
-use super::codec::Codec;
+use super::codec::{Codec, is_fringe};
 use super::confidence;
 use super::evidence::Evidence;
 use crate::analysis::locator::Detection;
@@ -22,6 +22,7 @@ pub fn select(all: &[Evidence], codec: &mut Codec, now: u64) -> Vec<Detection> {
 
     let mut kept: Vec<&Evidence> =
         all.iter().filter(|found| is_where_expected(found) && !codec.explains(found, now)).collect();
+    kept.retain(|found| !is_fringe(found, strongest_nats));
     if has_scattered_partials(kept.iter().copied().filter(is_clear)) {
         kept.retain(|found| !is_narrow(found));
     }
