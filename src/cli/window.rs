@@ -54,7 +54,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
     let player = Player::start(spool, tap).map_err(about_threads)?;
     let editor = Editor::new(shared).with_song(overview.columns, layout.time_s, player.playhead.clone());
     let settings = EguiWindowSettings::new()
-        .with_title(format!("{title} – Panogram"))
+        .with_title(format!("{title} - Panogram"))
         .with_size(LogicalSize::new(1200.0, 820.0))
         .with_min_size(Some(LogicalSize::new(SMALLEST_SIZE[0], SMALLEST_SIZE[1])))
         .with_repaint_poll_interval(NO_POLLING);

@@ -4,6 +4,8 @@
 //! [`Intents`] that they collected.
 
 mod export;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod frequency;
 mod header;
 mod heat;

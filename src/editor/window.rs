@@ -3,24 +3,21 @@
 use std::time::Duration;
 
 use egui::{CursorIcon, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
-use nice_plug_egui::baseview::WindowSize;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{App, Frame};
 
 use super::{Editor, theme};
 use crate::live::state::SMALLEST_SIZE;
 
-/// The interval for the framework's repaint timer, which must not fire.
-///
-/// On X11, baseview asks the server for a frame notification and draws nothing until it comes, but
-/// only subscribes to those once the window is mapped. A repaint that is requested between creating
-/// and showing the window therefore leaves it blank for good, and the timer requests one after
-/// 16 ms. So nothing here asks for a repaint before the first frame, which mapping brings about.
+/// The interval for the framework's repaint timer. The worker asks for each repaint itself.
 pub const NO_POLLING: Duration = Duration::from_secs(1 << 24);
 
 pub struct Windowed {
     editor: Editor,
     has_corner: bool,
     has_drawn: bool,
+    #[cfg(target_os = "linux")]
+    prompter: Option<super::first_frame::Prompter>,
     /// While the corner is dragged, how far inside the window's corner it was grabbed.
     grip: Option<Vec2>,
     /// The size that the corner was last dragged to, for an owner that has to pass it on.
@@ -30,7 +27,15 @@ pub struct Windowed {
 impl Windowed {
     /// `has_corner` adds a resize handle, for hosts whose frames have none.
     pub fn new(editor: Editor, has_corner: bool) -> Self {
-        Self { editor, has_corner, has_drawn: false, grip: None, wanted_size: None }
+        Self {
+            editor,
+            has_corner,
+            has_drawn: false,
+            #[cfg(target_os = "linux")]
+            prompter: None,
+            grip: None,
+            wanted_size: None,
+        }
     }
 
     /// Enlarging takes the pointer out of the window, which ends an ordinary egui drag. This one
@@ -65,8 +70,18 @@ impl Windowed {
 }
 
 impl App for Windowed {
+    fn build(&mut self, _: egui::Context, _frame: &mut Frame) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        {
+            self.prompter = super::first_frame::Prompter::start(_frame);
+        }
+        Ok(())
+    }
+
     fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
         if !std::mem::replace(&mut self.has_drawn, true) {
+            #[cfg(target_os = "linux")]
+            drop(self.prompter.take());
             let context = ui.ctx().clone();
             // With no delay at all, egui would draw two frames for each request.
             self.editor.watcher.on_change(move || context.request_repaint_after(Duration::from_micros(1)));

@@ -12,7 +12,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SizeConstraints, SpawnedEditor};
 use nice_plug::prelude::{ParentWindowHandle, ResizeHint};
-use nice_plug_egui::baseview::WindowSize;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
 use parking_lot::Mutex;
 
@@ -74,6 +74,10 @@ impl App {
 }
 
 impl NiceEguiApp for App {
+    fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+        nice_plug_egui::App::build(&mut self.windowed, context, frame)
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         nice_plug_egui::App::ui(&mut self.windowed, ui, frame);
         self.grow(ui);
