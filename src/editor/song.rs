@@ -62,10 +62,13 @@ impl Strip {
         );
         let button =
             Button::new(egui::RichText::new(if playhead.is_paused { "Play" } else { "Pause" }).font(theme::small()))
-                .small();
+                .small()
+                .wrap_mode(egui::TextWrapMode::Extend);
+        let usual_padding = std::mem::replace(&mut ui.spacing_mut().button_padding, vec2(6.0, 0.0));
         let is_space = !ui.ctx().egui_wants_keyboard_input() && ui.input(|input| input.key_pressed(egui::Key::Space));
         playhead.is_paused ^=
             ui.place(Rect::from_center_size(middle - vec2(0.0, 9.0), vec2(52.0, 22.0)), button).clicked() || is_space;
+        ui.spacing_mut().button_padding = usual_padding;
 
         let strip = ui.interact(rect, ui.make_persistent_id("song"), Sense::CLICK);
         strip.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Whole song"));
