@@ -221,11 +221,11 @@ impl Editor {
     /// Listening lasts only while the button is down, and the pointer and the focus are here.
     fn follow_hold(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) {
         let (now_s, is_muted, is_held) = ui.input(|input| {
-            let has_left = input
-                .events
-                .iter()
-                .any(|event| matches!(event, egui::Event::PointerGone | egui::Event::WindowFocused(false)));
-            (input.time, input.modifiers.any(), input.pointer.primary_down() && !has_left)
+            // A click-to-focus window manager takes both away at a press, and gives them straight back.
+            let last_focus = input.events.iter().rfind(|event| matches!(event, egui::Event::WindowFocused(_)));
+            let is_here = input.pointer.latest_pos().is_some_and(|at| input.content_rect().contains(at))
+                && last_focus != Some(&egui::Event::WindowFocused(false));
+            (input.time, input.modifiers.any(), input.pointer.primary_down() && is_here)
         });
         if let Some((id, is_immediate)) = intents.presses {
             let chosen = scene.sources().iter().filter(|source| source.id == id).cloned().collect();

@@ -180,6 +180,22 @@ fn listening_lasts_only_while_held_and_is_plainly_shown() {
 }
 
 #[test]
+fn listening_starts_although_the_press_briefly_takes_the_pointer_and_the_focus() {
+    let mut rig = Rig::new();
+    let pos = rig.harness.get_by_label(&format!("Listen to Source {}", id_at(33.0))).rect().center();
+    rig.event(Event::PointerMoved(pos));
+    rig.harness.input_mut().events.extend([
+        Event::PointerGone,
+        Event::PointerMoved(pos),
+        Event::PointerButton { pos, button: egui::PointerButton::Primary, pressed: true, modifiers: Modifiers::NONE },
+        Event::WindowFocused(false),
+        Event::WindowFocused(true),
+    ]);
+    rig.settle();
+    assert!(rig.shows("Listening to Source"));
+}
+
+#[test]
 fn the_layout_is_copied_and_saved_with_its_names() {
     let (mut rig, folder) = (Rig::new(), tempfile::TempDir::new().unwrap());
     rig.harness.state_mut().exporter.folder = Some(folder.path().join("made on demand"));
