@@ -27,16 +27,12 @@
 mod analysis;
 #[cfg(feature = "cli")]
 mod cli;
-mod dsp;
 #[cfg(feature = "editor")]
 mod editor;
-#[cfg(any(feature = "cli", feature = "editor"))]
-mod file;
 #[cfg(feature = "editor")]
 mod link;
 #[cfg(feature = "editor")]
 mod live;
-mod mixture;
 #[cfg(feature = "plugin")]
 mod plugin;
 #[cfg(any(feature = "cli", feature = "editor"))]

@@ -3,8 +3,9 @@
 use std::iter::Sum;
 use std::ops::AddAssign;
 
-use crate::dsp::history::RATE_HZ;
-use crate::dsp::stokes::ONE_CHANNEL_DEG;
+use panogram_dsp::history::RATE_HZ;
+use panogram_dsp::stokes::ONE_CHANNEL_DEG;
+
 use crate::synth::Placement;
 use crate::synth::desk::{FRAME_S, LabelledMix, Tolerance, TruePosition};
 use crate::{Analyzer, Event, Layout, Settings, Source, Survey};

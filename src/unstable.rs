@@ -2,6 +2,12 @@
 //!
 //! Nothing here is covered by the promise of compatibility.
 
+#[cfg(feature = "cli")]
+pub use panogram_audio_file::{read_mono, read_stereo};
+pub use panogram_dsp::mixture::cem::{Fit, Model};
+pub use panogram_dsp::mixture::gaussian::{Covariance, Gaussian};
+pub use panogram_dsp::mixture::{Point, kmeans, laplacian, order};
+
 pub use crate::analysis::probe::{Probed, probe};
 pub use crate::analysis::published::narrowband::DELAY_UNIT_S;
 pub use crate::analysis::published::{Recipe, measure_all, selection};
@@ -10,15 +16,10 @@ pub use crate::analysis::select::doubts::{DOUBTS, Doubt};
 pub use crate::analysis::select::features::{Feature, Features};
 #[cfg(feature = "editor")]
 pub use crate::editor::Editor;
-#[cfg(feature = "cli")]
-pub use crate::file::{read_mono, read_stereo};
 #[cfg(feature = "editor")]
 pub use crate::link::Registry;
 #[cfg(feature = "editor")]
 pub use crate::live::{Listen, Part, Shared, Tap, Threads, Transport, Watcher};
-pub use crate::mixture::cem::{Fit, Model};
-pub use crate::mixture::gaussian::{Covariance, Gaussian};
-pub use crate::mixture::{Point, kmeans, laplacian, order};
 pub use crate::scoring::{Tally, Verdict, When, is_due, is_hit, judge, score_live, score_whole};
 #[cfg(feature = "cli")]
 pub use crate::separation::choice::{MaskKind, separate_all};

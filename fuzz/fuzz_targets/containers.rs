@@ -8,7 +8,7 @@ use file::container::bytes::Bytes;
 
 // The decoders, which use the rest of it, are not built here.
 #[allow(dead_code)]
-#[path = "../../src/file"]
+#[path = "../../crates/audio-file/src"]
 mod file {
     pub mod container;
     pub mod error;

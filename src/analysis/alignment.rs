@@ -3,6 +3,8 @@
 //! The channels are measured as they are, and again with each long delay taken out. Without that,
 //! the two channels of a Haas-delayed source would not even share a frame.
 
+use panogram_dsp::history::{self, RATE_HZ};
+
 use super::cluster::mixture::{Effort, Mixture};
 use super::cluster::search::Search;
 use super::measure::block::Block;
@@ -12,7 +14,6 @@ use super::select::candidate::Candidate;
 use super::settings::Settings;
 use super::song::activity::Activity;
 use super::song::loudness::Loudness;
-use crate::dsp::history::{self, RATE_HZ};
 
 /// A realigned source lies this near the delay that was taken out, ...
 const NEAR_LEAD_S: f32 = 1e-4;

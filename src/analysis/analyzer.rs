@@ -1,5 +1,7 @@
 //! Live analysis: what plays now, against all that has been heard.
 
+use panogram_dsp::history;
+
 use super::engine::Engine;
 use super::error::Error;
 use super::layout::{Layout, Source};
@@ -9,7 +11,6 @@ use super::meters::shares::Shares;
 use super::meters::wide::WideMeter;
 use super::settings::Settings;
 use super::song::roster::{Lists, Roster};
-use crate::dsp::history;
 
 /// A boundary is reported once this much later audio has failed to move it.
 const BOUNDARY_DELAY_S: f64 = 3.0;

@@ -2,11 +2,12 @@
 
 use std::f32::consts::{PI, TAU};
 
+use panogram_dsp::stokes::{self, Position};
+
 use super::cluster::delay_search::LONGEST_DELAY_S;
 use super::locator::Dot;
 use super::measure::block::Block;
 use super::measure::region::Region;
-use crate::dsp::stokes::{self, Position};
 
 /// A less precise region would only add haze.
 const MOST_ERROR_DEG: f32 = 8.0;

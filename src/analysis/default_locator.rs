@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history::AudioHistory;
+use panogram_dsp::stokes::Position;
+
 use super::alignment::Alignment;
 use super::cloud;
 use super::cluster::motion::Motion;
@@ -16,8 +19,6 @@ use super::select::features::{self, Features};
 use super::settings::Settings;
 use super::song::loudness::{LOUD_BLOCKS, Loudness};
 use super::song::replay::Replays;
-use crate::dsp::history::AudioHistory;
-use crate::dsp::stokes::Position;
 
 /// A candidate with this confidence is a known position, whatever the sensitivity.
 const KNOWN_CONFIDENCE: f32 = 0.5;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use panogram_dsp::history;
+use panogram_dsp::slices::blend;
+
 use super::engine::Engine;
 use super::locator::{Dot, UPDATE_SAMPLES};
 use super::measure::block::{BLOCK_SAMPLES, Block};
 use super::measure::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap};
 use super::sharp_panogram::Density;
-use crate::dsp::history;
-use crate::dsp::slices::blend;
 
 /// About how many measurements each update gives to the cloud of all the audio.
 const UPDATE_DOTS: usize = 150;

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history;
+use panogram_dsp::stokes::Position;
+
 use super::alignment::Alignment;
 use super::cluster::motion::mover::Mover;
 use super::locator::{Detection, Sound};
@@ -10,8 +13,6 @@ use super::select::candidate::Candidate;
 use super::select::confidence;
 use super::select::features::Features;
 use super::song::activity::HOLD_SAMPLES;
-use crate::dsp::history;
-use crate::dsp::stokes::Position;
 
 /// How far back a [`Sound`] tells when a position played: 8 s.
 const SOUND_BLOCKS: usize = 64;

@@ -1,5 +1,9 @@
 //! The stages that live and whole-recording analysis share, stepped 32 ms at a time.
 
+use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
+use panogram_dsp::resampling::{Intake, SAMPLE_RATES_HZ};
+use panogram_dsp::spectrum::Spectrum;
+
 use super::default_locator::DefaultLocator;
 use super::error::Error;
 use super::gaps::Gaps;
@@ -8,9 +12,6 @@ use super::measure::panogram::{Column, Panogram};
 use super::meters::covariances::Covariances;
 use super::published::{GaussianLocator, LaplacianLocator};
 use super::settings::{Method, Settings};
-use crate::dsp::history::{self, AudioHistory, RATE_HZ};
-use crate::dsp::resampling::{Intake, SAMPLE_RATES_HZ};
-use crate::dsp::spectrum::Spectrum;
 
 /// 32 ms, for 31.25 panogram columns a second.
 pub const STEP_SAMPLES: usize = 1536;

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history::AudioHistory;
+use panogram_dsp::stokes::Position;
+
 use super::layout::Source;
 use super::measure::Measured;
 use super::measure::bands::ByBand;
 use super::measure::block::{BLOCK_SAMPLES, Block};
 use super::settings::Settings;
-use crate::dsp::history::AudioHistory;
-use crate::dsp::stokes::Position;
 
 /// The sources are found again after every this many blocks: 256 ms.
 pub const UPDATE_BLOCKS: u64 = 2;

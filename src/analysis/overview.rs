@@ -1,9 +1,10 @@
 //! What the editor's views need of a whole recording, or of all since Reset, in bounded memory.
 
+use panogram_dsp::slices::blend;
+
 use super::detail::{Detail, Maps, Row};
 use super::locator::Dot;
 use super::measure::panogram::Column;
-use crate::dsp::slices::blend;
 
 const MOST_ROWS: usize = 1024;
 const MOST_DOTS: usize = 12_000;

@@ -1,5 +1,7 @@
 //! The default method's candidates with their features, for fitting the confidence to labels.
 
+use panogram_dsp::history::{AudioHistory, RATE_HZ};
+
 use super::default_locator::DefaultLocator;
 use super::detections::Judged;
 use super::engine::KEPT_AUDIO_S;
@@ -7,7 +9,6 @@ use super::layout::Source;
 use super::locator::UPDATE_SAMPLES;
 use super::select::features::Features;
 use super::settings::Settings;
-use crate::dsp::history::{AudioHistory, RATE_HZ};
 
 /// One candidate at one moment.
 pub struct Probed {

@@ -3,9 +3,10 @@
 //! Each costs a part of the whole analysis again, and spaced microphones or a chorus suggest delays
 //! without end. So only one at a time is on trial, and the rest hold a known position.
 
+use panogram_dsp::history::{self, RATE_HZ};
+
 use super::alignment::Alignment;
 use super::cluster::delay_search::LONGEST_DELAY_S;
-use crate::dsp::history::{self, RATE_HZ};
 
 const MOST_OPEN: usize = 2;
 /// Two long delays this near count as one.
@@ -73,9 +74,10 @@ impl Realignments {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::cluster::search::first_peak;
-    use crate::dsp::stokes::Position;
 
     fn open_at(realignments: &mut Realignments, now_s: f64, leads: &[i64]) -> Vec<i64> {
         realignments.update(leads, 0, history::samples(now_s));

@@ -9,11 +9,12 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use panogram_dsp::slices::{add_scaled, blend};
+use panogram_dsp::stokes::HARD_PAN_DEG;
+
 use super::measure::block::Block;
 use super::measure::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap, angle_bin, frequency_row};
 use super::measure::region::Region;
-use crate::dsp::slices::{add_scaled, blend};
-use crate::dsp::stokes::HARD_PAN_DEG;
 
 /// A bump's standard deviation is this part of the region's error, within these limits.
 const DEVIATION_PER_ERROR: f32 = 0.5;
@@ -209,10 +210,11 @@ fn rows_of(region: &Region) -> Range<usize> {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::measure::block::BLOCK_SAMPLES;
     use crate::analysis::measure::made::region;
-    use crate::dsp::stokes::Position;
 
     fn at(position: Position, frequency_hz: f32, error_deg: f32) -> Region {
         let made = region(position.direction(frequency_hz), frequency_hz);

@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hound::SampleFormat;
+use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
 
 use super::console::print;
 use super::failure::{Failure, refuse_to_overwrite};
-use crate::file::wav_writer::StereoWav;
 use crate::report::readout::Readout;
 use crate::synth::demo;
 

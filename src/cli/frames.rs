@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use panogram_audio_file::decode::Decoder;
+use panogram_audio_file::input::Input;
+use panogram_audio_file::remark::Remark;
+
 use super::failure::{Failure, name};
 use super::inputs::Origin;
 use super::refusal::refusal;
-use crate::file::decode::Decoder;
-use crate::file::input::Input;
-use crate::file::remark::Remark;
 
 pub struct OpenFile {
     path: PathBuf,

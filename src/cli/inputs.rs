@@ -3,9 +3,10 @@
 
 use std::path::{Path, PathBuf};
 
+use panogram_audio_file::input::starts_like_audio;
+
 use super::console::remark;
 use super::failure::{Failure, name};
-use crate::file::input::starts_like_audio;
 
 /// In a folder, a file with one of these endings is tried even if it does not start like audio,
 /// so that an empty or damaged one is reported.

@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use panogram_audio_file::staged::Staged;
+
 use super::failure::Failure;
 use super::options::Units;
 use super::reading::Recording;
 use crate::analysis::layout::track::Linked;
 use crate::editor::picture::Picture;
-use crate::file::staged::Staged;
 use crate::live::timeline::Timeline;
 use crate::reference::Reference;
 use crate::state::SavedState;

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use panogram_audio_file::error::DecodeError;
+
 use super::failure::Failure;
-use crate::file::error::DecodeError;
 
 pub fn refusal(path: &Path, error: DecodeError) -> Failure {
     match error {

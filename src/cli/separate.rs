@@ -4,15 +4,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hound::SampleFormat;
+use panogram_audio_file::staged::Staged;
+use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
 
 use super::console::print;
 use super::failure::{Failure, name, refuse_to_overwrite};
 use super::inputs::one_recording;
 use super::options::{Analysis, Excerpt, Units};
 use super::reading::Recording;
-use crate::file::staged::Staged;
-use crate::file::wav_writer::StereoWav;
 use crate::report::Report;
 use crate::separation::choice::{MaskKind, Preparation};
 use crate::separation::{Mask, Parts, Separator};

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use panogram_audio_file::rate::RateConverter;
+use panogram_audio_file::remark::Remark;
+
 use super::console::remark;
 use super::failure::Failure;
 use super::frames::{Files, Frames};
@@ -9,8 +12,6 @@ use super::inputs::{self, Origin};
 use super::reading::{BARS, Recording};
 use crate::analysis::layout::track::{Label, Linked};
 use crate::analysis::tracks::placer::Placer;
-use crate::file::rate::RateConverter;
-use crate::file::remark::Remark;
 
 pub struct Folder {
     pub labels: Vec<Label>,

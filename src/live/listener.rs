@@ -6,12 +6,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use panogram_dsp::resampling::SAMPLE_RATES_HZ;
+
 use super::monitor::ListenerEnd;
 use super::part::PartRenderer;
 use super::request::Listen;
 use super::shared::{Command, Shared};
 use crate::Source;
-use crate::dsp::resampling::SAMPLE_RATES_HZ;
 use crate::separation::Separator;
 use crate::separation::wiener::Wiener;
 

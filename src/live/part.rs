@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
+use panogram_dsp::resampling::tame;
+
 use super::request::Part;
-use crate::dsp::resampling::tame;
 
 /// Each edge of a band is a Butterworth filter of twice this order: 48 dB an octave.
 const SECTIONS: usize = 4;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use panogram_dsp::slices::add_scaled;
+
 use crate::analysis::analyzer::SHARE_S;
 use crate::analysis::layout::CoarseSpectrum;
 use crate::analysis::overview::Overview;
-use crate::dsp::slices::add_scaled;
 use crate::{Layout, Source, WidePart};
 
 /// A source keeps this many spans. Beyond that, its shortest pause is closed.

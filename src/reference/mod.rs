@@ -7,10 +7,10 @@ pub mod read;
 
 use std::path::Path;
 
+use panogram_dsp::stokes::HARD_PAN_DEG;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::layout::readings::Reading;
-use crate::dsp::stokes::HARD_PAN_DEG;
 use crate::{Band, Layout, Settings, Source};
 
 const MOST_PLACES: usize = 64;

@@ -5,10 +5,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use panogram_audio_file::whole::{self, Progress, Whole};
 use serde::Deserialize;
 
 use super::{Place, Reference, file_name};
-use crate::file::whole::{self, Progress, Whole};
 use crate::{Settings, Survey};
 
 /// JSON is known by its first character, which comes within this many bytes.

@@ -1,10 +1,10 @@
 //! Numbers as an engineer reads them: positions under a pan law, delays, shares and times.
 
+use panogram_dsp::stokes::HARD_PAN_DEG;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::layout::Signal;
 use crate::analysis::layout::readings::{INFINITE_DB, MOST_MONO_LOSS_DB, Reading};
-use crate::dsp::stokes::HARD_PAN_DEG;
 
 /// A longer list of times is cut short.
 const MOST_SPANS: usize = 4;

@@ -4,13 +4,13 @@
 use std::f32::consts::{FRAC_PI_4, PI};
 
 use fastrand::Rng;
+use panogram_dsp::mdct::Mdct;
+use panogram_dsp::mixture::laplacian::{self, Laplacian};
+use panogram_dsp::resampling::tame;
 
 use super::Mask;
 use crate::Source;
 use crate::analysis::published::{MDCT_HOP_S, strong_angles};
-use crate::dsp::mdct::Mdct;
-use crate::dsp::resampling::tame;
-use crate::mixture::laplacian::{self, Laplacian};
 
 /// The mixture is fitted to an even sample of this many angles, however long the recording.
 const RESERVOIR: usize = 20_000;

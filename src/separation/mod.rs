@@ -6,8 +6,9 @@ pub mod choice;
 mod hard;
 pub mod wiener;
 
+use panogram_dsp::resampling::tame;
+
 use crate::Source;
-use crate::dsp::resampling::tame;
 
 /// Splits one frame of the mix into the sources' images.
 pub trait Mask: Send {

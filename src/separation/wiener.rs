@@ -7,13 +7,13 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
+use panogram_dsp::simd::*;
+use panogram_dsp::spectrum::hann;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::Mask;
 use crate::Source;
-use crate::dsp::simd::*;
-use crate::dsp::spectrum::hann;
 
 const OVERLAP: usize = 4;
 /// How much the bins to either side, and the frame before, count toward a bin's covariance.
@@ -225,8 +225,9 @@ impl Mask for Wiener {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::{Direction, Position, dot};
+
     use super::*;
-    use crate::dsp::stokes::{Direction, Position, dot};
 
     /// The same updates for one bin, with the traces taken over the 2×2 matrices themselves.
     fn plain_powers(seen: Direction, directions: &[Direction]) -> Vec<f32> {

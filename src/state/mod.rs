@@ -5,11 +5,11 @@
 
 pub mod panes;
 
+use panogram_dsp::stokes::Position;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use self::panes::{Dividers, PanRange};
-use crate::dsp::stokes::Position;
 use crate::reference::Reference;
 use crate::report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
 use crate::{Settings, Source};

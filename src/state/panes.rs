@@ -1,8 +1,7 @@
 //! How the window is divided, and how much of the pan axis it shows.
 
+use panogram_dsp::stokes::HARD_PAN_DEG;
 use serde::{Deserialize, Serialize};
-
-use crate::dsp::stokes::HARD_PAN_DEG;
 
 /// The dividers, each as the part of the window that lies above it or to its left.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

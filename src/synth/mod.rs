@@ -20,6 +20,7 @@ mod test_signal;
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+pub use panogram_dsp::random::normal;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
@@ -53,11 +54,6 @@ impl Placement {
             *frame = [frame[0] + gains[0] * left, frame[1] + gains[1] * right];
         }
     }
-}
-
-/// A draw from the standard normal distribution.
-pub fn normal(rng: &mut Rng) -> f32 {
-    (-2.0 * (1.0 - rng.f32()).ln()).sqrt() * (TAU * rng.f32()).cos()
 }
 
 /// Adds a diffuse reverb of `send`, `level_db` against it, to `mix`. The tail wraps around the end.

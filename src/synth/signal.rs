@@ -4,10 +4,9 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::history::{self, RATE_HZ};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
-
-use crate::dsp::history::{self, RATE_HZ};
 
 pub const RATE: f32 = RATE_HZ as f32;
 

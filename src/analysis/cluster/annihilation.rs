@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use panogram_dsp::mixture::mmdl;
+
 use super::component::Component;
-use crate::mixture::mmdl;
 
 /// Pan, delay and variance.
 const PARAMETERS: usize = 3;

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::history::Entry;
 use crate::analysis::measure::bands::HIGHEST_HZ;
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{HARD_PAN_DEG, Position};
 
 /// Delays up to this are searched here. Longer ones need the channels realigned first.
 pub const LONGEST_DELAY_S: f32 = 0.0013;
@@ -151,11 +151,12 @@ fn add_peaks(by_lag: &[Complex32], angle_deg: f32, agreements: &mut Vec<Agreemen
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::phase_rad;
+
     use super::super::search::tests::unexplained;
     use super::*;
     use crate::analysis::measure::block::Block;
     use crate::analysis::measure::made::{block_at, region};
-    use crate::dsp::stokes::phase_rad;
 
     #[test]
     fn votes_equal_their_plain_twin() {

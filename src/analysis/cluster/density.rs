@@ -4,9 +4,10 @@
 //! source stands out are uniform on the sphere, so the diffuse density is 1 everywhere and a peak
 //! means the same beside a loud source as far from it.
 
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::Position;
+
 use crate::analysis::measure::block::Pack;
-use crate::dsp::simd::*;
-use crate::dsp::stokes::Position;
 
 /// A delay turns the phase across a region. This is the scatter that it adds.
 const SMEAR_RAD_PER_TURN: f32 = 0.3;

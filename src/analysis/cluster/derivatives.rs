@@ -3,9 +3,10 @@
 
 use std::f32::consts::TAU;
 
+use panogram_dsp::simd::*;
+
 use super::density::{PeakLanes, View};
 use crate::analysis::measure::block::Pack;
-use crate::dsp::simd::*;
 
 /// The derivatives by one parameter of a peak's position.
 #[derive(Clone, Copy)]

@@ -1,12 +1,13 @@
 //! The E-step on one block: each component's responsibilities, and the statistics that follow from
 //! them (`docs/model.md`, equations 10 to 13 and 17).
 
+use panogram_dsp::simd::*;
+
 use super::density::{Peak, PeakLanes, View, overlap_density};
 use super::derivatives::{Derivatives, Scores, scores};
 use super::sums::{BandSums, Parabola, Sums, Totals};
 use crate::analysis::measure::bands::ByBand;
 use crate::analysis::measure::block::{Block, Pack};
-use crate::dsp::simd::*;
 
 /// A delay turns the phase across a wide region and its surroundings, which biases its angle. At
 /// this turn it still belongs to the peak, but has only half its weight in placing it.
@@ -217,11 +218,12 @@ fn sum_term<S: Simd>(simd: S, block: &Block, term: &Term, coverage: &Coverage, r
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::super::density::tests::{plain_density, scatter, shape_of};
     use super::*;
     use crate::analysis::measure::bands::BANDS;
     use crate::analysis::measure::region::Region;
-    use crate::dsp::stokes::Position;
 
     const MIXING: f32 = 0.05;
 

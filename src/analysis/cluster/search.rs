@@ -1,11 +1,12 @@
 //! Starting points for new components, from the regions that the mixture does not yet explain.
 
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
+
 use super::delay_search::DelaySearch;
 use super::density::{Peak, PeakLanes};
 use super::history::Entry;
 use crate::analysis::measure::bands::BANDS;
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{HARD_PAN_DEG, Position};
 
 /// The spacing of the trial angles.
 const STEP_DEG: f32 = 1.5;

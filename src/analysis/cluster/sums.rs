@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Mul};
 
+use panogram_dsp::simd::{Simd, vectorized};
+
 use crate::analysis::measure::bands::BANDS;
-use crate::dsp::simd::{Simd, vectorized};
 
 /// −60 dB, which keeps a logarithm finite.
 const LEAST_BAND_PART: f32 = 1e-6;

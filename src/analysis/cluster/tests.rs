@@ -1,11 +1,12 @@
 //! The whole fit, on made blocks.
 
+use panogram_dsp::stokes::Position;
+
 use super::component::Component;
 use super::mixture::{Effort, Mixture};
 use super::search::{Search, first_peak};
 use crate::analysis::measure::block::BLOCK_SAMPLES;
 use crate::analysis::measure::made::block_at;
-use crate::dsp::stokes::Position;
 
 const SEGMENT_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
 const HISTORY_SAMPLES: u64 = 10 * SEGMENT_SAMPLES;

@@ -1,8 +1,7 @@
 //! One position in the stereo image, and all that is known of it.
 
+use panogram_dsp::stokes::{ONE_CHANNEL_DEG, Position};
 use serde::Serialize;
-
-use crate::dsp::stokes::{ONE_CHANNEL_DEG, Position};
 
 /// How the energy divides among half octaves from 20 Hz to 20 kHz. It sums to 1, or is all zero.
 pub type CoarseSpectrum = [f32; 20];

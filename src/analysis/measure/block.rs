@@ -6,9 +6,10 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use panogram_dsp::simd::*;
+
 use super::bands::{BANDS, band_of};
 use super::region::Region;
-use crate::dsp::simd::*;
 
 /// 128 ms.
 pub const BLOCK_SAMPLES: u64 = 6144;
@@ -175,9 +176,10 @@ fn panned_pack<S: Simd>(simd: S, mut pack: Pack, turn_deg: &Lanes) -> Pack {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::super::made::region;
     use super::*;
-    use crate::dsp::stokes::Position;
 
     fn at(angle_deg: f32, frequency_hz: f32, weight: f32) -> Region {
         Region { weight, ..region(Position::from_display(angle_deg, 0.0, false).direction(0.0), frequency_hz) }
@@ -206,7 +208,7 @@ mod tests {
             Block::of(BLOCK_SAMPLES, vec![&at(10.0, 1000.0, 1.0), &Region { age_s: 0.1, ..at(0.0, 1000.0, 1.0) }]);
         let panned: Vec<Region> = block.panned(|age_s| (age_s < 0.1).then_some(-25.0)).regions().collect();
         assert_eq!((panned.len(), panned[0].angle_deg.round()), (1, -15.0));
-        assert!((crate::dsp::stokes::angle_deg(panned[0].direction) + 15.0).abs() < 1e-2);
+        assert!((panogram_dsp::stokes::angle_deg(panned[0].direction) + 15.0).abs() < 1e-2);
     }
 
     #[test]

@@ -5,7 +5,7 @@
 //! Then `λ` is the smaller generalized eigenvalue of `C` and `B`, and `C − λB` has the source's
 //! direction. Unlike the region's own direction, it is not pulled toward whatever else is playing.
 
-use crate::dsp::simd::*;
+use panogram_dsp::simd::*;
 
 /// −150 dBFS a region: silence, whatever else is playing.
 pub const SILENT_POWER: f32 = 1e-15;
@@ -58,8 +58,9 @@ pub fn contrast<S: Simd>(simd: S, own: [f32x8<S>; 4], around: [f32x8<S>; 4]) -> 
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::{Direction, Position, Stokes, dot};
+
     use super::*;
-    use crate::dsp::stokes::{Direction, Position, Stokes, dot};
 
     #[inline(always)]
     fn first_lane<S: Simd>(simd: S, own: Stokes, around: Stokes) -> (Direction, f32, f32) {

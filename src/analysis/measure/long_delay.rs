@@ -5,11 +5,10 @@
 
 use std::sync::Arc;
 
+use panogram_dsp::history;
+use panogram_dsp::spectrum::FIRST_BIN;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
-
-use crate::dsp::history;
-use crate::dsp::spectrum::FIRST_BIN;
 
 pub const FRAME_SAMPLES: usize = 8192;
 /// The most that are proposed at once.

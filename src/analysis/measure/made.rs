@@ -3,10 +3,10 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::stokes::{self, Direction, Position};
 
 use super::block::{BLOCK_SAMPLES, Block};
 use super::region::Region;
-use crate::dsp::stokes::{self, Direction, Position};
 use crate::synth::normal;
 
 const REGIONS_PER_SOURCE: usize = 24;

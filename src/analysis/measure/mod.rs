@@ -14,6 +14,9 @@ mod tiling;
 
 use std::collections::VecDeque;
 
+use panogram_dsp::history::{self, AudioHistory};
+use panogram_dsp::spectrum::{FIRST_BIN, Spectrum};
+
 use self::bands::HIGHEST_HZ;
 use self::block::{BLOCK_SAMPLES, Block};
 use self::fingerprint::Fingerprinter;
@@ -21,8 +24,6 @@ use self::long_delay::LongDelays;
 use self::region::Region;
 use self::tiling::{Shape, Tiling, shape};
 use super::settings::Settings;
-use crate::dsp::history::{self, AudioHistory};
-use crate::dsp::spectrum::{FIRST_BIN, Spectrum};
 
 /// Each frame length and its shapes. Short frames catch drums and onsets, and long ones partials.
 /// A larger region is less pure by chance, so it may be kept at a higher impurity.

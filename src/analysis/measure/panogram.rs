@@ -1,9 +1,10 @@
 //! The panogram: power by pan angle over time (Hjerrild 2017, section 1.4.2), and by frequency.
 
+use panogram_dsp::simd::*;
+use panogram_dsp::spectrum::FIRST_BIN;
+
 use crate::analysis::layout::readings::Reading;
 use crate::analysis::settings::Settings;
-use crate::dsp::simd::*;
-use crate::dsp::spectrum::FIRST_BIN;
 
 /// Half a degree each, centred on −45° to 45°.
 pub const ANGLE_BINS: usize = 181;

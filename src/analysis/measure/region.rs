@@ -1,6 +1,6 @@
 //! One observation: the direction in which a small time-frequency region stands out.
 
-use crate::dsp::stokes::Direction;
+use panogram_dsp::stokes::Direction;
 
 /// One region's direction and how far to trust it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,8 +43,9 @@ impl Region {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::super::made::region;
-    use crate::dsp::stokes::Position;
 
     #[test]
     fn a_delayed_or_inverted_region_is_not_in_phase() {

@@ -3,10 +3,11 @@
 
 use std::collections::VecDeque;
 
+use panogram_dsp::simd::*;
+use panogram_dsp::spectrum::FIRST_BIN;
+
 use super::contrast::{Contrast, SILENT_POWER, contrast};
 use super::region::Region;
-use crate::dsp::simd::*;
-use crate::dsp::spectrum::FIRST_BIN;
 
 /// A region's surroundings: this many earlier regions, and its own row, in each column ...
 const EARLIER_ROWS: usize = 6;
@@ -245,8 +246,9 @@ fn measure<S: Simd>(simd: S, found: &Contrast<S>, shape: Shape) -> Measures {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::{Position, Stokes, dot};
+
     use super::*;
-    use crate::dsp::stokes::{Position, Stokes, dot};
 
     const BINS: usize = FIRST_BIN + 40;
 

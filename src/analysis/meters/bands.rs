@@ -3,8 +3,8 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
-use crate::dsp::spectrum::FIRST_BIN;
-use crate::dsp::stokes::{Direction, Position, Stokes};
+use panogram_dsp::spectrum::FIRST_BIN;
+use panogram_dsp::stokes::{Direction, Position, Stokes};
 
 /// The upper edge of the thirds of an octave in which the bass is judged.
 const BASS_HZ: f32 = 112.0;

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use panogram_dsp::history;
+use panogram_dsp::stokes::Stokes;
+
 use super::bands::Bands;
-use crate::dsp::history;
-use crate::dsp::stokes::Stokes;
 
 /// In a weighted mean, a moment counts for at most this many times the upper quartile of the moments'
 /// energies, so that one glitch cannot decide a shape.

@@ -4,11 +4,11 @@ use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
+use panogram_dsp::simd::{LANES, Simd, vectorized};
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::powers::Powers;
-use crate::dsp::simd::{LANES, Simd, vectorized};
 
 /// The upper edge of the highest third of an octave.
 const HIGHEST_HZ: f64 = 22_400.0;

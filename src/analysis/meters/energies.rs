@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history;
+use panogram_dsp::slices::add_scaled;
+use panogram_dsp::stokes::{Position, Stokes};
+
 use super::covariances::Covariances;
 use super::shares::Shares;
 use crate::analysis::layout::Source;
 use crate::analysis::settings::Settings;
-use crate::dsp::history;
-use crate::dsp::slices::add_scaled;
-use crate::dsp::stokes::{Position, Stokes};
 
 /// Energies are kept apart for positions that differ by this much, at this frequency ...
 const SAME_DEG: f32 = 0.25;

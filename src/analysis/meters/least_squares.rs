@@ -1,7 +1,7 @@
 //! Writes covariances as non-negative sums of the sources' covariances and an isotropic one.
 
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{Stokes, dot};
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{Stokes, dot};
 
 const SWEEPS: usize = 8;
 /// Equal, uncorrelated energy in both channels.

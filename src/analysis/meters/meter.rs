@@ -8,6 +8,8 @@
 
 use std::collections::VecDeque;
 
+use panogram_dsp::resampling::tame;
+
 use super::cross_spectrum::CrossSpectrum;
 use super::faults::log::Log;
 use super::faults::offset::OffsetFinder;
@@ -16,7 +18,6 @@ use super::sums::Sums;
 use super::thirds::Thirds;
 use crate::analysis::layout::readings::{BALLISTICS_S, Reading};
 use crate::analysis::layout::{Layout, Signal};
-use crate::dsp::resampling::tame;
 
 const STEP_S: f64 = 0.032;
 /// A frame is two hops long.

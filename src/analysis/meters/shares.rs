@@ -3,14 +3,15 @@
 //! Each band's covariance over one update is fitted as a non-negative sum of the sources'
 //! covariances and an isotropic one, so no band needs to belong to one source alone.
 
+use panogram_dsp::simd::{LANES, Lanes, vectorized};
+use panogram_dsp::stokes::{Position, Stokes, dot};
+
 use super::bands::Bands;
 use super::covariances::{Covariances, Moment, sum};
 use super::least_squares::decompose;
 use crate::analysis::layout::readings::MOST_MONO_LOSS_DB;
 use crate::analysis::layout::{Layout, Source};
 use crate::analysis::settings::Settings;
-use crate::dsp::simd::{LANES, Lanes, vectorized};
-use crate::dsp::stokes::{Position, Stokes, dot};
 
 /// Energy by band: each source's, and the whole mix's.
 #[derive(Clone, Default)]

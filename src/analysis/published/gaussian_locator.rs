@@ -4,18 +4,18 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::history::{self, AudioHistory};
+use panogram_dsp::mixture::cem::Model;
+use panogram_dsp::mixture::gaussian::{Covariance, Gaussian};
+use panogram_dsp::mixture::segmentation::Segmenter;
+use panogram_dsp::mixture::{Point, kmeans, order};
+use panogram_dsp::stokes::Position;
 
 use super::lowband::{DECIMATION, Lowband};
 use super::narrowband::{self, DELAY_UNIT_S, Indicator, Measurement, Narrowband};
 use super::selection;
 use crate::analysis::locator::{Detection, Dot, Locator};
 use crate::analysis::settings::{Method, Segmentation, Settings};
-use crate::dsp::history::{self, AudioHistory};
-use crate::dsp::stokes::Position;
-use crate::mixture::cem::Model;
-use crate::mixture::gaussian::{Covariance, Gaussian};
-use crate::mixture::segmentation::Segmenter;
-use crate::mixture::{Point, kmeans, order};
 
 /// 150 ms (table 1).
 const BLOCK_SAMPLES: u64 = 7200;
@@ -239,8 +239,9 @@ impl Locator for GaussianLocator {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::mixture::segmentation::brute_force;
+
     use super::*;
-    use crate::mixture::segmentation::tests::brute_force;
     use crate::synth::notes::NoteMix;
 
     #[test]

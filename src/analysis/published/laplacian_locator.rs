@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::f32::consts::{FRAC_PI_4, PI, SQRT_2};
 use std::ops::Range;
 
+use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
+use panogram_dsp::mdct::Mdct;
+use panogram_dsp::mixture::laplacian::{self, Laplacian};
+use panogram_dsp::stokes::{Position, wrap_pan};
+
 use crate::analysis::default_locator::DefaultLocator;
 use crate::analysis::locator::{Detection, Dot, Locator};
 use crate::analysis::settings::Settings;
-use crate::dsp::history::{self, AudioHistory, RATE_HZ};
-use crate::dsp::mdct::Mdct;
-use crate::dsp::stokes::{Position, wrap_pan};
-use crate::mixture::laplacian::{self, Laplacian};
 
 /// Half of the paper's 46.4 ms frame.
 pub const MDCT_HOP_S: f64 = 0.0232;

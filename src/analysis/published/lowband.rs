@@ -4,7 +4,7 @@
 
 use std::f32::consts::PI;
 
-use crate::dsp::simd::*;
+use panogram_dsp::simd::*;
 
 pub const DECIMATION: usize = 4;
 /// A windowed sinc. It passes 4.5 kHz, and what would alias below that is 70 dB down.

@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use panogram_dsp::history::RATE_HZ;
+use panogram_dsp::mixture::Point;
+use panogram_dsp::simd::*;
+use panogram_dsp::spectrum::{Spectrum, hann};
+use panogram_dsp::stokes;
+use panogram_dsp::stokes::ONE_CHANNEL_DEG;
+
 use super::lowband::DECIMATION;
 use crate::analysis::settings::Settings;
-use crate::dsp::history::RATE_HZ;
-use crate::dsp::simd::*;
-use crate::dsp::spectrum::{Spectrum, hann};
-use crate::dsp::stokes;
-use crate::dsp::stokes::ONE_CHANNEL_DEG;
-use crate::mixture::Point;
 
 /// A point's delay is in samples at 44.1 kHz, the papers' unit. Its angle is in degrees.
 pub const DELAY_UNIT_S: f32 = 1.0 / 44_100.0;

@@ -3,11 +3,12 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history::AudioHistory;
+use panogram_dsp::stokes::{Position, wrap_pan};
+
 use crate::analysis::locator::{Detection, Dot, Locator};
 use crate::analysis::settings::Settings;
 use crate::analysis::song::roster::same_source_distance;
-use crate::dsp::history::AudioHistory;
-use crate::dsp::stokes::{Position, wrap_pan};
 
 /// In a mean, no detection counts as more precise than this.
 const LEAST_ERROR_DEG: f32 = 0.01;

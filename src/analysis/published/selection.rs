@@ -1,8 +1,9 @@
 //! Choosing the sources among a mixture's components, which always outnumber them.
 
+use panogram_dsp::mixture::Point;
+use panogram_dsp::mixture::gaussian::Gaussian;
+
 use super::narrowband::{DELAY_UNIT_S, Measurement};
-use crate::mixture::Point;
-use crate::mixture::gaussian::Gaussian;
 
 /// A smaller cluster is chance, or one partial that two sources share.
 const LEAST_WEIGHT: f32 = 0.01;

@@ -7,11 +7,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use panogram_dsp::mixture::segmentation::Segmenter;
+use panogram_dsp::mixture::{Point, mmdl, order};
+use panogram_dsp::stokes::HARD_PAN_DEG;
+
 use super::measure::block::{BLOCK_SAMPLES, Block};
 use super::settings::Segmentation;
-use crate::dsp::stokes::HARD_PAN_DEG;
-use crate::mixture::segmentation::Segmenter;
-use crate::mixture::{Point, mmdl, order};
 
 const LONGEST_SEGMENT_BLOCKS: usize = 16;
 const UNIFORM_BLOCKS: usize = 5;
@@ -100,9 +101,10 @@ fn calinski_harabasz_cost<'a>(blocks: impl Iterator<Item = &'a Angles>) -> f32 {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::measure::made::block_at;
-    use crate::dsp::stokes::Position;
 
     /// The boundaries, in blocks, when the one source moves after 7 blocks and again after 11 more.
     fn boundaries(segmentation: Segmentation) -> Vec<u64> {

@@ -2,12 +2,13 @@
 
 use std::f32::consts::PI;
 
+use panogram_dsp::stokes::Position;
+
 use super::placement;
 use crate::analysis::cluster::component::Component;
 use crate::analysis::cluster::motion::mover::Mover;
 use crate::analysis::cluster::sums::{Sums, ratio};
 use crate::analysis::measure::bands::{ByBand, FIRST_TREBLE_BAND};
-use crate::dsp::stokes::Position;
 
 /// An ellipse is as wide as the component, together with this part of its regions' own error.
 const DRAWN_RESOLUTION_PART: f32 = 0.5;

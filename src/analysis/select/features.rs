@@ -1,9 +1,10 @@
 //! The named features of a candidate (`docs/model.md`, "Features").
 
+use panogram_dsp::stokes::Position;
+
 use super::candidate::{Candidate, Context};
 use super::neighbours;
 use crate::analysis::cluster::sums::{BandSums, ratio};
-use crate::dsp::stokes::Position;
 
 /// More evidence than this makes a candidate hardly any surer to be there.
 const AMPLE_NATS: f32 = 300.0;

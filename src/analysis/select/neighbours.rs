@@ -112,11 +112,12 @@ pub fn delay_edge(candidate: &Candidate, context: &Context) -> f32 {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::cluster::history::History;
     use crate::analysis::cluster::search::first_peak;
     use crate::analysis::measure::bands::BANDS;
-    use crate::dsp::stokes::Position;
 
     /// A sharp component whose evidence is all in one band.
     fn component(angle_deg: f32, delay_ms: f32, band: usize, ratio_nats: f32) -> Component {

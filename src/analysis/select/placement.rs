@@ -2,8 +2,9 @@
 
 use std::f32::consts::FRAC_PI_4;
 
+use panogram_dsp::stokes::{Position, wrap_pan};
+
 use crate::analysis::cluster::sums::{Sums, ratio};
-use crate::dsp::stokes::{Position, wrap_pan};
 
 /// The information ratio of an isolated peak.
 const ISOLATED: f32 = 0.75;

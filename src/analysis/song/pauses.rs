@@ -3,7 +3,7 @@
 //! A part that is mostly masked, or that plays a phrase every few bars, is heard only now and then.
 //! It would blink if it were called silent as soon as one that never stops.
 
-use crate::dsp::history;
+use panogram_dsp::history;
 
 /// A silence is usual if it is no longer than this many times the longest recent pause, ...
 const USUAL_FACTOR: f64 = 3.0;

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
+use panogram_dsp::simd::{Simd, vectorized};
+
 use crate::analysis::measure::fingerprint::HOP_SAMPLES;
-use crate::dsp::simd::{Simd, vectorized};
 
 /// The fingerprint of the last ten minutes is kept.
 const KEPT_WORDS: usize = 28_000;

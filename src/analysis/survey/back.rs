@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history::{self, RATE_HZ};
+
 use super::front::Batch;
 use crate::analysis::detail::DetailTaker;
 use crate::analysis::engine::Engine;
@@ -15,7 +17,6 @@ use crate::analysis::meters::wide::WideMeter;
 use crate::analysis::overview::Overview;
 use crate::analysis::published::Pooling;
 use crate::analysis::settings::{Method, Settings};
-use crate::dsp::history::{self, RATE_HZ};
 
 /// 15.4 s.
 const WINDOW_SAMPLES: u64 = 60 * UPDATE_SAMPLES;

@@ -1,13 +1,14 @@
 //! The half of a survey that needs only the audio: meters, resampling and measurement.
 
+use panogram_dsp::history::AudioHistory;
+use panogram_dsp::resampling::Intake;
+
 use crate::analysis::analyzer::FEED_FRAMES;
 use crate::analysis::engine::STEP_SAMPLES;
 use crate::analysis::locator::UPDATE_SAMPLES;
 use crate::analysis::measure::{Measured, Measurer};
 use crate::analysis::meters::meter::Meters;
 use crate::analysis::settings::{Method, Settings};
-use crate::dsp::history::AudioHistory;
-use crate::dsp::resampling::Intake;
 
 /// One update's audio at the analysis rate, and for the default method its blocks.
 pub struct Batch {

@@ -5,13 +5,14 @@
 mod back;
 mod front;
 
+use panogram_dsp::resampling::SAMPLE_RATES_HZ;
+
 use self::back::Back;
 use self::front::Front;
 use super::error::Error;
 use super::layout::Layout;
 use super::overview::Overview;
 use super::settings::Settings;
-use crate::dsp::resampling::SAMPLE_RATES_HZ;
 
 /// Finds the sources of a whole recording, and when each one plays.
 pub struct Survey {

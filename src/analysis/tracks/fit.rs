@@ -1,5 +1,7 @@
 //! The weighted least-squares fit of the mix's two channels to all the tracks at once.
 
+use panogram_dsp::simd::LANES;
+
 use super::cells::{CELLS, Cell, Cells, Grid};
 use super::member::Member;
 use super::paths::{self, FAINT_SCORE, Paths, first_input};
@@ -9,7 +11,6 @@ use super::solver::SIDES;
 use super::sums::Sums;
 use super::transform::Transform;
 use super::weights::{Gains, Weights};
-use crate::dsp::simd::LANES;
 
 /// How the bins of a frame are weighted.
 pub struct Weighting {

@@ -1,7 +1,8 @@
 //! Weighs the evidence on how late each track is in each side of the mix, and chooses its lags.
 
+use panogram_dsp::simd::LANES;
+
 use super::cells::Grid;
-use crate::dsp::simd::LANES;
 
 /// A peak counts from this many times the correlation's RMS.
 const CLEAR_PEAK: f32 = 7.0;

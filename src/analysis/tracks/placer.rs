@@ -1,5 +1,7 @@
 //! Takes a mix and its tracks side by side, as a stream, and says where each track lands.
 
+use panogram_dsp::resampling::SAMPLE_RATES_HZ;
+
 use super::aligner::Aligner;
 use super::cells::Grid;
 use super::crowding::{Meetings, Presence};
@@ -10,7 +12,6 @@ use super::recent::Recent;
 use super::search::{EARLY_FRAMES, SEARCHED_FRAMES};
 use crate::analysis::error::Error;
 use crate::analysis::layout::track::{Label, Linked, Standing};
-use crate::dsp::resampling::SAMPLE_RATES_HZ;
 
 /// The fit is solved after this many frames: half a second.
 const BLOCK_FRAMES: usize = 12;

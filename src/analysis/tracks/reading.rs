@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 use realfft::num_complex::Complex32;
 
 use super::cells::{BANDS, Grid, bins_of};
@@ -10,7 +11,6 @@ use super::lags::Timing;
 use super::paths::{FAINT_SCORE, Matrix, Path, Paths, is_smooth, side_energies, side_product};
 use crate::analysis::layout::Source;
 use crate::analysis::layout::track::{Place, Standing};
-use crate::dsp::stokes::{HARD_PAN_DEG, Position};
 
 /// A track's own reverb changes its gain at each frequency, however long it plays, and only a wide
 /// band averages that out. So a band's score counts up to this much times its bins to this power.

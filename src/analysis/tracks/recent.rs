@@ -1,9 +1,8 @@
 //! The latest samples of the mix or of a track.
 
+use panogram_dsp::resampling::tame;
+use panogram_dsp::simd::{Simd, vectorized};
 use realfft::num_complex::Complex32;
-
-use crate::dsp::resampling::tame;
-use crate::dsp::simd::{Simd, vectorized};
 
 pub struct Recent {
     ring: Vec<[f32; 2]>,

@@ -3,10 +3,11 @@
 //! With the inputs' sums factored as `L·Lᴴ`, each wanted number is the inner product of two vectors that
 //! `L⁻¹` has been applied to. So the inverse is worked out only where a track meets itself.
 
+use panogram_dsp::simd::*;
+
 use super::cells::{ByBand, Cell, GROUPS};
 use super::sums::{Sums, row_span, with_ridge};
 use super::vector::{Vector, inner_products};
-use crate::dsp::simd::*;
 
 /// The first two signals are fitted to the others.
 pub const SIDES: usize = 2;

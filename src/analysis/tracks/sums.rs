@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use panogram_dsp::simd::*;
 use realfft::num_complex::Complex32;
 
 use super::cells::{Cell, Cells, GROUPS, cells_of};
 use super::vector::{Vector, inner_products};
-use crate::dsp::simd::*;
 
 /// Each signal counts as having this much more energy that is all its own. That keeps the
 /// equations solvable in single precision when two signals are the same.

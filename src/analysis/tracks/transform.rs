@@ -3,12 +3,12 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
+use panogram_dsp::simd::LANES;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
 use super::recent::Recent;
-use crate::dsp::simd::LANES;
 
 pub struct Transform {
     fft: Arc<dyn Fft<f32>>,

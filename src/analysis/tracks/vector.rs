@@ -1,7 +1,8 @@
 //! Complex arithmetic on the eight numbers of a cell at once.
 
+use panogram_dsp::simd::*;
+
 use super::cells::Cell;
-use crate::dsp::simd::*;
 
 /// A [`Cell`] in registers.
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
 //! Weights each bin by how little else is in it: reverb, distortion and tracks that are not linked.
 
+use panogram_dsp::simd::*;
+
 use super::cells::{ByBand, CELLS, Cell, Cells, GROUPS, bins_by_cell, cells_of};
 use super::solver::SIDES;
 use super::vector::Vector;
-use crate::dsp::simd::*;
 
 const BINS: usize = CELLS * LANES;
 /// The residual is averaged over this many bins each way. A weight that followed single bins would

@@ -6,13 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
+use panogram_audio_file::whole::{self, Progress};
 
 use super::spool::{PlayedTrack, Spool};
 use crate::cli::failure::Failure;
 use crate::cli::inputs::Origin;
 use crate::cli::reading::Recording;
 use crate::editor::deck::Song;
-use crate::file::whole::{self, Progress};
 use crate::link::Registry;
 use crate::synth::demo;
 use crate::{Settings, Survey};

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use nice_plug_egui::baseview::dpi::LogicalSize;
 use nice_plug_egui::{EguiWindow, EguiWindowSettings};
+use panogram_audio_file::whole::Progress;
 
 use self::player::Player;
 use self::remembered::Remembered;
@@ -20,7 +21,6 @@ use super::failure::Failure;
 use super::reading::Recording;
 use crate::editor::Editor;
 use crate::editor::platform::window::{NO_POLLING, Windowed};
-use crate::file::whole::Progress;
 use crate::link::Registry;
 use crate::live::{Shared, Threads};
 use crate::state::SMALLEST_SIZE;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
+use panogram_audio_file::staged::Staged;
 
 use crate::cli::console::remark;
-use crate::file::staged::Staged;
 use crate::live::Shared;
 use crate::state::SavedState;
 

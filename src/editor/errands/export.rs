@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use panogram_audio_file::staged::Staged;
+
 use super::Errands;
 use super::dialog::{Answer, Question};
-use crate::file::staged::Staged;
 
 /// The name of an export whose song has none.
 const NAMELESS: &str = "layout";

@@ -5,9 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use panogram_audio_file::whole::Progress;
+
 use super::dialog::{Answer, Question};
 use super::{Errands, Reading};
-use crate::file::whole::Progress;
 use crate::reference::{self, file_name};
 
 /// The editor is drawn again for each step of progress this large.

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
 use tempfile::TempDir;
 
 use super::super::deck::Song;
 use super::super::errands::dialog::Question;
 use super::*;
-use crate::file::wav_writer::StereoWav;
 use crate::synth::Placement;
 use crate::synth::notes::pluck_mix;
 
@@ -110,7 +110,7 @@ fn an_audio_reference_is_saved_with_the_project_and_outlives_its_file() {
     let mut rig = Rig::new();
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("last week.wav");
-    let mut wav = StereoWav::create(&path, 48_000, hound::SampleFormat::Float).unwrap();
+    let mut wav = StereoWav::create(&path, 48_000, SampleFormat::Float).unwrap();
     wav.write(&pluck_mix(1, &[0.0, 36.0].map(Placement::panned), 3.0, 48_000.0)).unwrap();
     wav.finish().unwrap().commit().unwrap();
     rig.load_reference(Answer::Chosen(path));
@@ -135,7 +135,7 @@ fn a_reference_that_is_cut_off_is_loaded_with_a_warning() {
     let mut rig = Rig::new();
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("cut.wav");
-    let mut wav = StereoWav::create(&path, 48_000, hound::SampleFormat::Float).unwrap();
+    let mut wav = StereoWav::create(&path, 48_000, SampleFormat::Float).unwrap();
     wav.write(&pluck_mix(1, &[Placement::panned(0.0)], 2.0, 48_000.0)).unwrap();
     wav.finish().unwrap().commit().unwrap();
     std::fs::File::options().write(true).open(&path).unwrap().set_len(8 * 48_100).unwrap();

@@ -1,13 +1,13 @@
 //! Pan by frequency, in which bass that is off centre is plain to see.
 
 use egui::{Align2, Rangef, Rect, StrokeKind, Ui, vec2};
+use panogram_dsp::stokes::HARD_PAN_DEG;
 
 use super::frequency_axis::FrequencyAxis;
 use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::analysis::measure::panogram::{FREQUENCY_ROWS, row_frequency_hz};
-use crate::dsp::stokes::HARD_PAN_DEG;
 use crate::editor::intents::Intents;
 use crate::editor::render::heat::{self, Heat};
 use crate::editor::render::{theme, waterfall, widgets};

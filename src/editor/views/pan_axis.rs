@@ -1,8 +1,8 @@
 //! The pan axis that the three plots share, and zooming it.
 
 use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
+use panogram_dsp::stokes::HARD_PAN_DEG;
 
-use crate::dsp::stokes::HARD_PAN_DEG;
 use crate::editor::render::theme;
 use crate::report::readout::{KnobScale, PositionUnit, Readout};
 use crate::state::panes::PanRange;

@@ -1,6 +1,7 @@
 //! The panogram: pan over time, newest at the top.
 
 use egui::{Rect, Shape, Ui, pos2};
+use panogram_dsp::history;
 
 use super::marks;
 use super::pan_axis::PanAxis;
@@ -11,7 +12,6 @@ use crate::analysis::detail::Row;
 use crate::analysis::engine::STEP_SAMPLES;
 use crate::analysis::measure::block::BLOCK_SAMPLES;
 use crate::analysis::measure::panogram::ByAngle;
-use crate::dsp::history;
 use crate::editor::intents::Intents;
 use crate::editor::render::heat::{self, Heat};
 use crate::editor::render::waterfall::{self, Grid};

@@ -10,12 +10,13 @@ mod sweep;
 
 use std::ops::Range;
 
+use panogram_dsp::history;
+
 use self::loose::{KEPT_S, Loose};
 use self::mover::{Mover, REST_S};
 use self::observations::Observation;
 use self::sweep::Line;
 use super::history::History;
-use crate::dsp::history;
 
 /// The most that are followed at once, and that are remembered.
 const MOST_FOLLOWED: usize = 4;
@@ -153,9 +154,10 @@ fn set_claims(history: &mut History, line: Line, span_s: Range<f64>, is_claimed:
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::measure::made::block_at;
-    use crate::dsp::stokes::Position;
 
     #[test]
     fn a_sweep_is_followed_weighed_and_let_go_when_it_rests() {

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history;
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
+
 use super::observations::Observation;
 use super::sweep::Line;
 use crate::analysis::cluster::component::Component;
@@ -9,8 +12,6 @@ use crate::analysis::cluster::history::History;
 use crate::analysis::cluster::mixture::Mixture;
 use crate::analysis::cluster::search::first_peak;
 use crate::analysis::measure::block::BLOCK_SAMPLES;
-use crate::dsp::history;
-use crate::dsp::stokes::{HARD_PAN_DEG, Position};
 
 /// Its course is taken over at least this long.
 const COURSE_S: f64 = 0.25;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use panogram_dsp::history;
+
 use crate::analysis::measure::block::Block;
 use crate::analysis::measure::region::Region;
-use crate::dsp::history;
 
 /// A block is looked at in two halves, so that a fast source stays compact.
 const HALF_BLOCK_S: f32 = 0.064;
@@ -63,9 +64,10 @@ fn among(mut regions: Vec<Region>, end_s: f64) -> Vec<Observation> {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
     use crate::analysis::measure::made::block_at;
-    use crate::dsp::stokes::Position;
 
     #[test]
     fn only_sources_that_are_in_phase_are_observed() {

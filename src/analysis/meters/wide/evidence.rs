@@ -3,11 +3,12 @@
 use std::iter::Sum;
 use std::ops::{Add, Range};
 
+use panogram_dsp::stokes::{Position, Stokes, dot};
+
 use super::observations::Cell;
 use super::split::split;
 use crate::analysis::meters::covariances::{Covariances, sum};
 use crate::analysis::settings::Settings;
-use crate::dsp::stokes::{Position, Stokes, dot};
 
 /// More steps change the level by less than its error.
 const EM_STEPS: usize = 3;

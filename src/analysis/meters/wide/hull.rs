@@ -3,8 +3,8 @@
 use std::f32::consts::{FRAC_PI_4, PI};
 use std::ops::Range;
 
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{Direction, Position};
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{Direction, Position};
 
 /// The steps of the search for the nearest point. It may then be 0.1 off, less than a cell's noise.
 const STEPS: usize = 6;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use panogram_dsp::stokes::Position;
+
 use super::evidence::{self, Evidence};
 use super::{parts, shape};
 use crate::analysis::layout::{Source, WidePart};
@@ -9,7 +11,6 @@ use crate::analysis::meters::bands::Bands;
 use crate::analysis::meters::covariances::{Covariances, sum};
 use crate::analysis::meters::shares::Shares;
 use crate::analysis::settings::Settings;
-use crate::dsp::stokes::Position;
 
 /// Live, the evidence is measured at every fourth update, about once a second ...
 const UPDATES_PER_MEASUREMENT: usize = 4;

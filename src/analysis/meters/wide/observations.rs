@@ -1,10 +1,11 @@
 //! One cell over time, without the brief overlaps of point sources that would pass for wide sound.
 
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{Direction, Position, dot};
+
 use super::hull::Hull;
 use crate::analysis::meters::bands::Bands;
 use crate::analysis::meters::covariances::Weighted;
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{Direction, Position, dot};
 
 /// A cell with less energy than this (−250 dB) is silent, and has no direction.
 const LEAST_ENERGY: f32 = 1e-25;

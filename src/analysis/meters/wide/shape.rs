@@ -1,6 +1,6 @@
 //! The lean and the correlation of a covariance.
 
-use crate::dsp::stokes::Stokes;
+use panogram_dsp::stokes::Stokes;
 
 /// With one channel this much weaker in amplitude (−66 dB), rounding decides a Stokes vector's correlation.
 const LEAST_OVERLAP: f32 = 1e-3;

@@ -1,9 +1,10 @@
 //! Splits the energy of one band's cells between the known sources and wide sound.
 
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{Direction, Stokes, dot};
+
 use super::observations::{Cell, Observation};
 use crate::analysis::meters::covariances::sum;
-use crate::dsp::simd::*;
-use crate::dsp::stokes::{Direction, Stokes, dot};
 
 /// `u` of the shapes that hold a source: with much wide sound, with a little, and with a trace.
 const WIDE_FRACTIONS: [f32; 3] = [0.4, 0.03, 0.005];

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::spectrum::Spectrum;
+use panogram_dsp::stokes::Position;
 
 use super::{WideMeter, shape};
 use crate::analysis::layout::{Layout, Source, WidePart};
 use crate::analysis::meters::covariances::{Covariances, sum};
 use crate::analysis::meters::shares::Shares;
 use crate::analysis::settings::Settings;
-use crate::dsp::spectrum::Spectrum;
-use crate::dsp::stokes::Position;
 use crate::synth::desk::effects::spaced_pair;
 use crate::synth::notes::pluck_mix;
 use crate::synth::signal::{OnePole, RATE, Stereo, add, energy, gain, samples, scale_to_energy};

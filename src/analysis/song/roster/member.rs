@@ -1,11 +1,12 @@
 //! One position in the roster: which detection is its own, and what state follows from that.
 
+use panogram_dsp::history;
+use panogram_dsp::stokes::Position;
+
 use crate::analysis::locator::Detection;
 use crate::analysis::song::activity::HOLD_SAMPLES;
 use crate::analysis::song::handover;
 use crate::analysis::song::pauses::Pauses;
-use crate::dsp::history;
-use crate::dsp::stokes::Position;
 
 /// A source that enters the list stays for long enough to be read.
 const SHORTEST_STAY_S: f64 = 3.0;

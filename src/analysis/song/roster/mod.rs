@@ -2,6 +2,8 @@
 
 mod member;
 
+use panogram_dsp::history;
+
 #[cfg(feature = "editor")]
 pub use self::member::SAME_AT_HZ;
 pub use self::member::same_source_distance;
@@ -10,7 +12,6 @@ use super::handover::{self, Handover};
 use super::pauses::Pauses;
 use crate::analysis::layout::Source;
 use crate::analysis::locator::Detection;
-use crate::dsp::history;
 
 /// A source that leaves the list is drawn ever fainter for this long.
 const FADE_S: f64 = 0.7;

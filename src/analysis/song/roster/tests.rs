@@ -1,6 +1,7 @@
+use panogram_dsp::stokes::Position;
+
 use super::super::handover::tests::sound;
 use super::*;
-use crate::dsp::stokes::Position;
 
 const NEEDED: f32 = 0.8;
 

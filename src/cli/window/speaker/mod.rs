@@ -16,8 +16,9 @@ mod system {
 
 use std::time::{Duration, Instant};
 
+use panogram_dsp::resampling::tame;
+
 use self::sink::Sink;
-use crate::dsp::resampling::tame;
 
 /// A device that takes nothing for this long has gone away.
 const PATIENCE: Duration = Duration::from_secs(2);

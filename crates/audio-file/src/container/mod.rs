@@ -1,0 +1,144 @@
+//! Finds a file's audio: its formats, where its packets lie, and what is missing or left over.
+//!
+//! The format is told from the content, never from the name. A length in a header is checked
+//! against the file, and never sizes an allocation. Nothing here decodes audio or knows the rest
+//! of the crate, so that `fuzz` can build this folder alone.
+//!
+//! Symphonia's demuxers find the packets of Ogg, Matroska and fragmented MP4. The other
+//! containers are read here, because its readers, as of 0.6, fail on ordinary files:
+//!
+//! | Container | Symphonia's reader |
+//! |---|---|
+//! | WAV | Misreads 24 bits in 4-byte words. Refuses many channels, high mask bits, RIFX and Wave64 |
+//! | AIFF | Refuses block-aligned samples, 24-bit `sowt`, and a file that is cut off |
+//! | CAF | Refuses many channels, and a file that is cut off |
+//! | MP4 | Misreads big-endian 24-bit PCM, and leaves AAC's priming in |
+//! | FLAC | Loses the frame before an ID3v1 tag, and nearly all of a file that was joined on |
+//! | MP3, ADTS | Estimates the length, and may end an MP3 there |
+
+mod aiff;
+mod apple;
+pub mod bytes;
+mod caf;
+mod choice;
+mod chunks;
+mod flac;
+pub mod flac_frame;
+mod foreign;
+mod matroska;
+mod mp4;
+mod mpeg;
+pub mod mpeg_frame;
+mod ogg;
+pub mod part;
+mod search;
+pub mod setup;
+mod signature;
+mod tags;
+mod wav;
+mod wave_format;
+mod words;
+
+use std::collections::BTreeSet;
+
+use self::bytes::Bytes;
+use self::part::{Format, Index, Packets, Part};
+use self::signature::Kind;
+use crate::error::{DecodeError, Result};
+use crate::remark::Remark;
+
+/// How much that is neither audio, a tag nor padding may come before a stream.
+const SEARCH_BYTES: u64 = 1 << 20;
+/// Fewer stray bytes than this around a stream are not worth a remark: 23 ms of a CD.
+const HARMLESS_BYTES: u64 = 4096;
+
+/// Reads the file's stream, and every other that was joined to it. The index has at least one
+/// part, and all its parts are in a supported format.
+pub fn index(bytes: &mut Bytes) -> Result<Index> {
+    let end = tags::end_before_unmarked_tag(bytes)?;
+    bytes.end_at(end);
+    let mut index = Index::default();
+    let mut unread_bytes = 0;
+    let mut at = 0;
+    while at < bytes.end() {
+        at = tags::skip_all(bytes, at)?;
+        if let Some(name) = foreign::format_name(bytes.get(at, foreign::HEAD_BYTES)?) {
+            index.parts.push(Part::new(Format::unsupported(name), Packets::run(at..bytes.end())));
+            break;
+        }
+        let found = search::next_stream(bytes, at..bytes.end(), SEARCH_BYTES)?;
+        if found.stray_bytes >= HARMLESS_BYTES {
+            unread_bytes += found.stray_bytes;
+        }
+        let Some(kind) = found.kind else {
+            if index.parts.is_empty() {
+                return Err(if found.stray_bytes == 0 && at > 0 {
+                    DecodeError::NoAudio
+                } else {
+                    DecodeError::Unrecognised
+                });
+            }
+            break;
+        };
+        // A stream that breaks off before another leaves a hole, not a short file.
+        index.damaged_stretches += usize::from(std::mem::take(&mut index.is_cut_off));
+        match read_stream(kind, bytes, found.at, &mut index) {
+            Ok(end) => at = end.max(found.at + 1),
+            Err(error) if index.parts.is_empty() || matches!(error, DecodeError::Io(_)) => return Err(error),
+            Err(error) => {
+                let count = bytes.end() - found.at;
+                index.remarks.push(Remark::Warning(format!("its last {count} bytes were left out ({error})")));
+                break;
+            }
+        }
+    }
+    if unread_bytes > 0 {
+        index
+            .remarks
+            .push(Remark::Warning(format!("{unread_bytes} bytes that no header counts as audio were left out")));
+    }
+    for part in &mut index.parts {
+        words::inspect(bytes, part)?;
+    }
+    debug_assert!(index.lies_within(bytes.end()));
+    keep_supported(index)
+}
+
+/// Whether the file starts like audio, be it in a supported format or not.
+pub fn is_audio(bytes: &mut Bytes) -> Result<bool> {
+    let at = tags::skip_all(bytes, 0)?;
+    let is_foreign = foreign::format_name(bytes.get(at, foreign::HEAD_BYTES)?).is_some();
+    Ok(is_foreign || search::next_stream(bytes, at..bytes.end(), 0)?.kind.is_some())
+}
+
+/// Adds the stream at `start` to the index, and returns where it ends.
+fn read_stream(kind: Kind, bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
+    let end = match kind {
+        Kind::Wav => wav::read(bytes, start, index),
+        Kind::Aiff => aiff::read(bytes, start, index),
+        Kind::Caf => caf::read(bytes, start, index),
+        Kind::Mp4 => mp4::read(bytes, start, index),
+        Kind::Matroska => matroska::read(bytes, start, index),
+        Kind::Ogg => ogg::read(bytes, start, index),
+        Kind::Flac | Kind::FlacFrames => flac::read(bytes, start, index),
+        Kind::MpegFrames => mpeg::read(bytes, start..bytes.end(), index),
+    };
+    end.map_err(|error| match error {
+        DecodeError::Damaged(cause) => DecodeError::DamagedHeader { container: kind.name(), cause },
+        other => other,
+    })
+}
+
+/// Leaves out the parts that cannot be decoded, and says so. It is an error if those are all.
+fn keep_supported(mut index: Index) -> Result<Index> {
+    let names = index.parts.iter().filter_map(|part| part.format.codec.unsupported_name());
+    let mut names: BTreeSet<String> = names.map(str::to_owned).collect();
+    index.parts.retain(|part| part.format.codec.unsupported_name().is_none());
+    if index.parts.is_empty() {
+        return Err(names.pop_first().map_or(DecodeError::NoAudio, DecodeError::Unsupported));
+    }
+    for name in names {
+        index.remarks.push(Remark::Warning(format!("a part in an unsupported format was left out: {name}")));
+    }
+    Ok(index)
+}

@@ -1,0 +1,63 @@
+//! WAV in all its forms: RIFF, big-endian RIFX, RF64, BW64 and Wave64.
+
+use super::bytes::{ByteOrder, Bytes, Fields};
+use super::chunks::Syntax;
+use super::part::{Codec, Format, Index, Packets, Part};
+use super::{mpeg, wave_format};
+use crate::error::{Result, damaged};
+
+const RIFF: Syntax = Syntax {
+    id_bytes: 4,
+    length_bytes: 4,
+    order: ByteOrder::Little,
+    length_counts_header: false,
+    alignment_bytes: 2,
+    audio_id: *b"data",
+    audio_prefix_bytes: 0,
+};
+const RIFX: Syntax = Syntax { order: ByteOrder::Big, ..RIFF };
+const WAVE64: Syntax = Syntax { id_bytes: 16, length_bytes: 8, length_counts_header: true, alignment_bytes: 8, ..RIFF };
+
+/// More than any field of a format chunk that is read here.
+const FORMAT_BYTES: u64 = 64;
+/// A disguised bit stream starts within this much silence.
+const LEAD_IN_BYTES: u64 = 1 << 15;
+
+pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
+    let syntax = match bytes.get(start, 4)? {
+        b"RIFX" => RIFX,
+        b"riff" => WAVE64,
+        _ => RIFF,
+    };
+    let first = start + 2 * syntax.id_bytes + syntax.length_bytes;
+    let long_audio_bytes = long_audio_bytes(bytes.get(first, 24)?);
+    let chunks = syntax.walk(bytes, first, &[b"fmt "], long_audio_bytes)?;
+    let description = chunks.body(b"fmt ").ok_or_else(|| damaged("it does not give the sample format"))?;
+    let mut format = wave_format::read(bytes.head_of(description, FORMAT_BYTES)?, syntax.order)?;
+    if let Some(name) = disguised_codec(bytes.head_of(&chunks.audio, LEAD_IN_BYTES)?) {
+        format = Format::unsupported(name);
+    }
+    if format.codec == Codec::Mpeg {
+        mpeg::read(bytes, chunks.audio, index)?;
+    } else {
+        index.parts.push(Part::new(format, Packets::run(chunks.audio)));
+    }
+    index.is_cut_off |= chunks.is_cut_off;
+    Ok(chunks.end)
+}
+
+/// The audio's length, if the first chunk is RF64's `ds64` and has been filled in (EBU Tech 3306).
+fn long_audio_bytes(first_chunk: &[u8]) -> Option<u64> {
+    let mut fields = Fields::new(first_chunk.strip_prefix(b"ds64")?, ByteOrder::Little);
+    fields.skip(4 + 8).ok()?.number(8).ok().filter(|&bytes| bytes > 0 && bytes < u64::MAX)
+}
+
+/// Surround bit streams travel as 16-bit stereo PCM, which would be analysed as noise.
+fn disguised_codec(audio: &[u8]) -> Option<&'static str> {
+    let first_sound = audio.iter().position(|&byte| byte != 0)?;
+    match audio[first_sound..] {
+        [0xff, 0x1f, 0x00, 0xe8, 0xf0..=0xff, 0x07, ..] | [0xfe, 0x7f, 0x01, 0x80, _, 0xfc, ..] => Some("DTS in WAV"),
+        [0x72, 0xf8, 0x1f, 0x4e, ..] => Some("a Dolby or DTS bit stream in WAV (IEC 61937)"),
+        _ => None,
+    }
+}

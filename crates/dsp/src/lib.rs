@@ -1,0 +1,11 @@
+//! Signal processing that knows nothing of sources, settings or threads.
+
+pub mod history;
+pub mod mdct;
+pub mod mixture;
+pub mod random;
+pub mod resampling;
+pub mod simd;
+pub mod slices;
+pub mod spectrum;
+pub mod stokes;

@@ -1,9 +1,0 @@
-//! Signal processing that knows nothing of sources, settings or threads.
-
-pub mod history;
-pub mod mdct;
-pub mod resampling;
-pub mod simd;
-pub mod slices;
-pub mod spectrum;
-pub mod stokes;
