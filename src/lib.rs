@@ -44,8 +44,6 @@ mod scoring;
 mod separation;
 #[cfg(feature = "editor")]
 mod state;
-#[cfg(any(test, feature = "cli", feature = "unstable"))]
-mod synth;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;

@@ -5,9 +5,9 @@ use std::ops::AddAssign;
 
 use panogram_dsp::history::RATE_HZ;
 use panogram_dsp::stokes::ONE_CHANNEL_DEG;
+use panogram_testing::Placement;
+use panogram_testing::desk::{FRAME_S, LabelledMix, Tolerance, TruePosition};
 
-use crate::synth::Placement;
-use crate::synth::desk::{FRAME_S, LabelledMix, Tolerance, TruePosition};
 use crate::{Analyzer, Event, Layout, Settings, Source, Survey};
 
 /// A position must be found once it has been audible for 3 s.

@@ -4,9 +4,19 @@
 
 #[cfg(feature = "cli")]
 pub use panogram_audio_file::{read_mono, read_stereo};
+pub use panogram_demo as demo;
 pub use panogram_dsp::mixture::cem::{Fit, Model};
 pub use panogram_dsp::mixture::gaussian::{Covariance, Gaussian};
 pub use panogram_dsp::mixture::{Point, kmeans, laplacian, order};
+pub use panogram_dsp::random::normal;
+pub use panogram_testing::bursts::bursts;
+pub use panogram_testing::desk::{
+    Desk, FRAME_S, LabelledMix, Tolerance, TruePosition, effects, ensembles, productions,
+};
+pub use panogram_testing::multitrack::{Multitrack, Stems, Track};
+pub use panogram_testing::notes::{NoteMix, pluck_mix, plucks, random_places};
+pub use panogram_testing::signal::{Stereo, filtered};
+pub use panogram_testing::{Placement, add_reverb, song};
 
 pub use crate::analysis::probe::{Probed, probe};
 pub use crate::analysis::published::narrowband::DELAY_UNIT_S;
@@ -23,9 +33,3 @@ pub use crate::live::{Listen, Part, Shared, Tap, Threads, Transport, Watcher};
 pub use crate::scoring::{Tally, Verdict, When, is_due, is_hit, judge, score_live, score_whole};
 #[cfg(feature = "cli")]
 pub use crate::separation::choice::{MaskKind, separate_all};
-pub use crate::synth::bursts::bursts;
-pub use crate::synth::desk::{Desk, FRAME_S, LabelledMix, Tolerance, TruePosition, effects, ensembles, productions};
-pub use crate::synth::multitrack::{Multitrack, Stems, Track};
-pub use crate::synth::notes::{NoteMix, pluck_mix, plucks, random_places};
-pub use crate::synth::signal::{Stereo, filtered};
-pub use crate::synth::{Placement, add_reverb, demo, normal, song};

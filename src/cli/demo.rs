@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
+use panogram_demo as demo;
 
 use super::console::print;
 use super::failure::{Failure, refuse_to_overwrite};
 use crate::report::readout::Readout;
-use crate::synth::demo;
 
 #[derive(Args)]
 pub struct Demo {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use panogram_demo as demo;
 
 use super::console::{print, remark};
 use super::failure::Failure;
@@ -13,7 +14,6 @@ use crate::analysis::layout::track::Label;
 use crate::analysis::tracks::placer::Placer;
 use crate::report::Report;
 use crate::report::readout::Readout;
-use crate::synth::demo;
 use crate::{Error, Layout, Settings, Survey};
 
 #[derive(Args, Default)]

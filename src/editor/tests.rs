@@ -15,6 +15,8 @@ use std::sync::LazyLock;
 use egui::{Event, Modifiers, PointerButton, Pos2, Rect, UiBuilder, pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use panogram_demo as demo;
+use panogram_testing::waiting::wait_until;
 
 use self::made::BAND;
 use super::errands::dialog::Answer;
@@ -23,9 +25,8 @@ use super::views::pan_axis::PanAxis;
 use super::*;
 use crate::live::follower::Follower;
 use crate::live::timeline::Activity;
-use crate::live::{Bars, Transport, wait_until};
+use crate::live::{Bars, Transport};
 use crate::report::readout::Readout;
-use crate::synth::demo;
 use crate::{Settings, Source};
 
 const USUAL_SIZE: [f32; 2] = [1200.0, 750.0];

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use panogram_testing::bursts::bursts;
+use panogram_testing::waiting::wait_until;
+
 use super::*;
 use crate::analysis::layout::track::Label;
 use crate::link::{Census, Registry};
 use crate::state::SavedState;
-use crate::synth::bursts::bursts;
 
 const SECOND: usize = 48_000;
 const SONG: usize = 30 * SECOND;

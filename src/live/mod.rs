@@ -38,8 +38,6 @@ pub use self::shared::{Shared, Watcher};
 #[cfg(any(test, feature = "plugin"))]
 pub use self::tap::Bars;
 pub use self::tap::{Tap, Transport};
-#[cfg(test)]
-pub use self::tests::wait_until;
 
 /// The worker and the listener. Dropping this ends and joins them.
 pub struct Threads {

@@ -1,11 +1,11 @@
 //! Through the real rings and threads. The tests wait for results, and never time them.
 
-use std::time::{Duration, Instant};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
+use panogram_testing::waiting::wait_until;
 
 use super::timeline::Activity;
 use super::*;
-use crate::synth::Placement;
-use crate::synth::notes::pluck_mix;
 
 const ANGLES_DEG: [f32; 3] = [-30.0, 0.0, 25.0];
 
@@ -22,15 +22,6 @@ enum WayOut {
     Release,
     Close,
     Hang,
-}
-
-#[track_caller]
-pub fn wait_until(mut condition: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !condition() {
-        assert!(started.elapsed() < Duration::from_secs(120), "gave up waiting");
-        std::thread::sleep(Duration::from_millis(2));
-    }
 }
 
 impl Rig {

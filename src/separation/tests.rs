@@ -1,6 +1,7 @@
+use panogram_testing::Placement;
+use panogram_testing::notes::plucks;
+
 use super::choice::{MaskKind, separate_all};
-use crate::synth::Placement;
-use crate::synth::notes::plucks;
 use crate::{Layout, Source};
 
 const RATE_HZ: f32 = 44_100.0;

@@ -92,9 +92,10 @@ impl LongDelays {
 
 #[cfg(test)]
 mod tests {
+    use panogram_testing::Placement;
+    use panogram_testing::notes::pluck_mix;
+
     use super::super::tests::measure;
-    use crate::synth::Placement;
-    use crate::synth::notes::pluck_mix;
 
     #[test]
     fn a_long_delay_is_proposed_with_its_side_and_a_pan_is_not() {

@@ -3,11 +3,11 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::random::normal;
 use panogram_dsp::stokes::{self, Direction, Position};
 
 use super::block::{BLOCK_SAMPLES, Block};
 use super::region::Region;
-use crate::synth::normal;
 
 const REGIONS_PER_SOURCE: usize = 24;
 const DIFFUSE_REGIONS: usize = 12;

@@ -138,9 +138,10 @@ impl Measurer {
 
 #[cfg(test)]
 mod tests {
+    use panogram_testing::Placement;
+    use panogram_testing::notes::pluck_mix;
+
     use super::*;
-    use crate::synth::Placement;
-    use crate::synth::notes::pluck_mix;
 
     pub fn measure(frames: &[[f32; 2]], lead_samples: i64) -> Vec<Measured> {
         let mut audio = AudioHistory::new(frames.len());

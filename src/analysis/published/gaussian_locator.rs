@@ -240,9 +240,9 @@ impl Locator for GaussianLocator {
 #[cfg(test)]
 mod tests {
     use panogram_dsp::mixture::segmentation::brute_force;
+    use panogram_testing::notes::NoteMix;
 
     use super::*;
-    use crate::synth::notes::NoteMix;
 
     #[test]
     fn a_segment_keeps_its_blocks_measurements_beside_its_own() {

@@ -1,9 +1,10 @@
 //! Places made tracks in mixes whose layout is known.
 
+use panogram_testing::bursts::bursts;
+use panogram_testing::{Placement, add_reverb};
+
 use super::placer::Placer;
 use crate::analysis::layout::track::{Label, Linked, Place, Standing};
-use crate::synth::bursts::bursts;
-use crate::synth::{Placement, add_reverb};
 use crate::{Error, Layout, Source};
 
 const RATE_HZ: f32 = 48_000.0;

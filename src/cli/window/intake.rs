@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::Sender;
 use panogram_audio_file::whole::{self, Progress};
+use panogram_demo as demo;
 
 use super::spool::{PlayedTrack, Spool};
 use crate::cli::failure::Failure;
@@ -14,7 +15,6 @@ use crate::cli::inputs::Origin;
 use crate::cli::reading::Recording;
 use crate::editor::deck::Song;
 use crate::link::Registry;
-use crate::synth::demo;
 use crate::{Settings, Survey};
 
 struct Intake {

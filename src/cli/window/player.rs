@@ -155,7 +155,8 @@ mod tests {
         let (_threads, tap) = Threads::start(&Arc::new(Shared::default())).unwrap();
         let refuse = Box::new(|sample_rate_hz| Err(format!("nothing plays {sample_rate_hz} Hz")));
         let player = Player::start(Song::default(), spool(200.0, 4000.0), tap, refuse).unwrap();
-        let wait_until = |condition: fn(&Deck) -> bool| crate::live::wait_until(|| condition(&player.deck.lock()));
+        let wait_until =
+            |condition: fn(&Deck) -> bool| panogram_testing::waiting::wait_until(|| condition(&player.deck.lock()));
         wait_until(|deck| deck.position_s > 0.3 && deck.silence.as_deref() == Some("nothing plays 4000 Hz"));
         player.deck.lock().seek_s = Some(190.0);
         wait_until(|deck| deck.position_s >= 190.0);

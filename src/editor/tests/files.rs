@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 use tempfile::TempDir;
 
 use super::super::deck::Song;
 use super::super::errands::dialog::Question;
 use super::*;
-use crate::synth::Placement;
-use crate::synth::notes::pluck_mix;
 
 impl Rig {
     /// Each dialog stays open until an answer is sent, and its question can be received.

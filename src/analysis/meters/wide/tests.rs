@@ -3,18 +3,19 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::random::normal;
 use panogram_dsp::spectrum::Spectrum;
 use panogram_dsp::stokes::Position;
+use panogram_testing::desk::effects::spaced_pair;
+use panogram_testing::notes::pluck_mix;
+use panogram_testing::signal::{OnePole, RATE, Stereo, add, energy, gain, samples, scale_to_energy};
+use panogram_testing::{Placement, song};
 
 use super::{WideMeter, shape};
 use crate::analysis::layout::{Layout, Source, WidePart};
 use crate::analysis::meters::covariances::{Covariances, sum};
 use crate::analysis::meters::shares::Shares;
 use crate::analysis::settings::Settings;
-use crate::synth::desk::effects::spaced_pair;
-use crate::synth::notes::pluck_mix;
-use crate::synth::signal::{OnePole, RATE, Stereo, add, energy, gain, samples, scale_to_energy};
-use crate::synth::{Placement, normal, song};
 
 const SECONDS: f32 = 10.0;
 /// Three bands, or half an octave.

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use fastrand::Rng;
 
 use super::score::{Beat, STEPS, Score, humanised, rhythm};
-use crate::synth::signal::{OnePole, RATE, chance, from, uniform};
+use crate::signal::{OnePole, RATE, chance, from, uniform};
 
 /// A hit is cut off after this many time constants, 52 dB down.
 const DECAYS: f32 = 6.0;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::synth::Placement;
-use crate::synth::signal::{OnePole, Stereo, samples};
+use crate::Placement;
+use crate::signal::{OnePole, Stereo, samples};
 
 /// Audibility is judged in frames of this length.
 pub const FRAME_S: f32 = 0.5;

@@ -126,7 +126,7 @@ fn add_bleed(song: &mut Multitrack, rng: &mut Rng) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::synth::signal::{energy, peak};
+    use crate::signal::{energy, peak};
 
     #[test]
     fn every_part_sounds_and_stays_finite() {

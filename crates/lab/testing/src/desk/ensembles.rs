@@ -5,9 +5,9 @@ use fastrand::Rng;
 use super::bus::Desk;
 use super::label::{LabelledMix, Tolerance};
 use super::{effects, pans};
-use crate::synth::notes::plucks;
-use crate::synth::signal::{RATE, chance, either_sign, from, gain, peak, scale_to_peak, uniform};
-use crate::synth::{Placement, test_signal};
+use crate::notes::plucks;
+use crate::signal::{RATE, chance, either_sign, from, gain, peak, scale_to_peak, uniform};
+use crate::{Placement, test_signal};
 
 /// The papers' widest pan.
 const WIDEST_DEG: f32 = 42.0;

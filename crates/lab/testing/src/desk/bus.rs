@@ -1,8 +1,8 @@
 //! The stereo bus, which notes the position and loudness of each track that is added to it.
 
 use super::label::{LabelledMix, Tolerance, TruePosition, audible, loudness};
-use crate::synth::Placement;
-use crate::synth::signal::{RATE, Stereo, add, scale_to_peak};
+use crate::Placement;
+use crate::signal::{RATE, Stereo, add, scale_to_peak};
 
 /// A finished mix peaks here.
 pub const PEAK: f32 = 0.9;
@@ -63,7 +63,7 @@ impl Desk {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::synth::signal::{gain, peak};
+    use crate::signal::{gain, peak};
 
     /// Half a second of a tone at each level.
     fn tone(frequency_hz: f32, levels_db: [f32; 4]) -> Vec<f32> {

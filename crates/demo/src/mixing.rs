@@ -1,26 +1,9 @@
-//! Synthetic audio with a known layout, for the demo, the tests and the experiments.
-
-#[cfg(any(test, feature = "unstable"))]
-pub mod bursts;
-pub mod demo;
-#[cfg(any(test, feature = "unstable"))]
-pub mod desk;
-mod instruments;
-#[cfg(any(test, feature = "unstable"))]
-pub mod multitrack;
-#[cfg(any(test, feature = "unstable"))]
-pub mod notes;
-#[cfg(any(test, feature = "unstable"))]
-pub mod signal;
-#[cfg(any(test, feature = "unstable"))]
-pub mod song;
-#[cfg(any(test, feature = "unstable"))]
-mod test_signal;
+//! Places a mono track in a mix, and adds reverb.
 
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
-pub use panogram_dsp::random::normal;
+use panogram_dsp::random::normal;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 

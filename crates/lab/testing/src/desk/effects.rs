@@ -4,10 +4,10 @@ use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::random::normal;
 
 use super::bus::PEAK;
-use crate::synth::normal;
-use crate::synth::signal::{
+use crate::signal::{
     OnePole, RATE, Stereo, convolve, energy, gain, interleave, peak, samples, scale_to_energy, uniform,
 };
 

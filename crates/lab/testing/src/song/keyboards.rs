@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::score::{Bar, Beat, STEPS, Score, humanised, rhythm};
 use super::tone::{Articulation, Cycle, Note, Partial};
-use crate::synth::signal::{Stereo, chance, interleave, samples, uniform};
+use crate::signal::{Stereo, chance, interleave, samples, uniform};
 
 const WHOLE_BAR: Beat = Beat { step: 0, steps: STEPS };
 const PAD: Articulation = Articulation { attack_s: 0.15, release_s: 0.2, ..Articulation::STEADY };

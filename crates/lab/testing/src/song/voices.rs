@@ -6,7 +6,7 @@ use super::drums::consonant;
 use super::keyboards::Timbre;
 use super::score::{Bar, Beat, Score, humanised, rhythm};
 use super::tone::{Articulation, Cycle, Partial};
-use crate::synth::signal::{chance, uniform};
+use crate::signal::{chance, uniform};
 
 /// The first three formants of five vowels, roughly.
 const VOWELS_HZ: [[f32; 3]; 5] = [

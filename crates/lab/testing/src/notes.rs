@@ -4,9 +4,10 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::random::normal;
 use realfft::num_complex::Complex64;
 
-use super::{Placement, normal};
+use super::Placement;
 
 const NOTE_STEP_S: f32 = 0.3;
 /// The thesis adds white noise 50 dB down.

@@ -5,11 +5,11 @@ use fastrand::Rng;
 use super::bus::Desk;
 use super::label::{FRAME_S, LabelledMix, Tolerance, TruePosition, loudness};
 use super::{effects, pans};
-use crate::synth::multitrack::Stems;
-use crate::synth::signal::{
+use crate::multitrack::Stems;
+use crate::signal::{
     RATE, Stereo, add, chance, either_sign, energy, gain, peak, samples, scale, scale_to_energy, uniform,
 };
-use crate::synth::{Placement, song};
+use crate::{Placement, song};
 
 const DRY: Tolerance = Tolerance::of_deg(1.0);
 /// Reverb and saturation blur an angle.

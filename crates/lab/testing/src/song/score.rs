@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::tone::Note;
-use crate::synth::signal::{chance, uniform};
+use crate::signal::{chance, uniform};
 
 /// A bar is counted in eighth notes.
 pub const STEPS: usize = 8;

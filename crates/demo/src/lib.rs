@@ -1,9 +1,14 @@
 //! The demo mix: eight bars in A minor at 120 beats a minute, which loop without a seam.
+//!
+//! It is the only synthesis that ships. It runs on its caller's thread.
+
+mod instruments;
+pub mod mixing;
 
 use fastrand::Rng;
 
-pub use super::instruments::RATE_HZ;
-use super::{Placement, add_reverb, instruments};
+pub use self::instruments::RATE_HZ;
+use self::mixing::{Placement, add_reverb};
 
 const EIGHTH_S: f32 = 0.25;
 const BARS: usize = 8;
@@ -37,12 +42,12 @@ fn play(track: &mut [f32], eighth: usize, gain: f32, note: &[f32]) {
 }
 
 /// One track of the piece, before its panner.
-pub struct Track {
+pub struct DemoTrack {
     pub name: &'static str,
     pub samples: Vec<f32>,
 }
 
-impl Track {
+impl DemoTrack {
     /// The same in both channels.
     pub fn frames(&self) -> Vec<[f32; 2]> {
         self.samples.iter().map(|&sample| [sample; 2]).collect()
@@ -50,13 +55,12 @@ impl Track {
 }
 
 /// The whole piece, 16 s long.
-#[cfg(any(test, feature = "unstable"))]
 pub fn mix() -> Vec<[f32; 2]> {
     mix_and_tracks().0
 }
 
 /// The piece, and the tracks that it is made of.
-pub fn mix_and_tracks() -> (Vec<[f32; 2]>, [Track; 7]) {
+pub fn mix_and_tracks() -> (Vec<[f32; 2]>, [DemoTrack; 7]) {
     let mut rng = Rng::with_seed(120);
     let mut tracks: [Vec<f32>; 5] = std::array::from_fn(|_| vec![0.0; FRAMES]);
     let [guitar, flute, centre, keys, hi_hat] = &mut tracks;
@@ -110,5 +114,5 @@ pub fn mix_and_tracks() -> (Vec<[f32; 2]>, [Track; 7]) {
         ("Keys", keys),
         ("Flute", flute),
     ];
-    (mix, named.map(|(name, samples)| Track { name, samples }))
+    (mix, named.map(|(name, samples)| DemoTrack { name, samples }))
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
-use crate::synth::signal::{OnePole, RATE, from};
+use crate::signal::{OnePole, RATE, from};
 
 const CYCLE_SAMPLES: usize = 2048;
 const MOST_PARTIALS: usize = 64;

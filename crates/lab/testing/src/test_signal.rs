@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::random::normal;
 
-use super::normal;
 use super::signal::{OnePole, RATE, chance, samples, scale_to_peak, uniform};
 
 /// White, dark or bright noise or a sine, steady or in bursts, with a peak of 1.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::score::{Score, humanised, rhythm};
 use super::tone::Note;
-use crate::synth::signal::{OnePole, RATE, from, samples, uniform};
+use crate::signal::{OnePole, RATE, from, samples, uniform};
 
 /// The hand takes this long to stop a string.
 const DAMPING_S: f32 = 0.03;

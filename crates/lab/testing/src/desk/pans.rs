@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::synth::signal::{chance, either_sign, uniform};
+use crate::signal::{chance, either_sign, uniform};
 
 pub const HARD_DEG: f32 = 45.0;
 
