@@ -24,7 +24,7 @@
 // Smaller builds leave out the editor and the command, the only users of some of the engine.
 #![cfg_attr(not(all(feature = "cli", feature = "editor")), allow(dead_code))]
 
-mod analysis;
+mod api;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "editor")]
@@ -35,28 +35,16 @@ mod link;
 mod live;
 #[cfg(feature = "plugin")]
 mod plugin;
-#[cfg(any(feature = "cli", feature = "editor"))]
-mod reference;
-mod report;
-#[cfg(feature = "unstable")]
-mod scoring;
-#[cfg(any(feature = "cli", feature = "editor"))]
-mod separation;
 #[cfg(feature = "editor")]
 mod state;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;
 
-pub use analysis::analyzer::{Analyzer, Event};
-pub use analysis::error::Error;
-pub use analysis::layout::readings::Band;
-pub use analysis::layout::{Layout, Source, WidePart};
-pub use analysis::measure::panogram::Column;
-pub use analysis::settings::{Method, Segmentation, Settings};
-pub use analysis::survey::Survey;
+pub use panogram_analysis::{Error, FindingKind, Method, Segmentation};
+
+pub use self::api::{Analyzer, Band, Column, Event, Finding, Layout, Settings, Source, Survey, WidePart};
 /// The `panogram` command's entry point, public only because the binary is a crate of its own.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run as run_command;
-pub use report::findings::{Finding, FindingKind};
+pub use self::cli::run as run_command;

@@ -3,8 +3,11 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use panogram::unstable::{Covariance, Model, Point, normal};
 use panogram::{Analyzer, Settings};
+use panogram_dsp::mixture::Point;
+use panogram_dsp::mixture::cem::Model;
+use panogram_dsp::mixture::gaussian::Covariance;
+use panogram_dsp::random::normal;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 

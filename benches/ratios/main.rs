@@ -13,7 +13,8 @@ mod tracks;
 
 use std::time::Instant;
 
-use panogram::unstable::{Placement, add_reverb, pluck_mix};
+use panogram_testing::notes::pluck_mix;
+use panogram_testing::{Placement, add_reverb};
 
 const MIX_S: f32 = 20.0;
 

@@ -3,7 +3,12 @@
 use std::path::Path;
 
 use fastrand::Rng;
-use panogram::unstable::{Placement, Stems, Stereo, add_reverb, effects, normal, productions, read_stereo, song};
+use panogram_dsp::random::normal;
+use panogram_lab::recordings::read_stereo;
+use panogram_testing::desk::{effects, productions};
+use panogram_testing::multitrack::Stems;
+use panogram_testing::signal::Stereo;
+use panogram_testing::{Placement, add_reverb, song};
 
 pub const RATE_HZ: usize = 48_000;
 /// Long enough for 45 s in the steady state.

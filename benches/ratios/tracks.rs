@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::thread::sleep;
 use std::time::Duration;
 
-use panogram::unstable::{Registry, Shared, Tap, Threads, Transport, Watcher, bursts};
+use panogram::unstable::{Registry, Shared, Tap, Threads, Transport, Watcher};
+use panogram_testing::bursts::bursts;
 
 use crate::live::cpu_s;
 use crate::memory::take_peak_mb;

@@ -3,21 +3,25 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use panogram_analysis::layout::Signal;
+use panogram_analysis::layout::track::Linked;
+use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::{Analyzer, Event, Layout, Settings};
+use panogram_report::reference::Reference;
+use panogram_report::reference::changes::Changes;
+use panogram_report::{Report, readout};
 
 use super::console::{print, remark};
 use super::failure::Failure;
 use super::in_order::in_order;
-use super::inputs::{self, Origin};
+use super::inputs::{
+    Origin, {self},
+};
 use super::options::{Analysis, Excerpt, Units, within};
-use super::reading::{self, BARS, Recording};
+use super::reading::{
+    BARS, Recording, {self},
+};
 use super::tracks::Folder;
-use crate::analysis::layout::Signal;
-use crate::analysis::layout::track::Linked;
-use crate::analysis::tracks::placer::Placer;
-use crate::reference::Reference;
-use crate::reference::changes::Changes;
-use crate::report::{Report, readout};
-use crate::{Analyzer, Event, Layout, Settings};
 
 #[derive(Args)]
 pub struct Analyze {
@@ -192,15 +196,18 @@ impl Analyze {
 
     /// Says why there is no source, and what a check found: in full if the output has no place for that.
     fn verdict(&self, layout: &Layout, signal: Signal, input: &str) -> Outcome {
-        let findings = layout.findings();
+        let findings = panogram_report::findings::findings(&layout);
         let mut remarks = Vec::new();
         if signal != Signal::Sound {
             remarks.push(format!("{input}: note: {}", readout::no_source(signal).trim_end_matches('.').to_lowercase()));
         }
         if self.check && self.csv {
-            remarks.extend(findings.iter().map(|finding| format!("{input}: {}", finding.line())));
+            remarks.extend(
+                findings.iter().map(|finding| format!("{input}: {}", panogram_report::table::finding_line(finding))),
+            );
         } else if self.check && !findings.is_empty() {
-            let titles: Vec<&str> = findings.iter().map(|finding| finding.kind.title()).collect();
+            let titles: Vec<&str> =
+                findings.iter().map(|finding| panogram_report::findings::title(finding.kind)).collect();
             remarks.push(format!("{input}: {}", titles.join(", ")));
         }
         Outcome { remarks, has_finding: !findings.is_empty(), ..Outcome::default() }

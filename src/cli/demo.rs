@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
 use panogram_demo as demo;
+use panogram_report::readout::Readout;
 
 use super::console::print;
 use super::failure::{Failure, refuse_to_overwrite};
-use crate::report::readout::Readout;
 
 #[derive(Args)]
 pub struct Demo {

@@ -21,8 +21,8 @@ impl Failure {
     }
 }
 
-impl From<crate::Error> for Failure {
-    fn from(error: crate::Error) -> Self {
+impl From<panogram_analysis::Error> for Failure {
+    fn from(error: panogram_analysis::Error) -> Self {
         Self::Message(error.to_string())
     }
 }

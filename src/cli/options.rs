@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use clap::Args;
+use panogram_analysis::{Method, Segmentation, Settings};
+use panogram_report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
 
 use super::failure::Failure;
-use crate::report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
-use crate::{Method, Segmentation, Settings};
 
 /// Which part of a recording is read, and what its two sides are.
 #[derive(Args, Clone, Copy, Default)]

@@ -1,20 +1,22 @@
 //! `panogram analyze --png`.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{
+    Read, Write, {self},
+};
 use std::path::Path;
 
+use panogram_analysis::layout::track::Linked;
+use panogram_analysis::{Layout, Settings, Survey};
 use panogram_audio_file::staged::Staged;
+use panogram_report::reference::Reference;
 
 use super::failure::Failure;
 use super::options::Units;
 use super::reading::Recording;
-use crate::analysis::layout::track::Linked;
 use crate::editor::picture::Picture;
 use crate::live::timeline::Timeline;
-use crate::reference::Reference;
 use crate::state::SavedState;
-use crate::{Layout, Settings, Survey};
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 

@@ -5,14 +5,16 @@ use std::path::Path;
 use std::sync::{LazyLock, mpsc};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use panogram_analysis::{Error, Layout, Settings, Survey};
+use panogram_report::reference::{
+    Reference, {self},
+};
 
 use super::console::remark;
 use super::failure::Failure;
 use super::frames::Files;
 use super::inputs::Origin;
 use super::options::Excerpt;
-use crate::reference::{self, Reference};
-use crate::{Error, Layout, Settings, Survey};
 
 /// All the bars. Anything printed while they show goes through its `suspend`.
 pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);

@@ -4,18 +4,18 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use panogram_analysis::separation::choice::{MaskKind, Preparation};
+use panogram_analysis::separation::{Mask, Parts, Separator};
+use panogram_analysis::{Source, Survey};
 use panogram_audio_file::staged::Staged;
 use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
+use panogram_report::Report;
 
 use super::console::print;
 use super::failure::{Failure, name, refuse_to_overwrite};
 use super::inputs::one_recording;
 use super::options::{Analysis, Excerpt, Units};
 use super::reading::Recording;
-use crate::report::Report;
-use crate::separation::choice::{MaskKind, Preparation};
-use crate::separation::{Mask, Parts, Separator};
-use crate::{Source, Survey};
 
 /// No source has this id.
 const RESIDUAL_ID: u32 = 0;

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use panogram_analysis::layout::track::{Label, Linked};
+use panogram_analysis::tracks::placer::Placer;
 use panogram_audio_file::rate::RateConverter;
 use panogram_audio_file::remark::Remark;
 
 use super::console::remark;
 use super::failure::Failure;
 use super::frames::{Files, Frames};
-use super::inputs::{self, Origin};
+use super::inputs::{
+    Origin, {self},
+};
 use super::reading::{BARS, Recording};
-use crate::analysis::layout::track::{Label, Linked};
-use crate::analysis::tracks::placer::Placer;
 
 pub struct Folder {
     pub labels: Vec<Label>,

@@ -3,18 +3,18 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use panogram_analysis::layout::track::Label;
+use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::{Error, Layout, Settings, Survey};
 use panogram_demo as demo;
+use panogram_report::Report;
+use panogram_report::readout::Readout;
 
 use super::console::{print, remark};
 use super::failure::Failure;
 use super::inputs::one_recording;
 use super::options::Excerpt;
 use super::reading::Recording;
-use crate::analysis::layout::track::Label;
-use crate::analysis::tracks::placer::Placer;
-use crate::report::Report;
-use crate::report::readout::Readout;
-use crate::{Error, Layout, Settings, Survey};
 
 #[derive(Args, Default)]
 pub struct View {

@@ -1,14 +1,14 @@
 //! Copies or saves what is shown.
 
 use egui::Ui;
+use panogram_analysis::Layout;
+use panogram_report::Report;
+use panogram_report::reference::changes::Changes;
 
 use super::errands::{Errands, Export};
 use super::intents::Format;
 use super::picture::Picture;
 use super::scene::Scene;
-use crate::Layout;
-use crate::reference::changes::Changes;
-use crate::report::Report;
 
 /// `to_png` draws a picture, which takes a whole editor.
 pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Errands, to_png: fn(Picture) -> Vec<u8>) {

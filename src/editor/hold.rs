@@ -4,10 +4,10 @@
 use std::time::Duration;
 
 use egui::Ui;
+use panogram_analysis::Source;
 
 use super::intents::{Intents, Press};
 use super::scene::Scene;
-use crate::Source;
 use crate::live::{Listen, Part};
 
 /// A press on an ellipse selects it. Held for this long, it listens.

@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::Source;
-use crate::analysis::song::roster::{SAME_AT_HZ, same_source_distance};
+use panogram_analysis::Source;
+use panogram_analysis::song::roster::{SAME_AT_HZ, same_source_distance};
+
 use crate::state::{Landmark, SavedState};
 
 /// A name is saved again once its source is this far from where it was saved.

@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 
 use egui::Color32;
+use panogram_analysis::detail::Maps;
+use panogram_analysis::layout::readings::Reading;
+use panogram_analysis::layout::track::Track;
+use panogram_analysis::locator::Dot;
+use panogram_analysis::{Layout, Method, Source};
+use panogram_report::readout::{
+    Readout, {self},
+};
 
 use super::render::theme;
-use crate::analysis::detail::Maps;
-use crate::analysis::layout::readings::Reading;
-use crate::analysis::layout::track::Track;
-use crate::analysis::locator::Dot;
 use crate::link::Census;
 use crate::live::Listen;
 use crate::live::timeline::{Status, Timeline};
-use crate::report::readout::{self, Readout};
 use crate::state::SavedState;
-use crate::{Layout, Method, Source};
 
 pub const FAULT: &str = "Restarted after a fault. The audio was not affected.";
 /// For this long, having found nothing means little.
@@ -95,7 +97,7 @@ impl<'a> Scene<'a> {
         scene.sources.extend(scene.layout.into_iter().flat_map(|layout| layout.sources.iter().chain(&layout.resting)));
         scene.sources.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
         if let Some(layout) = scene.layout {
-            scene.names = layout.track_names();
+            scene.names = panogram_report::tracks::track_names(layout);
             scene.tracks = &layout.linked.tracks;
         }
         scene

@@ -15,7 +15,9 @@ use std::sync::LazyLock;
 use egui::{Event, Modifiers, PointerButton, Pos2, Rect, UiBuilder, pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use panogram_analysis::{Settings, Source};
 use panogram_demo as demo;
+use panogram_report::readout::Readout;
 use panogram_testing::waiting::wait_until;
 
 use self::made::BAND;
@@ -26,8 +28,6 @@ use super::*;
 use crate::live::follower::Follower;
 use crate::live::timeline::Activity;
 use crate::live::{Bars, Transport};
-use crate::report::readout::Readout;
-use crate::{Settings, Source};
 
 const USUAL_SIZE: [f32; 2] = [1200.0, 750.0];
 
@@ -115,7 +115,7 @@ impl Rig {
     }
 
     /// Changes the newest layout.
-    fn change_layout(&mut self, change: impl FnOnce(&mut crate::Layout)) {
+    fn change_layout(&mut self, change: impl FnOnce(&mut panogram_analysis::Layout)) {
         change(Arc::make_mut(&mut self.shared.timeline.lock().moments.back_mut().unwrap().layout));
         self.settle();
     }

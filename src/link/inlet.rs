@@ -6,10 +6,11 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use panogram_analysis::layout::track::Label;
+
 use super::outlet::Outlet;
 use super::playhead::JUMP_SAMPLES;
 use super::ring::{Ring, Run};
-use crate::analysis::layout::track::Label;
 
 /// Matching by arrival is rough, so it is done again only when it is out by this much.
 const DRIFT_S: f32 = 0.25;

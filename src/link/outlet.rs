@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
+use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
 use super::playhead::Playhead;
 use super::ring::Ring;
-use crate::analysis::layout::track::Label;
 
 #[derive(Default)]
 pub struct Outlet {

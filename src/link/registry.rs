@@ -4,12 +4,12 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Arc, LazyLock};
 
+use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
 use super::inlet::Inlet;
 use super::outlet::{Outlet, Sender};
 use super::ring::Ring;
-use crate::analysis::layout::track::Label;
 
 #[derive(Default)]
 pub struct Registry {

@@ -1,10 +1,13 @@
 //! Runs an analyzer and gathers all that the editor needs of it, so that the timeline is locked
 //! only to be added to.
 
-use crate::analysis::detail::{self, Detail, DetailTaker};
-use crate::analysis::layout::track::Linked;
-use crate::analysis::locator::Dot;
-use crate::{Analyzer, Column, Error, Event, Finding, Layout, Settings};
+use panogram_analysis::detail::{
+    Detail, DetailTaker, {self},
+};
+use panogram_analysis::layout::track::Linked;
+use panogram_analysis::locator::Dot;
+use panogram_analysis::{Analyzer, Column, Error, Event, Layout, Settings};
+use panogram_report::findings::Finding;
 
 /// The vectorscope of the present shows the last 128 ms.
 const SCOPE_FRAMES: u64 = 6144;
@@ -19,7 +22,7 @@ pub struct Update {
 impl Update {
     pub fn link(&mut self, linked: Linked) {
         self.layout.link(linked);
-        self.findings = self.layout.findings();
+        self.findings = panogram_report::findings::findings(&self.layout);
     }
 }
 
@@ -72,6 +75,10 @@ impl Follower {
 
     fn update_of(&mut self, mut layout: Layout) -> Update {
         layout.map_times(|time_s| time_s + self.origin_s);
-        Update { findings: layout.findings(), layout, cloud: detail::recent_cloud(self.analyzer.engine()) }
+        Update {
+            findings: panogram_report::findings::findings(&layout),
+            layout,
+            cloud: detail::recent_cloud(self.analyzer.engine()),
+        }
     }
 }

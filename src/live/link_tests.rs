@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use panogram_analysis::layout::track::Label;
 use panogram_testing::bursts::bursts;
 use panogram_testing::waiting::wait_until;
 
 use super::*;
-use crate::analysis::layout::track::Label;
 use crate::link::{Census, Registry};
 use crate::state::SavedState;
 

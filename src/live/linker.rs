@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use panogram_analysis::layout::track::{Linked, Track};
+use panogram_analysis::tracks::placer::Placer;
+
 use super::tap::Block;
-use crate::analysis::layout::track::{Linked, Track};
-use crate::analysis::tracks::placer::Placer;
 use crate::link::{Inlet, Membership, Playhead};
 
 /// The mix waits this long, for a track that the host processes after the master.

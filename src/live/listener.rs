@@ -6,15 +6,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use panogram_analysis::Source;
+use panogram_analysis::separation::Separator;
+use panogram_analysis::separation::wiener::Wiener;
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use super::monitor::ListenerEnd;
 use super::part::PartRenderer;
 use super::request::Listen;
 use super::shared::{Command, Shared};
-use crate::Source;
-use crate::separation::Separator;
-use crate::separation::wiener::Wiener;
 
 const POLL: Duration = Duration::from_millis(2);
 /// With the monitor's cushion, this keeps the lag under 150 ms.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Layout, Source};
+use panogram_analysis::{Layout, Source};
 
 /// How many colours the sources share.
 pub const COLOURS: usize = 10;

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use panogram_analysis::analyzer::SHARE_S;
+use panogram_analysis::layout::CoarseSpectrum;
+use panogram_analysis::overview::Overview;
+use panogram_analysis::{Layout, Source, WidePart};
 use panogram_dsp::slices::add_scaled;
-
-use crate::analysis::analyzer::SHARE_S;
-use crate::analysis::layout::CoarseSpectrum;
-use crate::analysis::overview::Overview;
-use crate::{Layout, Source, WidePart};
 
 /// A source keeps this many spans. Beyond that, its shortest pause is closed.
 const MOST_SPANS: usize = 128;
@@ -56,7 +55,7 @@ impl Record {
     /// Adds the audio up to `layout`.
     pub fn add_layout(&mut self, layout: &Layout) {
         let earlier_s = self.layout.as_ref().map(|earlier| earlier.time_s).or(self.start_s).unwrap_or(layout.time_s);
-        let power = 10f64.powf(f64::from(layout.level_db) / 10.0);
+        let power = 10f64.powf(f64::from(layout.meters.level_db) / 10.0);
         self.energy += power;
         for (id, history) in &mut self.histories {
             history.is_playing &= layout.sources.iter().any(|source| source.id == *id);
@@ -106,9 +105,6 @@ impl Record {
             diffuse_share: if meters.is_silent() { 0.0 } else { (1.0 - placed).max(0.0) },
             bands: layout.bands_since_reset.clone(),
             meters,
-            level_db: meters.level_db,
-            balance_db: meters.balance_db,
-            correlation: meters.correlation,
             ..layout.clone()
         });
     }
@@ -178,6 +174,8 @@ impl History {
 
 #[cfg(test)]
 mod tests {
+    use panogram_analysis::layout::readings::Reading;
+
     use super::*;
 
     fn source(id: u32, level_share: f32) -> Source {
@@ -194,7 +192,13 @@ mod tests {
             (3.0, 0.0, vec![source(1, 1.0)], vec![rests]),
             (4.0, -200.0, vec![source(1, 0.5), source(2, 0.5)], vec![]),
         ] {
-            record.add_layout(&Layout { time_s, level_db, sources, resting, ..Layout::default() });
+            record.add_layout(&Layout {
+                time_s,
+                meters: Reading { level_db, ..Reading::default() },
+                sources,
+                resting,
+                ..Layout::default()
+            });
         }
         assert_eq!(record.active_s(1), [[0.0, 4.0]]);
         assert_eq!(record.active_s(2), [[0.0, 1.5], [3.0, 4.0]]);

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::Source;
+use panogram_analysis::Source;
 
 /// An editor that hangs, or is hidden with the button down, stops renewing its request.
 const LAPSE: Duration = Duration::from_millis(500);

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 
 use crossbeam_channel::{Receiver, Sender};
+use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
 use super::controls::Controls;
 use super::request::{Listen, Request};
 use super::timeline::Timeline;
-use crate::analysis::layout::track::Label;
 use crate::link::{Membership, Registry};
 use crate::state::SavedState;
 

@@ -59,7 +59,7 @@ impl Rig {
         self.shared.timeline.lock().span_s()[1]
     }
 
-    fn sources(&self) -> Vec<crate::Source> {
+    fn sources(&self) -> Vec<panogram_analysis::Source> {
         self.shared.timeline.lock().moments.back().map(|moment| moment.layout.sources.clone()).unwrap_or_default()
     }
 
@@ -189,7 +189,9 @@ fn listening_plays_the_chosen_source_and_every_way_out_restores_the_input() {
     };
     for (is_muted, way_out) in [(false, WayOut::Release), (true, WayOut::Close), (false, WayOut::Hang)] {
         let watcher = Watcher::new(rig.shared.clone());
-        let sources = angles_deg.map(|angle_deg| crate::Source { angle_deg, ..crate::Source::default() }).to_vec();
+        let sources = angles_deg
+            .map(|angle_deg| panogram_analysis::Source { angle_deg, ..panogram_analysis::Source::default() })
+            .to_vec();
         let mut heard = Vec::new();
         wait_until(|| {
             watcher.listen(Some(Listen::Source { sources: sources.clone(), is_muted }));
@@ -239,9 +241,14 @@ fn a_setting_takes_effect_while_stopped() {
     wait_until(|| rig.sources().iter().all(|source| source.low_hz > 2500.0));
     rig.expect(&ANGLES_DEG);
 
-    for method in [crate::Method::Icassp2018, crate::Method::Laplacian, crate::Method::Default] {
+    for method in [
+        panogram_analysis::Method::Icassp2018,
+        panogram_analysis::Method::Laplacian,
+        panogram_analysis::Method::Default,
+    ] {
         let before = rig.sources();
-        rig.shared.state.lock().analysis = crate::Settings { method, ..crate::Settings::default() };
+        rig.shared.state.lock().analysis =
+            panogram_analysis::Settings { method, ..panogram_analysis::Settings::default() };
         wait_until(|| rig.sources() != before);
         assert!(rig.sources().iter().any(|source| (source.angle_deg - 25.0).abs() < 1.0), "{method:?}");
     }

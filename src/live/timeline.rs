@@ -6,16 +6,18 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use panogram_analysis::detail::{Maps, Row};
+use panogram_analysis::layout::track::Linked;
+use panogram_analysis::locator::Dot;
+use panogram_analysis::overview::Overview;
+use panogram_analysis::{Column, Layout};
+use panogram_report::findings::Finding;
+
 use super::Transport;
 use super::follower::{News, Update};
 use super::palette::Palette;
 use super::record::Record;
-use crate::analysis::detail::{Maps, Row};
-use crate::analysis::layout::track::Linked;
-use crate::analysis::locator::Dot;
-use crate::analysis::overview::Overview;
 use crate::state::LONGEST_SPAN_S;
-use crate::{Column, Finding, Layout};
 
 pub const KEPT_S: f64 = 300.0;
 /// Older moments keep their backdrop only this often.
@@ -111,7 +113,7 @@ pub struct Timeline {
 impl Timeline {
     /// Of a recording that was surveyed whole, from `start_s` on. It has a record and no present.
     pub fn of_whole(layout: Layout, overview: Overview, start_s: f64, sample_rate_hz: f32) -> Self {
-        let mut timeline = Self { findings: Arc::new(layout.findings()), ..Self::default() };
+        let mut timeline = Self { findings: Arc::new(panogram_report::findings::findings(&layout)), ..Self::default() };
         timeline.status.sample_rate_hz = sample_rate_hz;
         Arc::make_mut(&mut timeline.palette).add_layout(&layout);
         timeline.record = Arc::new(Record::of_whole(layout, overview, start_s));
@@ -194,7 +196,7 @@ impl Timeline {
         let layout = Arc::make_mut(&mut newest.layout);
         layout.link(linked);
         Arc::make_mut(&mut self.record).sum_up(layout);
-        self.findings = Arc::new(layout.findings());
+        self.findings = Arc::new(panogram_report::findings::findings(&layout));
         self.revision += 1;
     }
 

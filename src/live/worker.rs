@@ -3,13 +3,14 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
+use panogram_analysis::Settings;
+
 use super::backlog::{Backlog, Stretch};
 use super::follower::Follower;
 use super::linker::Linker;
 use super::shared::{Command, Shared};
 use super::tap::Feed;
 use super::timeline::{Activity, Status};
-use crate::Settings;
 
 /// How often the ring is emptied while analysing, and while only keeping the recent audio.
 const BUSY_POLL: Duration = Duration::from_millis(12);

@@ -20,7 +20,9 @@ use self::pace::Pace;
 use self::parameters::Parameters;
 use self::window::HostedEditor;
 use crate::editor::platform::macos;
-use crate::live::{self, Stream, Tap, Threads};
+use crate::live::{
+    Stream, Tap, Threads, {self},
+};
 
 /// Cheap to make, because scanners make one only to read its name.
 struct Panogram {

@@ -14,12 +14,14 @@ use nice_plug::editor::{HostMethods, SizeConstraints, SpawnedEditor};
 use nice_plug::prelude::{ParentWindowHandle, ResizeHint, TrackInfo};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
+use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
 use super::gestures::Gestures;
-use super::handle::{self, Owner, Requests};
+use super::handle::{
+    Owner, Requests, {self},
+};
 use super::parameters::Parameters;
-use crate::analysis::layout::track::Label;
 use crate::editor::platform::keyboard::Keyboard;
 use crate::editor::platform::window::{NO_POLLING, Windowed};
 use crate::editor::{Board, Editor};

@@ -5,14 +5,14 @@
 
 pub mod panes;
 
+use panogram_analysis::{Settings, Source};
 use panogram_dsp::stokes::Position;
+use panogram_report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
+use panogram_report::reference::Reference;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use self::panes::{Dividers, PanRange};
-use crate::reference::Reference;
-use crate::report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
-use crate::{Settings, Source};
 
 const VERSION: u32 = 1;
 pub const SMALLEST_SIZE: [f32; 2] = [720.0, 450.0];

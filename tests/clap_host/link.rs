@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use panogram::unstable::{Placement, Registry, Shared, Threads, Transport, Watcher, bursts};
+use panogram::unstable::{Registry, Shared, Threads, Transport, Watcher};
+use panogram_testing::Placement;
+use panogram_testing::bursts::bursts;
 use serde_json::json;
 
 use crate::host::{BYTES, Host, alone, load, transport, wait_until};

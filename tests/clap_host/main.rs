@@ -8,7 +8,10 @@ mod parameters;
 
 use std::sync::Arc;
 
-use panogram::unstable::{Listen, Placement, Shared, Threads, Transport, Watcher, demo, pluck_mix};
+use panogram::unstable::{Listen, Shared, Threads, Transport, Watcher};
+use panogram_demo as demo;
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 use serde_json::json;
 
 use self::host::{Host, alone, load, transport, wait_until, without_allocating};
@@ -160,7 +163,8 @@ fn listening_does_not_allocate_either() {
     for is_held in [true, false] {
         wait_until("listening has begun or ended", || {
             watcher.listen(
-                is_held.then(|| Listen::Source { sources: vec![panogram::Source::default()], is_muted: false }),
+                is_held
+                    .then(|| Listen::Source { sources: vec![panogram_analysis::Source::default()], is_muted: false }),
             );
             let input = planar(blocks.next().unwrap(), 2);
             let [mut left, mut right] = [input[0].clone(), input[1].clone()];

@@ -1,4 +1,5 @@
-use panogram::unstable::{NoteMix, Placement};
+use panogram_testing::Placement;
+use panogram_testing::notes::NoteMix;
 
 use super::audio::*;
 use super::*;

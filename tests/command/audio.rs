@@ -1,6 +1,7 @@
 //! Builds audio files byte by byte, so that the tests do not trust the product's own libraries.
 
-use panogram::unstable::{Placement, pluck_mix};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 use tempfile::TempDir;
 
 pub const ANGLES: [i32; 3] = [-30, 0, 20];

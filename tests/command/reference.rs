@@ -1,4 +1,5 @@
-use panogram::unstable::{Placement, pluck_mix};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 
 use super::audio::*;
 use super::*;

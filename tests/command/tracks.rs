@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use panogram::unstable::{Placement, bursts};
+use panogram_testing::Placement;
+use panogram_testing::bursts::bursts;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 

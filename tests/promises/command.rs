@@ -2,7 +2,8 @@
 
 use std::process::{Command, Output};
 
-use panogram::unstable::{Placement, pluck_mix};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 use tempfile::TempDir;
 
 const RATE_HZ: u32 = 48_000;

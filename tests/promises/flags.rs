@@ -1,6 +1,6 @@
 //! Every released command, flag and value is still accepted. `tests/command` checks what they do.
 
-use panogram::unstable::Placement;
+use panogram_testing::Placement;
 
 use crate::command::Folder;
 

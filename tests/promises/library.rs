@@ -3,10 +3,11 @@
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use panogram::unstable::{Placement, pluck_mix};
 use panogram::{
     Analyzer, Column, Error, Event, Finding, FindingKind, Layout, Method, Segmentation, Settings, Source, Survey,
 };
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;

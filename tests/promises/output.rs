@@ -1,6 +1,6 @@
 //! The released JSON fields with their types, and the released CSV columns in their order.
 
-use panogram::unstable::Placement;
+use panogram_testing::Placement;
 use serde_json::{Value, json};
 
 use crate::command::Folder;

@@ -39,7 +39,7 @@ fn main() -> Result<()> {
     if let [task @ ("eval" | "calibrate"), rest @ ..] = &arguments[..] {
         let flag = (*task == "calibrate").then_some("--calibrate");
         // In the caller's folder, which its paths are relative to.
-        return run(cargo().args(["run", "--release", "--package", "panogram-eval", "--"]).args(flag).args(rest));
+        return run(cargo().args(["run", "--release", "--package", "panogram-lab", "--"]).args(flag).args(rest));
     }
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     let build = |flags: &[&str], allowed: &[&str]| Build::from_flags(flags, &[allowed, &["--debug"]].concat());

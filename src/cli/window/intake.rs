@@ -6,7 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
-use panogram_audio_file::whole::{self, Progress};
+use panogram_analysis::{Settings, Survey};
+use panogram_audio_file::whole::{
+    Progress, {self},
+};
 use panogram_demo as demo;
 
 use super::spool::{PlayedTrack, Spool};
@@ -15,7 +18,6 @@ use crate::cli::inputs::Origin;
 use crate::cli::reading::Recording;
 use crate::editor::deck::Song;
 use crate::link::Registry;
-use crate::{Settings, Survey};
 
 struct Intake {
     spool: Spool,

@@ -1,10 +1,13 @@
 //! A song as the player reads it.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{
+    Read, Seek, SeekFrom, Write, {self},
+};
 use std::sync::Arc;
 
-use crate::analysis::layout::track::Label;
+use panogram_analysis::layout::track::Label;
+
 use crate::link::{Membership, Registry};
 
 pub const BLOCK_FRAMES: usize = 512;

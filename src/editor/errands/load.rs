@@ -5,11 +5,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use panogram_audio_file::whole::Progress;
+use panogram_analysis::{Settings, Survey};
+use panogram_audio_file::whole::{
+    Progress, Whole, {self},
+};
+use panogram_report::reference::{
+    Reference, file_name, {self},
+};
 
 use super::dialog::{Answer, Question};
 use super::{Errands, Reading};
-use crate::reference::{self, file_name};
 
 /// The editor is drawn again for each step of progress this large.
 const PROGRESS_STEP: f32 = 0.01;
@@ -91,10 +96,27 @@ impl Errands {
         let Some(settings) = self.shared.upgrade().map(|shared| shared.state.lock().analysis) else {
             return Ok(Vec::new());
         };
-        let reference = reference::read::from_file(path, settings, progress)?;
+        let reference = reference_from(path, settings, progress)?;
         let Some((reference, shared)) = reference.zip(self.shared.upgrade()) else { return Ok(Vec::new()) };
         shared.state.lock().reference = Some(reference.made);
         shared.note_edit();
         Ok(reference.warnings)
     }
+}
+
+/// Returns `None` if `progress` said to stop. The caller adds the file's name to an error.
+fn reference_from(
+    path: &Path,
+    settings: Settings,
+    progress: Progress,
+) -> Result<Option<Whole<Reference>>, Box<dyn Error>> {
+    if let Some(reference) = reference::read::from_json(path)? {
+        return Ok(Some(Whole { made: reference, warnings: Vec::new() }));
+    }
+    let push = |survey: &mut Survey, frames: &[[f32; 2]]| {
+        survey.push(frames);
+        Ok(())
+    };
+    let survey = whole::read(path, progress, |sample_rate_hz| Ok(Survey::new(sample_rate_hz, settings)?), push)?;
+    Ok(survey.map(|Whole { made, warnings }| Whole { made: Reference::of(&made.finish(), path), warnings }))
 }

@@ -4,9 +4,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::LazyLock;
 
 use egui::{Color32, ColorImage, Painter, Rect, TextureHandle, TextureOptions, pos2};
+use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle};
 
 use super::theme;
-use crate::analysis::measure::panogram::{ANGLE_BINS, ByAngle};
 
 /// Magma, which rises evenly in lightness and so reads the same to colour-blind eyes.
 static PALETTE: LazyLock<[Color32; 256]> = LazyLock::new(|| {

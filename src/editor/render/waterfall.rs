@@ -1,9 +1,9 @@
 //! Turns a panogram's values into levels of colour, from 0 to 1.
 
+use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
 use panogram_dsp::slices::add_scaled;
 
 use super::heat;
-use crate::analysis::measure::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
 
 /// How far below the brightest the colours of power reach.
 pub const POWER_RANGE_DB: f32 = 36.0;

@@ -1,9 +1,9 @@
 use egui::Role;
 use egui_kittest::kittest::NodeT;
+use panogram_analysis::Method;
+use panogram_report::readout::{PanLaw, PositionUnit};
 
 use super::*;
-use crate::Method;
-use crate::report::readout::{PanLaw, PositionUnit};
 use crate::state::SMALLEST_SIZE;
 use crate::state::panes::{Dividers, PanRange};
 

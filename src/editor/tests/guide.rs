@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use panogram_analysis::Survey;
+use panogram_analysis::layout::track::Label;
+use panogram_analysis::tracks::placer::Placer;
+use panogram_report::reference::Reference;
+
 use super::*;
-use crate::Survey;
-use crate::analysis::layout::track::Label;
-use crate::analysis::tracks::placer::Placer;
 use crate::editor::render::canvas::encode;
-use crate::reference::Reference;
 
 fn named(timeline: &Timeline) -> Rig {
     let mut rig = Rig::on(timeline);

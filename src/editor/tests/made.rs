@@ -3,13 +3,15 @@
 
 use std::ops::Range;
 
+use panogram_analysis::detail::{Detail, Row};
+use panogram_analysis::layout::readings::Reading;
+use panogram_analysis::locator::Dot;
+use panogram_analysis::measure::panogram::{ByAngle, angle_bin, frequency_row};
+use panogram_analysis::{Band, Column, FindingKind, Layout, WidePart};
+use panogram_report::findings::Finding;
+
 use super::*;
-use crate::analysis::detail::{Detail, Row};
-use crate::analysis::layout::readings::Reading;
-use crate::analysis::locator::Dot;
-use crate::analysis::measure::panogram::{ByAngle, angle_bin, frequency_row};
 use crate::live::follower::{News, Update};
-use crate::{Band, Column, Finding, FindingKind, Layout, WidePart};
 
 const UPDATE_S: f64 = 0.256;
 pub const NOW: Reading = Reading { level_db: -18.0, balance_db: -1.2, correlation: 0.75, mono_loss_db: 0.6 };
@@ -128,7 +130,6 @@ fn mix(time_s: f64) -> Layout {
             level_share: 0.15,
         }],
         diffuse_share: 0.2,
-        level_db: NOW.level_db,
         meters: NOW,
         meters_since_reset: SINCE_RESET,
         bands: bands(1.0),

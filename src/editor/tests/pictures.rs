@@ -5,11 +5,11 @@ use std::path::Path;
 
 use egui::ColorImage;
 use image::RgbaImage;
+use panogram_report::readout::PositionUnit;
+use panogram_report::reference::Reference;
 
 use super::*;
 use crate::editor::render::canvas::encode;
-use crate::reference::Reference;
-use crate::report::readout::PositionUnit;
 use crate::state::SMALLEST_SIZE;
 
 /// Pictures are compared, and kept, in blocks of this many points.

@@ -1,11 +1,11 @@
 //! The list, the log and the switch: what the editor keeps of the song.
 
 use egui::Role;
+use panogram_analysis::layout::readings::Reading;
+use panogram_analysis::{Column, Survey};
 
 use super::*;
-use crate::analysis::layout::readings::Reading;
 use crate::live::follower::News;
-use crate::{Column, Survey};
 
 #[test]
 fn a_row_notes_only_what_is_unusual_and_wide_parts_are_listed() {

@@ -1,5 +1,6 @@
 //! The sharp panogram on made mixes, as the levels of colour that it is drawn in.
 
+use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle, angle_bin};
 use panogram_testing::notes::plucks;
 use panogram_testing::signal::energy;
 use panogram_testing::{Placement, add_reverb, song};
@@ -7,7 +8,6 @@ use panogram_testing::{Placement, add_reverb, song};
 use super::super::scene::Scene;
 use super::super::views::panogram::levels;
 use super::*;
-use crate::analysis::measure::panogram::{ANGLE_BINS, ByAngle, angle_bin};
 
 const SECONDS: f32 = 10.0;
 /// A ridge is this much of the colour scale above what lies 3° to each side: 2.7 dB, or 25 steps.

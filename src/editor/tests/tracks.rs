@@ -1,7 +1,8 @@
 //! Linked tracks in a master's views, and a sender's face.
 
+use panogram_analysis::layout::track::{Crowding, Label, Linked, Place, Standing, Track};
+
 use super::*;
-use crate::analysis::layout::track::{Crowding, Label, Linked, Place, Standing, Track};
 use crate::link::{Membership, Registry};
 use crate::state::SENDER_SIZE;
 

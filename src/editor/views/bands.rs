@@ -1,14 +1,14 @@
 //! Correlation, balance and loss in mono by third of an octave, beside pan by frequency and on its axis.
 
 use egui::{Align2, Mesh, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
+use panogram_analysis::Band;
+use panogram_report::readout;
 
 use super::frequency_axis::FrequencyAxis;
 use super::meters::{BALANCE, CORRELATION, MONO_LOSS, Meter};
-use crate::Band;
 use crate::editor::intents::Intents;
 use crate::editor::render::{theme, widgets};
 use crate::editor::scene::Scene;
-use crate::report::readout;
 
 const METERS: [&Meter; 3] = [&CORRELATION, &BALANCE, &MONO_LOSS];
 const SPACING: f32 = 6.0;

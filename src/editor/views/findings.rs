@@ -1,13 +1,17 @@
 //! The log of findings since Reset, and below it how the mix differs from the reference.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use panogram_analysis::{FindingKind, Settings};
+use panogram_report as report;
+use panogram_report::findings::Finding;
+use panogram_report::reference::changes::Changes;
 
 use crate::editor::intents::Intents;
 use crate::editor::render::theme;
-use crate::editor::render::widgets::{self, Look};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::editor::scene::Scene;
-use crate::reference::changes::Changes;
-use crate::{Finding, FindingKind, Settings, report};
 
 const HEADING_HEIGHT: f32 = 26.0;
 const TITLE_HEIGHT: f32 = 24.0;
@@ -130,7 +134,14 @@ fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Int
         None => drop(theme::label(ui.painter(), marker, Align2::CENTER_CENTER, "!", theme::strong(15.0), colour)),
     }
     let at = pos2(rect.left() + INDENT, marker.y);
-    let title = theme::label(ui.painter(), at, Align2::LEFT_CENTER, finding.kind.title(), theme::strong(12.5), colour);
+    let title = theme::label(
+        ui.painter(),
+        at,
+        Align2::LEFT_CENTER,
+        panogram_report::findings::title(finding.kind),
+        theme::strong(12.5),
+        colour,
+    );
 
     let times = Rect::from_x_y_ranges(title.right() + 4.0..=rect.right() - MARGIN, marker.y - 9.0..=marker.y + 9.0);
     let chosen = draw_times(ui, times, finding, scene).or(finding.spans_s.last().copied().filter(|_| entry.clicked()));

@@ -1,19 +1,21 @@
 //! Pan by frequency, in which bass that is off centre is plain to see.
 
 use egui::{Align2, Rangef, Rect, StrokeKind, Ui, vec2};
+use panogram_analysis::measure::panogram::{FREQUENCY_ROWS, row_frequency_hz};
+use panogram_analysis::{Settings, Source, WidePart};
 use panogram_dsp::stokes::HARD_PAN_DEG;
+use panogram_report::readout;
 
 use super::frequency_axis::FrequencyAxis;
 use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
-use crate::analysis::measure::panogram::{FREQUENCY_ROWS, row_frequency_hz};
 use crate::editor::intents::Intents;
-use crate::editor::render::heat::{self, Heat};
+use crate::editor::render::heat::{
+    Heat, {self},
+};
 use crate::editor::render::{theme, waterfall, widgets};
 use crate::editor::scene::Scene;
-use crate::report::readout;
-use crate::{Settings, Source, WidePart};
 
 /// A source's frame, and a wide part's band, reach at least this far to each side.
 const LEAST_REACH_DEG: f32 = 1.5;

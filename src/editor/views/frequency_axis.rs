@@ -1,8 +1,8 @@
 //! The frequency axis that pan by frequency and the band meters share, and dragging out a band on it.
 
 use egui::{Painter, Rangef, Rect, Response};
+use panogram_analysis::layout::readings::HALF_THIRD;
 
-use crate::analysis::layout::readings::HALF_THIRD;
 use crate::editor::intents::{Intents, Press};
 use crate::editor::render::theme;
 use crate::editor::scene::Scene;

@@ -1,6 +1,8 @@
 //! The bar along the top: what is going on, and the controls.
 
 use egui::{Align, Button, Label, Layout, Popup, RichText, Sense, Ui, vec2};
+use panogram_analysis::{Method, Settings};
+use panogram_report::readout;
 
 use super::headline::headline;
 use super::{link, settings};
@@ -8,9 +10,7 @@ use crate::editor::errands::Purpose;
 use crate::editor::intents::{Format, Intents};
 use crate::editor::render::theme;
 use crate::editor::scene::Scene;
-use crate::report::readout;
 use crate::state::SavedState;
-use crate::{Method, Settings};
 
 /// A narrower header leaves out the product's name, and has smaller buttons.
 const ROOMY: f32 = 980.0;

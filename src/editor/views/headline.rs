@@ -1,12 +1,12 @@
 //! The header's few words on what is going on.
 
 use egui::Color32;
+use panogram_report::readout;
 
 use crate::editor::render::theme;
 use crate::editor::scene::{FAULT, Scene};
 use crate::live::timeline::Activity;
 use crate::live::{Listen, Part};
-use crate::report::readout;
 
 /// Skipped audio is mentioned for this long.
 const RECENT_LOSS_S: f64 = 3.0;

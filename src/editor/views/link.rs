@@ -1,9 +1,11 @@
 //! The link's controls: a master's Tracks menu, and the small face of an instance that sends its track.
 
 use egui::{Button, Color32, Popup, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
+use panogram_analysis::layout::track::Label;
 
-use crate::analysis::layout::track::Label;
-use crate::editor::render::theme::{self, GAP};
+use crate::editor::render::theme::{
+    GAP, {self},
+};
 use crate::link::Census;
 use crate::live::palette::COLOURS;
 use crate::state::{LONGEST_NAME, SENDER_SIZE, SavedState};

@@ -1,14 +1,18 @@
 //! The meters of the whole mix, and the buttons to hear it in mono or as its side signal.
 
 use egui::{Align2, Color32, Rangef, Rect, Ui, vec2};
+use panogram_analysis::layout::readings::Reading;
+use panogram_report::readout;
 
-use crate::analysis::layout::readings::Reading;
 use crate::editor::intents::{Intents, Press};
-use crate::editor::render::theme::{self, GAP};
-use crate::editor::render::widgets::{self, Look};
+use crate::editor::render::theme::{
+    GAP, {self},
+};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::editor::scene::Scene;
 use crate::live::{Listen, Part};
-use crate::report::readout;
 
 /// The ends of the scales.
 const QUIETEST_DB: f32 = -60.0;

@@ -33,7 +33,9 @@ use super::errands::Errands;
 use super::intents::Intents;
 use super::panes::{HEADER_HEIGHT, Panes};
 use super::render::heat::Heat;
-use super::render::theme::{self, GAP};
+use super::render::theme::{
+    GAP, {self},
+};
 use super::scene::Scene;
 use crate::state::SavedState;
 

@@ -2,9 +2,9 @@
 
 use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
 use panogram_dsp::stokes::HARD_PAN_DEG;
+use panogram_report::readout::{KnobScale, PositionUnit, Readout};
 
 use crate::editor::render::theme;
-use crate::report::readout::{KnobScale, PositionUnit, Readout};
 use crate::state::panes::PanRange;
 
 /// The axis runs this much beyond its range, so that a hard-panned source is seen whole.

@@ -1,20 +1,24 @@
 //! The panogram: pan over time, newest at the top.
 
 use egui::{Rect, Shape, Ui, pos2};
+use panogram_analysis::Source;
+use panogram_analysis::detail::Row;
+use panogram_analysis::engine::STEP_SAMPLES;
+use panogram_analysis::measure::block::BLOCK_SAMPLES;
+use panogram_analysis::measure::panogram::ByAngle;
 use panogram_dsp::history;
 
 use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use super::time_axis::TimeAxis;
-use crate::Source;
-use crate::analysis::detail::Row;
-use crate::analysis::engine::STEP_SAMPLES;
-use crate::analysis::measure::block::BLOCK_SAMPLES;
-use crate::analysis::measure::panogram::ByAngle;
 use crate::editor::intents::Intents;
-use crate::editor::render::heat::{self, Heat};
-use crate::editor::render::waterfall::{self, Grid};
+use crate::editor::render::heat::{
+    Heat, {self},
+};
+use crate::editor::render::waterfall::{
+    Grid, {self},
+};
 use crate::editor::scene::Scene;
 
 const MOST_ROWS: f64 = 200.0;

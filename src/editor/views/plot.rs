@@ -1,9 +1,9 @@
 //! What the three plots share: the frame, the grid, the cursor readout and picking a source.
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+use panogram_analysis::Source;
 
 use super::pan_axis::PanAxis;
-use crate::Source;
 use crate::editor::intents::Intents;
 use crate::editor::render::theme;
 use crate::editor::scene::Scene;

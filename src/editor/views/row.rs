@@ -1,16 +1,18 @@
 //! One row of the list. Its first line says what and where, and its second how much and when.
 
 use egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Sense, TextEdit, Ui, WidgetInfo, pos2, vec2};
+use panogram_analysis::{Source, WidePart};
+use panogram_report::readout;
 
 use super::marks;
 use crate::editor::intents::{Intents, Press};
 use crate::editor::names::Names;
 use crate::editor::render::theme;
-use crate::editor::render::widgets::{self, Look};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::editor::scene::Scene;
-use crate::report::readout;
 use crate::state::{LONGEST_NAME, SavedState};
-use crate::{Source, WidePart};
 
 pub const HEIGHT: f32 = 40.0;
 const FIRST_LINE: f32 = 13.0;

@@ -1,7 +1,7 @@
 //! The order of the list's rows, which changes as little as it can, and not at all under the pointer.
 
-use crate::analysis::layout::track::Track;
-use crate::{Source, WidePart};
+use panogram_analysis::layout::track::Track;
+use panogram_analysis::{Source, WidePart};
 
 /// Two sources change places only once they are this far out of order.
 const SWAP_DEG: f32 = 2.0;

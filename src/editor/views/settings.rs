@@ -1,11 +1,13 @@
 //! The settings panel. It lies beside the list, so that what a setting does to that can be seen.
 
 use egui::{Align2, Area, Button, Frame, Grid, Order, Rect, RichText, ScrollArea, Slider, TextEdit, Ui};
+use panogram_analysis::{Method, Settings};
+use panogram_report::readout::{
+    KnobScale, PanLaw, PositionUnit, {self},
+};
 
 use crate::editor::render::theme;
-use crate::report::readout::{self, KnobScale, PanLaw, PositionUnit};
 use crate::state::{LONGEST_NAME, SavedState};
-use crate::{Method, Settings};
 
 pub const METHODS: [(Method, &str); 4] = [
     (Method::Default, "Default"),

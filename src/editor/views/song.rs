@@ -3,17 +3,25 @@
 use std::sync::Arc;
 
 use egui::{Align2, ColorImage, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use panogram_analysis::measure::panogram::ANGLE_BINS;
+use panogram_report::readout;
 use parking_lot::Mutex;
 
-use crate::analysis::measure::panogram::ANGLE_BINS;
 use crate::editor::deck::{Deck, Song};
 use crate::editor::errands::Purpose;
 use crate::editor::intents::Intents;
-use crate::editor::render::heat::{self, Heat};
-use crate::editor::render::theme::{self, GAP};
-use crate::editor::render::waterfall::{self, Grid};
-use crate::editor::render::widgets::{self, Look};
-use crate::report::readout;
+use crate::editor::render::heat::{
+    Heat, {self},
+};
+use crate::editor::render::theme::{
+    GAP, {self},
+};
+use crate::editor::render::waterfall::{
+    Grid, {self},
+};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::state::SavedState;
 
 const CONTROLS_WIDTH: f32 = 170.0;

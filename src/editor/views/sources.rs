@@ -1,16 +1,20 @@
 //! The list: a row for each source that has been heard, for each wide part, and for each linked track.
 
 use egui::{Align2, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use panogram_analysis::layout::Signal;
+use panogram_report::readout;
 
-use super::row::{self, Columns};
-use super::rows::{self, Row, Subject};
+use super::row::{
+    Columns, {self},
+};
+use super::rows::{
+    Row, Subject, {self},
+};
 use super::track_row;
-use crate::analysis::layout::Signal;
 use crate::editor::intents::Intents;
 use crate::editor::names::Names;
 use crate::editor::render::{theme, widgets};
 use crate::editor::scene::Scene;
-use crate::report::readout;
 use crate::state::SavedState;
 
 const HEADING_HEIGHT: f32 = 26.0;

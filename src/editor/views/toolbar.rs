@@ -1,10 +1,12 @@
 //! The bar above the plots: which picture, the pan zoom, and the legend or the frozen moment.
 
 use egui::{Align2, Mesh, Rect, Slider, Ui, pos2, vec2};
+use panogram_analysis::Method;
 
-use crate::Method;
 use crate::editor::intents::Intents;
-use crate::editor::render::widgets::{self, Look};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::editor::render::{heat, theme, waterfall};
 use crate::editor::scene::Scene;
 use crate::state::SavedState;

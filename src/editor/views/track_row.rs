@@ -1,13 +1,15 @@
 //! A linked track's row in the list: one line, with its place or why it has none.
 
 use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use panogram_analysis::layout::track::Track;
+use panogram_report::{readout, tracks};
 
-use super::row::{self, INDENT, LEAST_NAME_WIDTH, MARGIN};
-use crate::analysis::layout::track::Track;
+use super::row::{
+    INDENT, LEAST_NAME_WIDTH, MARGIN, {self},
+};
 use crate::editor::intents::Intents;
 use crate::editor::render::{theme, widgets};
 use crate::editor::scene::Scene;
-use crate::report::{readout, tracks};
 
 pub const HEIGHT: f32 = 21.0;
 pub const HEADING_HEIGHT: f32 = 28.0;

@@ -5,7 +5,8 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use clack_host::prelude::ClapId;
-use panogram::unstable::{Placement, pluck_mix};
+use panogram_testing::Placement;
+use panogram_testing::notes::pluck_mix;
 
 use crate::host::{Processor, process, transport};
 use crate::planar;

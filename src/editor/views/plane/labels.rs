@@ -1,14 +1,14 @@
 //! The ellipses' labels, each in the nearest room that is free.
 
 use egui::{Color32, Rect, vec2};
+use panogram_analysis::Source;
+use panogram_analysis::song::roster::same_source_distance;
+use panogram_report::tracks;
 
 use super::geometry::Plane;
 use super::loose::{Loose, loose_colour};
-use crate::Source;
-use crate::analysis::song::roster::same_source_distance;
 use crate::editor::render::{theme, widgets};
 use crate::editor::scene::Scene;
-use crate::report::tracks;
 use crate::state::Landmark;
 
 /// A longer name ends in an ellipsis.

@@ -1,9 +1,9 @@
 //! The tracks that have a place and no source.
 
 use egui::Color32;
+use panogram_analysis::layout::track::Track;
 
 use super::geometry::Plane;
-use crate::analysis::layout::track::Track;
 use crate::editor::scene::{RESTING_OPACITY, Scene};
 use crate::state::Landmark;
 

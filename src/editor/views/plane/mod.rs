@@ -5,17 +5,21 @@ mod labels;
 mod loose;
 
 use egui::{Align2, Color32, ColorImage, Rect, Shape, Ui, vec2};
+use panogram_analysis::locator::Dot;
+use panogram_analysis::measure::panogram::{ANGLE_BINS, angle_bin};
 
 use self::geometry::{HEADROOM, Plane, SMALLEST_RADIUS};
 use self::loose::{Loose, loose_colour, loose_tracks};
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
-use crate::analysis::locator::Dot;
-use crate::analysis::measure::panogram::{ANGLE_BINS, angle_bin};
 use crate::editor::intents::{Intents, Press};
-use crate::editor::render::heat::{self, Heat};
+use crate::editor::render::heat::{
+    Heat, {self},
+};
 use crate::editor::render::theme;
-use crate::editor::render::widgets::{self, Look};
+use crate::editor::render::widgets::{
+    Look, {self},
+};
 use crate::editor::scene::Scene;
 use crate::state::{DELAY_RANGES_MS, Landmark, SavedState};
 

@@ -1,0 +1,111 @@
+//! What the editor draws behind the sources, taken from the engine one update at a time.
+
+use std::collections::BTreeMap;
+
+use panogram_dsp::history;
+use panogram_dsp::slices::blend;
+
+use crate::engine::Engine;
+use crate::locator::{Dot, UPDATE_SAMPLES};
+use crate::measure::block::{BLOCK_SAMPLES, Block};
+use crate::measure::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap};
+use crate::sharp_panogram::Density;
+
+/// About how many measurements each update gives to the cloud of all the audio.
+const UPDATE_DOTS: usize = 150;
+/// The cloud of the present shows about this many of the last seconds' measurements.
+const RECENT_DOTS: usize = 3000;
+const RECENT_S: f64 = 4.0;
+/// A region's middle lies about this long before the end of its block.
+const REGION_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
+
+/// One moment of a panogram.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub time_s: f64,
+    pub values: ByAngle,
+}
+
+/// Pan by frequency, both ways, as means over time.
+#[derive(Clone, Debug)]
+pub struct Maps {
+    pub power: FrequencyMap,
+    /// Of one block. It stays empty under a method that measures no regions.
+    pub density: FrequencyMap,
+}
+
+impl Default for Maps {
+    fn default() -> Self {
+        let empty = vec![[0.0; ANGLE_BINS]; FREQUENCY_ROWS];
+        Self { power: empty.clone(), density: empty }
+    }
+}
+
+impl Maps {
+    /// Moves `part` of the way to `other`.
+    pub fn blend(&mut self, other: &Self, part: f32) {
+        blend(self.power.as_flattened_mut(), other.power.as_flattened(), part);
+        blend(self.density.as_flattened_mut(), other.density.as_flattened(), part);
+    }
+}
+
+/// All that is new since the last one.
+#[derive(Default)]
+pub struct Detail {
+    /// The sharp panogram's rows, oldest first.
+    pub densities: Vec<Row>,
+    pub maps: Maps,
+    pub dots: Vec<Dot>,
+    /// The newest audio, for a vectorscope.
+    pub frames: Vec<[f32; 2]>,
+}
+
+/// Knows how far the detail has been taken.
+#[derive(Default)]
+pub struct DetailTaker {
+    taken_until: u64,
+    density: Density,
+}
+
+impl DetailTaker {
+    /// Gives nothing until the engine has finished another update.
+    pub fn take(&mut self, engine: &mut Engine) -> Option<Detail> {
+        let until = engine.audio.end() / UPDATE_SAMPLES * UPDATE_SAMPLES;
+        let since = std::mem::replace(&mut self.taken_until, until);
+        if until == since {
+            return None;
+        }
+        let mut detail = Detail {
+            dots: engine.locator.cloud(since, UPDATE_DOTS, &engine.settings),
+            frames: newest_frames(engine, UPDATE_SAMPLES),
+            ..Detail::default()
+        };
+        detail.maps.power = engine.panogram.take_frequency_map();
+        // The channels as they are come first, and then each realignment.
+        let mut by_block: BTreeMap<u64, Vec<&Block>> = BTreeMap::new();
+        for block in engine.locator.blocks(since) {
+            by_block.entry(block.end / BLOCK_SAMPLES).or_default().push(block);
+        }
+        for (index, blocks) in &by_block {
+            let time_s = engine.time_s((index * BLOCK_SAMPLES).saturating_sub(REGION_AGE_SAMPLES));
+            let values = self.density.add(blocks[0], &blocks[1..], &mut detail.maps.density);
+            detail.densities.push(Row { time_s, values });
+        }
+        let part = (by_block.len().max(1) as f32).recip();
+        detail.maps.density.as_flattened_mut().iter_mut().for_each(|sum| *sum *= part);
+        Some(detail)
+    }
+}
+
+/// The measurements of the last few seconds.
+pub fn recent_cloud(engine: &Engine) -> Vec<Dot> {
+    let since = engine.audio.end().saturating_sub(history::samples(RECENT_S));
+    engine.locator.cloud(since, RECENT_DOTS, &engine.settings)
+}
+
+/// The last `count` frames, or none if a gap lies among them.
+pub fn newest_frames(engine: &Engine, count: u64) -> Vec<[f32; 2]> {
+    let end = engine.audio.end();
+    let [left, right] = engine.audio.frame(end.saturating_sub(count)..end, 0).unwrap_or_default();
+    left.iter().zip(right).map(|(&left, &right)| [left, right]).collect()
+}

@@ -1,0 +1,107 @@
+//! The results, as plain data: a layout with its sources, readings, faults and tracks.
+//!
+//! Every stage may fill these in, and they know none of the stages.
+
+pub mod fault;
+pub mod readings;
+mod source;
+pub mod spans;
+pub mod track;
+
+use serde::Serialize;
+
+use self::fault::Fault;
+use self::readings::{Band, Reading};
+pub use self::source::{CoarseSpectrum, Source};
+use self::track::{Linked, Place};
+
+/// Sound that has no one direction, such as a spaced pair, a stereo chorus or strong reverb.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct WidePart {
+    /// A tenth of its energy lies below this frequency ...
+    pub low_hz: f32,
+    /// ... and a tenth above this one.
+    pub high_hz: f32,
+    /// Its lean: `atan(|R| / |L|) − 45°` of its levels in the two channels.
+    pub angle_deg: f32,
+    /// The correlation of its channels, from −1 to 1.
+    pub correlation: f32,
+    /// Its part of the mix's energy, from 0 to 1. This counts toward [`Layout::diffuse_share`].
+    pub level_share: f32,
+}
+
+/// Whether there was anything to look for sources in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Signal {
+    #[default]
+    Sound,
+    Silent,
+    TooShort,
+}
+
+/// The stereo image at one moment, or of a whole recording.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Layout {
+    /// The time of the newest audio that was analysed.
+    pub time_s: f64,
+    /// Each list is from left to right. Live, a source that has fallen silent is resting.
+    pub sources: Vec<Source>,
+    pub resting: Vec<Source>,
+    /// From low to high.
+    pub wide_parts: Vec<WidePart>,
+    /// The part of the energy that belongs to no source.
+    pub diffuse_share: f32,
+    /// All of a whole recording's, or those settled since the last update.
+    pub boundaries_s: Vec<f64>,
+    /// The meters of the whole mix, and by third of an octave.
+    pub meters: Reading,
+    pub bands: Vec<Band>,
+    /// The meters and the bands over all the audio so far.
+    pub meters_since_reset: Reading,
+    pub bands_since_reset: Vec<Band>,
+    pub signal: Signal,
+    /// Whether it is one moment of a stream, and not a whole recording.
+    pub is_live: bool,
+    /// What the report puts into words.
+    pub faults: Vec<Fault>,
+    /// Candidates of a whole recording that fell short of the confidence needed.
+    pub doubtful: Vec<Source>,
+    /// Sources that have just stopped.
+    pub fading: Vec<Source>,
+    /// The tracks that the user gave, if any.
+    pub linked: Linked,
+}
+
+impl Layout {
+    /// Takes in the tracks, and gives each its source.
+    pub fn link(&mut self, mut linked: Linked) {
+        for track in &mut linked.tracks {
+            track.source_id = track.standing.place().and_then(|place| self.source_at(place));
+        }
+        for crowding in &mut linked.crowdings {
+            crowding.source_id = self.source_at(&crowding.place);
+        }
+        self.linked = linked;
+    }
+
+    fn source_at(&self, place: &Place) -> Option<u32> {
+        let distance_deg = |source: &Source| (source.angle_deg - place.angle_deg).abs();
+        let near = self.sources.iter().chain(&self.resting).filter(|source| place.belongs_to(source));
+        near.min_by(|a, b| distance_deg(a).total_cmp(&distance_deg(b))).map(|source| source.id)
+    }
+
+    /// Moves every time in it onto another clock.
+    pub fn map_times(&mut self, map: impl Fn(f64) -> f64) {
+        let active_s = self.sources.iter_mut().flat_map(|source| source.active_s.as_flattened_mut());
+        let last_heard_s = self.resting.iter_mut().filter_map(|source| source.last_heard_s.as_mut());
+        let spans_s = self.faults.iter_mut().flat_map(|fault| fault.spans_s.as_flattened_mut());
+        let crowded_s = self.linked.crowdings.iter_mut().flat_map(|crowding| crowding.spans_s.as_flattened_mut());
+        let spans_s = spans_s.chain(crowded_s);
+        for time_s in
+            self.boundaries_s.iter_mut().chain([&mut self.time_s]).chain(last_heard_s).chain(spans_s).chain(active_s)
+        {
+            *time_s = map(*time_s);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Joins the verdicts on one possible fault into spans, and confirms those that persist.
+
+use std::ops::Add;
+
+use crate::layout::fault::{Cause, Fault};
+
+/// Time without a clear verdict counts this much against a span.
+const UNCLEAR_WEIGHT: f64 = 0.25;
+/// Beyond this many spans the closest two are joined, which bounds the memory.
+const MOST_SPANS: usize = 32;
+
+/// What a passage says about a fault. `E` is what the fault is measured from.
+#[derive(Clone, Copy)]
+pub enum Verdict<E> {
+    Holds(E),
+    Unclear,
+    Contradicted,
+}
+
+impl<E> Verdict<E> {
+    pub fn new(holds: bool, is_contradicted: bool, evidence: E) -> Self {
+        match (holds, is_contradicted) {
+            (true, _) => Self::Holds(evidence),
+            (false, true) => Self::Contradicted,
+            (false, false) => Self::Unclear,
+        }
+    }
+}
+
+/// When a fault is more than a passing phrase.
+#[derive(Clone, Copy)]
+pub struct Persistence {
+    /// It has held for this long in one span ...
+    pub run_s: f64,
+    /// ... or for this part of all the sound ...
+    pub share: f64,
+    /// ... of which there must be this much live, where the rest of the song is still to come.
+    pub live_wait_s: f64,
+    /// A span ends once it has been contradicted for this long.
+    pub patience_s: f64,
+}
+
+/// The patience that outlasts one passage, but not two.
+pub const ONE_PASSAGE_S: f64 = 1.5;
+
+/// How much sound there has been, and whether that is all.
+#[derive(Clone, Copy)]
+pub struct Heard {
+    pub sound_s: f64,
+    pub is_all: bool,
+}
+
+struct Span<E> {
+    start_s: f64,
+    end_s: f64,
+    held_s: f64,
+    evidence: E,
+    is_confirmed: bool,
+}
+
+pub struct Track<E> {
+    persistence: Persistence,
+    spans: Vec<Span<E>>,
+    /// The time against the last span since it last held.
+    doubt_s: f64,
+}
+
+/// The confirmed spans of a track.
+pub struct Confirmed<E> {
+    pub spans_s: Vec<[f64; 2]>,
+    pub held_s: f64,
+    pub evidence: E,
+    pub is_ongoing: bool,
+}
+
+impl<E> Confirmed<E> {
+    pub fn into_fault(self, cause: Cause) -> Fault {
+        Fault { cause, source_id: None, spans_s: self.spans_s, is_ongoing: self.is_ongoing }
+    }
+}
+
+impl<E: Copy + Add<Output = E>> Track<E> {
+    pub fn new(persistence: Persistence) -> Self {
+        Self { persistence, spans: Vec::new(), doubt_s: 0.0 }
+    }
+
+    pub fn note(&mut self, verdict: Verdict<E>, [start_s, end_s]: [f64; 2]) {
+        let held_s = end_s - start_s;
+        match verdict {
+            Verdict::Unclear => self.doubt_s += UNCLEAR_WEIGHT * held_s,
+            Verdict::Contradicted => self.doubt_s += held_s,
+            Verdict::Holds(evidence) => {
+                let mut span = Span { start_s, end_s, held_s, evidence, is_confirmed: false };
+                if self.is_open()
+                    && let Some(earlier) = self.spans.pop()
+                {
+                    span = earlier.join(span);
+                }
+                span.is_confirmed |= span.held_s >= self.persistence.run_s;
+                self.make_room();
+                self.spans.push(span);
+                self.doubt_s = 0.0;
+            }
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        !self.spans.is_empty() && self.doubt_s < self.persistence.patience_s
+    }
+
+    pub fn held_s(&self) -> f64 {
+        self.spans.iter().map(|span| span.held_s).sum()
+    }
+
+    pub fn forget(&mut self) {
+        self.spans.clear();
+    }
+
+    /// Confirms every span if together they persist. A span that has been confirmed stays so.
+    pub fn confirm(&mut self, heard: Heard) -> Option<Confirmed<E>> {
+        let has_waited = heard.is_all || heard.sound_s >= self.persistence.live_wait_s;
+        if has_waited && self.held_s() >= self.persistence.share * heard.sound_s {
+            self.spans.iter_mut().for_each(|span| span.is_confirmed = true);
+        }
+        self.confirmed(heard)
+    }
+
+    /// The spans that have been confirmed so far.
+    pub fn confirmed(&self, heard: Heard) -> Option<Confirmed<E>> {
+        let confirmed = self.spans.iter().filter(|span| span.is_confirmed);
+        Some(Confirmed {
+            evidence: confirmed.clone().map(|span| span.evidence).reduce(Add::add)?,
+            held_s: confirmed.clone().map(|span| span.held_s).sum(),
+            spans_s: confirmed.map(|span| [span.start_s, span.end_s]).collect(),
+            is_ongoing: heard.is_all || (self.is_open() && self.spans.last()?.is_confirmed),
+        })
+    }
+
+    fn make_room(&mut self) {
+        if self.spans.len() < MOST_SPANS {
+            return;
+        }
+        let gap_s = |index: &usize| self.spans[index + 1].start_s - self.spans[*index].end_s;
+        let is_like_next = |index: &usize| self.spans[index + 1].is_confirmed == self.spans[*index].is_confirmed;
+        let closest = (0..self.spans.len() - 1).filter(is_like_next).min_by(|a, b| gap_s(a).total_cmp(&gap_s(b)));
+        match closest {
+            Some(index) => {
+                let later = self.spans.remove(index + 1);
+                self.spans[index] = self.spans[index].join(later);
+            }
+            None => self.spans.retain(|span| span.is_confirmed),
+        }
+    }
+}
+
+impl<E: Copy + Add<Output = E>> Span<E> {
+    fn join(&self, later: Self) -> Self {
+        Self {
+            start_s: self.start_s,
+            end_s: later.end_s,
+            held_s: self.held_s + later.held_s,
+            evidence: self.evidence + later.evidence,
+            is_confirmed: self.is_confirmed,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One verdict a second: `+` holds, `-` contradicts, and anything else is unclear.
+    fn confirmed(verdicts: &str, is_all: bool) -> Option<Confirmed<u32>> {
+        let mut track = Track::new(Persistence { run_s: 4.0, share: 0.6, live_wait_s: 6.0, patience_s: ONE_PASSAGE_S });
+        for (second, verdict) in verdicts.chars().enumerate() {
+            track.note(Verdict::new(verdict == '+', verdict == '-', 1), [second as f64, second as f64 + 1.0]);
+        }
+        track.confirm(Heard { sound_s: verdicts.len() as f64, is_all })
+    }
+
+    #[test]
+    fn a_run_is_confirmed_across_a_pause_and_a_passing_phrase_is_not() {
+        let found = confirmed("++--++..++---", false).unwrap();
+        assert_eq!((found.spans_s, found.evidence, found.is_ongoing), (vec![[4.0, 10.0]], 4, false));
+    }
+
+    #[test]
+    fn most_of_the_sound_is_enough_for_a_file_but_live_must_wait() {
+        assert_eq!(confirmed("+++", true).unwrap().spans_s, [[0.0, 3.0]]);
+        assert!(confirmed("+++", false).is_none());
+        assert_eq!(confirmed("+++--++", false).unwrap().spans_s, [[0.0, 3.0], [5.0, 7.0]]);
+    }
+
+    #[test]
+    fn many_spans_are_joined_and_never_add_up_to_a_run() {
+        assert!(confirmed(&"+--".repeat(500), true).is_none());
+        let found = confirmed(&"++++---".repeat(500), true).unwrap();
+        assert_eq!((found.spans_s.len(), found.held_s), (MOST_SPANS, 2000.0));
+    }
+}

@@ -1,0 +1,344 @@
+//! The meters, run on the input at its own rate, in the same steps of 32 ms as the analysis.
+//!
+//! ```text
+//! step, 32 ms ──► time-domain sums ──► level, balance, correlation
+//! frame, every 256 ms ──► cross spectrum ──► thirds of an octave
+//! passage, 4 frames ──► verdicts ──► log of faults
+//! ```
+
+use std::collections::VecDeque;
+
+use panogram_dsp::resampling::tame;
+
+use super::cross_spectrum::CrossSpectrum;
+use super::faults::log::Log;
+use super::faults::offset::OffsetFinder;
+use super::faults::passage::Passage;
+use super::sums::Sums;
+use super::thirds::Thirds;
+use crate::layout::readings::{BALLISTICS_S, Reading};
+use crate::layout::{Layout, Signal};
+
+const STEP_S: f64 = 0.032;
+/// A frame is two hops long.
+const HOP_STEPS: usize = 8;
+const HOP_S: f64 = HOP_STEPS as f64 * STEP_S;
+const RECENT_STEPS: usize = (BALLISTICS_S / STEP_S + 0.5) as usize;
+const RECENT_FRAMES: usize = RECENT_STEPS / HOP_STEPS;
+const PASSAGE_FRAMES: usize = 4;
+/// Less audio than this that shows no source is too short to say that it has none.
+const SHORTEST_S: f64 = 1.0;
+
+/// The sum of some frames' bands.
+#[derive(Clone, Copy, Default)]
+struct Frames {
+    thirds: Thirds,
+    /// A frame that reaches past the audio counts for less than one.
+    count: f64,
+}
+
+impl Frames {
+    fn and(self, other: Self) -> Self {
+        Self { thirds: self.thirds + other.thirds, count: self.count + other.count }
+    }
+}
+
+/// Its memory does not grow with the length of the audio.
+pub struct Meters {
+    sample_rate_hz: f64,
+    /// The left and the right: up to a frame that has been measured, then what waits.
+    channels: [Vec<f32>; 2],
+    measured: usize,
+    /// The time at which the audio last began or resumed, and the steps since.
+    resumed_s: f64,
+    steps_since_resuming: u64,
+    steps_in_hop: usize,
+    recent_steps: VecDeque<Sums>,
+    all_steps: Sums,
+    spectrum: CrossSpectrum,
+    recent_frames: VecDeque<Frames>,
+    all_frames: Frames,
+    passage: Frames,
+    frames_in_passage: usize,
+    offsets: OffsetFinder,
+    log: Log,
+}
+
+impl Meters {
+    pub fn new(sample_rate_hz: f64) -> Self {
+        // The analysis's clock runs at the rounded rate.
+        let sample_rate_hz = sample_rate_hz.round();
+        let spectrum = CrossSpectrum::new(2 * (HOP_S * sample_rate_hz).round() as usize, sample_rate_hz);
+        Self {
+            sample_rate_hz,
+            channels: Default::default(),
+            measured: 0,
+            resumed_s: 0.0,
+            steps_since_resuming: 0,
+            steps_in_hop: 0,
+            recent_steps: VecDeque::new(),
+            all_steps: Sums::default(),
+            recent_frames: VecDeque::new(),
+            all_frames: Frames::default(),
+            passage: Frames::default(),
+            frames_in_passage: 0,
+            offsets: OffsetFinder::new(&spectrum, sample_rate_hz),
+            spectrum,
+            log: Log::new(sample_rate_hz),
+        }
+    }
+
+    /// Queues audio for [`step`](Self::step).
+    pub fn feed(&mut self, frames: &[[f32; 2]]) {
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            channel.extend(frames.iter().map(|frame| tame(frame[index])));
+        }
+    }
+
+    /// Measures the next 32 ms, if that much is queued.
+    pub fn step(&mut self) -> bool {
+        let frames_in = |steps: u64| (steps as f64 * STEP_S * self.sample_rate_hz).round() as u64;
+        let length = (frames_in(self.steps_since_resuming + 1) - frames_in(self.steps_since_resuming)) as usize;
+        if self.measured + length > self.channels[0].len() {
+            return false;
+        }
+        self.sum_next(length);
+        self.steps_since_resuming += 1;
+        self.steps_in_hop = (self.steps_in_hop + 1) % HOP_STEPS;
+        if self.steps_in_hop == 0 {
+            self.judge_levels(self.last_steps(HOP_STEPS), self.time_s());
+            self.measure_frame(0);
+            if self.frames_in_passage == PASSAGE_FRAMES {
+                // The newest half of a frame counts half, so far.
+                self.judge_passage(self.time_s() - 0.5 * HOP_S);
+            }
+        }
+        true
+    }
+
+    /// Drops what is queued and starts the live readings again. The next audio is from `time_s`.
+    pub fn resume_at(&mut self, time_s: f64) {
+        self.judge_passage(self.time_s());
+        self.channels.iter_mut().for_each(Vec::clear);
+        self.measured = 0;
+        self.recent_steps.clear();
+        self.recent_frames.clear();
+        self.resumed_s = time_s;
+        self.steps_since_resuming = 0;
+    }
+
+    /// The meters over the last [`BALLISTICS_S`].
+    pub fn reading(&self) -> Reading {
+        self.last_steps(RECENT_STEPS).powers().reading()
+    }
+
+    /// Live: fills in the meters and the faults of a layout whose sources have been described.
+    pub fn describe_now(&mut self, layout: &mut Layout) {
+        let recent = self.recent_frames.iter().copied().fold(Frames::default(), Frames::and);
+        self.describe(self.reading(), &recent, layout);
+        layout.is_live = true;
+        layout.faults = self.log.follow(layout, [layout.time_s - HOP_S, layout.time_s]);
+    }
+
+    /// The same for a whole recording, which ends with what is queued.
+    pub fn conclude(mut self, layout: &mut Layout) {
+        while self.step() {}
+        let rest = self.channels[0].len() - self.measured;
+        self.sum_next(rest);
+        self.judge_levels(self.last_steps(self.steps_in_hop + 1), layout.time_s);
+        let hop = self.spectrum.frame_length() / 2;
+        let in_hop = self.steps_in_hop * hop / HOP_STEPS + rest;
+        self.measure_frame(hop.saturating_sub(in_hop));
+        self.measure_frame((2 * hop).saturating_sub(in_hop));
+        self.judge_passage(layout.time_s);
+        self.describe(self.all_steps.powers().reading(), &self.all_frames, layout);
+        layout.faults = self.log.conclude(layout);
+    }
+
+    fn describe(&self, reading: Reading, frames: &Frames, layout: &mut Layout) {
+        layout.meters = reading;
+        layout.meters_since_reset = self.all_steps.powers().reading();
+        layout.bands = frames.thirds.bands(frames.count, self.sample_rate_hz);
+        layout.bands_since_reset = self.all_frames.thirds.bands(self.all_frames.count, self.sample_rate_hz);
+        layout.signal = if !layout.sources.is_empty() {
+            Signal::Sound
+        } else if reading.is_silent() {
+            Signal::Silent
+        } else if self.all_steps.frames < SHORTEST_S * self.sample_rate_hz {
+            Signal::TooShort
+        } else {
+            Signal::Sound
+        };
+    }
+
+    fn time_s(&self) -> f64 {
+        self.resumed_s + self.steps_since_resuming as f64 * STEP_S
+    }
+
+    fn last_steps(&self, count: usize) -> Sums {
+        self.recent_steps.iter().rev().take(count).fold(Sums::default(), |sum, &step| sum + step)
+    }
+
+    fn sum_next(&mut self, length: usize) {
+        let next = self.measured..self.measured + length;
+        let sums = Sums::of(&self.channels[0][next.clone()], &self.channels[1][next]);
+        self.measured += length;
+        self.all_steps = self.all_steps + sums;
+        keep_last(&mut self.recent_steps, sums, RECENT_STEPS);
+    }
+
+    /// Measures the frame that ends `overhang` samples after the audio that has been summed.
+    fn measure_frame(&mut self, overhang: usize) {
+        let room = self.spectrum.frame_length() - overhang;
+        let forgotten = self.measured.saturating_sub(room);
+        self.channels.iter_mut().for_each(|channel| drop(channel.drain(..forgotten)));
+        self.measured -= forgotten;
+        let means = self.last_steps(2 * HOP_STEPS).means;
+        let channels = self.channels.each_ref().map(|channel| &channel[..self.measured]);
+        let count = self.spectrum.transform(channels, means, room - self.measured);
+        let frame = Frames { thirds: Thirds::of(&self.spectrum.bins, self.spectrum.bin_hz), count };
+        keep_last(&mut self.recent_frames, frame, RECENT_FRAMES);
+        self.all_frames = self.all_frames.and(frame);
+        self.passage = self.passage.and(frame);
+        self.frames_in_passage += 1;
+        self.offsets.add(&self.spectrum.bins);
+    }
+
+    fn judge_levels(&mut self, sums: Sums, end_s: f64) {
+        self.log.judge_levels(sums.powers(), [end_s - sums.frames / self.sample_rate_hz, end_s]);
+    }
+
+    fn judge_passage(&mut self, end_s: f64) {
+        if std::mem::take(&mut self.frames_in_passage) == 0 {
+            return;
+        }
+        let Frames { thirds, count } = std::mem::take(&mut self.passage);
+        let alignment = self.offsets.take(&thirds, count * HOP_S);
+        let start_s = (end_s - count * HOP_S).max(self.resumed_s);
+        if end_s > start_s {
+            let thirds = Thirds(thirds.0.map(|band| band.scaled(count.recip())));
+            self.log.judge(&Passage { span_s: [start_s, end_s], thirds, alignment });
+        }
+    }
+}
+
+fn keep_last<T>(queue: &mut VecDeque<T>, newest: T, count: usize) {
+    if queue.len() == count {
+        queue.pop_front();
+    }
+    queue.push_back(newest);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Analyzer, Event, Settings};
+
+    const RATE_HZ: f64 = 8000.0;
+
+    /// Plays white noise in the left channel, and `gain` times it in the right.
+    fn play(meters: &mut Meters, seconds: f64, gain: f32) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let noise = (0..(seconds * RATE_HZ).round() as usize).map(|_| rng.f32() - 0.5);
+        meters.feed(&noise.map(|sample| [sample, gain * sample]).collect::<Vec<_>>());
+        while meters.step() {}
+    }
+
+    fn now(meters: &mut Meters) -> Layout {
+        let mut layout = Layout { time_s: meters.time_s(), ..Layout::default() };
+        meters.describe_now(&mut layout);
+        layout
+    }
+
+    #[test]
+    fn after_a_jump_the_live_meters_start_again_and_those_since_reset_go_on() {
+        let mut meters = Meters::new(RATE_HZ);
+        play(&mut meters, 2.048, 1.0);
+        meters.resume_at(100.0);
+        play(&mut meters, 0.512, -1.0);
+        let layout = now(&mut meters);
+        assert_eq!(layout.time_s, 100.512);
+        assert!(layout.meters.correlation < -0.999 && layout.bands[20].correlation < -0.999);
+        assert!((layout.meters_since_reset.correlation - 0.6).abs() < 0.03, "{:?}", layout.meters_since_reset);
+        assert!((layout.bands_since_reset[20].correlation - 0.67).abs() < 0.07, "{:?}", layout.bands_since_reset[20]);
+    }
+
+    #[test]
+    fn the_live_bands_forget_what_is_older_than_their_ballistics() {
+        let mut meters = Meters::new(RATE_HZ);
+        play(&mut meters, 2.048, 1.0);
+        play(&mut meters, 0.512, -1.0);
+        assert!(now(&mut meters).bands[20].correlation > 0.0);
+        play(&mut meters, 0.768, -1.0);
+        assert!(now(&mut meters).bands[20].correlation < -0.999);
+    }
+
+    #[test]
+    fn the_bands_add_up_to_the_level_however_a_recording_ends() {
+        for length in [2400, 4096, 5600, 8000, 10_200] {
+            let mut rng = fastrand::Rng::with_seed(1);
+            let loudness = |index: usize| if index + 400 < length { 0.1 } else { 1.0 };
+            let frames: Vec<[f32; 2]> =
+                (0..length).map(|index| [3.0 + loudness(index) * (rng.f32() - 0.5); 2]).collect();
+            let mut meters = Meters::new(RATE_HZ);
+            meters.feed(&frames);
+            let mut layout = Layout { time_s: length as f64 / RATE_HZ, ..Layout::default() };
+            meters.conclude(&mut layout);
+            let power: f32 = layout.bands.iter().map(|band| 10f32.powf(band.level_db / 10.0)).sum();
+            assert!(
+                (10.0 * power.log10() - layout.meters.level_db).abs() < 0.1,
+                "{length}: {power}, {} dB",
+                layout.meters.level_db
+            );
+        }
+    }
+
+    #[test]
+    fn silence_and_too_little_audio_are_called_that() {
+        let mut meters = Meters::new(RATE_HZ);
+        assert_eq!(now(&mut meters).signal, Signal::Silent);
+        play(&mut meters, 0.96, 1.0);
+        assert_eq!(now(&mut meters).signal, Signal::TooShort);
+        play(&mut meters, 0.064, 1.0);
+        assert_eq!(now(&mut meters).signal, Signal::Sound);
+    }
+
+    #[test]
+    fn a_fault_has_the_times_of_the_audio_that_it_is_in() {
+        for (gain, cause) in [(-1.0, "Inverted"), (0.0, "Dead")] {
+            let mut meters = Meters::new(RATE_HZ);
+            meters.resume_at(100.0);
+            for (seconds, gain) in [(10.24, 1.0), (20.48, gain), (10.24, 1.0), (20.1, gain)] {
+                play(&mut meters, seconds, gain);
+            }
+            let mut layout = Layout { time_s: 161.06, ..Layout::default() };
+            meters.conclude(&mut layout);
+            let [fault] = &layout.faults[..] else { panic!("{:?}", layout.faults) };
+            assert!(format!("{:?}", fault.cause).contains(cause), "{fault:?}");
+            let times_s = fault.spans_s.as_flattened();
+            assert_eq!(times_s.len(), 4, "{fault:?}");
+            assert!(
+                times_s.iter().zip([110.24, 130.72, 140.96, 161.06]).all(|(a, b)| (a - b).abs() < 0.14),
+                "{fault:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn every_column_has_a_new_reading() {
+        // A tone that starts after 1.024 s of silence fills a 32nd of the window at each step.
+        let frame = |index: usize| [if index < 49_152 { 0.0 } else { (index % 2) as f32 * 2.0 - 1.0 }; 2];
+        let frames: Vec<[f32; 2]> = (0..2 * 49_152).map(frame).collect();
+        let mut powers = Vec::new();
+        Analyzer::new(48_000.0, Settings::default()).unwrap().push(&frames, |event| match event {
+            Event::Column(column) if !column.meters.is_silent() => {
+                powers.push(10f32.powf(column.meters.level_db / 10.0))
+            }
+            _ => {}
+        });
+        assert_eq!(
+            powers.iter().map(|power| (32.0 * power).round() as u32).collect::<Vec<_>>(),
+            Vec::from_iter(1..=32)
+        );
+    }
+}

@@ -1,0 +1,71 @@
+//! Decides which tracks are searched for in each block, and keeps up with the lag that most have.
+
+use super::cells::Grid;
+use super::lags;
+use super::member::Member;
+use super::recent::Recent;
+use super::search::Search;
+use crate::layout::track::Place;
+
+/// Live, this part of a track's correlation outlasts a search.
+const LIVE_CORRELATION_KEPT: f32 = 0.8;
+/// Live, at most this many tracks are searched for in a block, whatever their number.
+const LIVE_SEARCHES: usize = 2;
+/// A track is searched for often until it has been this many times, live and in a recording.
+const SETTLING_SEARCHES: u32 = 6;
+const WHOLE_SETTLING_SEARCHES: u32 = 16;
+/// The blocks between searches for a placed track until then, and after that for an unplaced and a placed one.
+const SETTLING_BLOCKS: u32 = 2;
+const RETRY_BLOCKS: u32 = 8;
+const RECHECK_BLOCKS: u32 = 64;
+
+pub struct Aligner {
+    search: Search,
+    pub common_lag: i32,
+}
+
+impl Aligner {
+    pub fn new(grid: Grid) -> Self {
+        Self { search: Search::new(grid), common_lag: 0 }
+    }
+
+    /// Searches for the tracks that are most in need of it. Returns the lags that each should have now.
+    pub fn align(&mut self, mix: &Recent, members: &mut [Member], is_live: bool) -> Vec<[i32; 2]> {
+        self.search_for_the_due(mix, members, is_live);
+        let before = self.common_lag;
+        self.common_lag = lags::common_lag(members.iter().map(|member| &member.timing), before);
+        let lags = |member: &Member| {
+            let follows = self.common_lag != before && member.timing.lags == [before; 2] && member.fits() == [false; 2];
+            if follows { [self.common_lag; 2] } else { member.timing.lags }
+        };
+        members.iter().map(lags).collect()
+    }
+
+    fn search_for_the_due(&mut self, mix: &Recent, members: &mut [Member], is_live: bool) {
+        let overdue = |member: &Member| member.blocks_since_search as f32 / search_interval(member, is_live) as f32;
+        let mut due: Vec<&mut Member> =
+            members.iter_mut().filter(|member| member.sounds() && overdue(member) >= 1.0).collect();
+        due.sort_by(|a, b| overdue(b).total_cmp(&overdue(a)));
+        due.truncate(if is_live { LIVE_SEARCHES } else { usize::MAX });
+        if !due.is_empty() {
+            self.search.look_in(mix);
+        }
+        for member in due {
+            self.search.look_for(&member.recent, &mut member.timing, if is_live { LIVE_CORRELATION_KEPT } else { 1.0 });
+            member.blocks_since_search = 0;
+        }
+    }
+}
+
+/// In blocks.
+fn search_interval(member: &Member, is_live: bool) -> u32 {
+    let is_settled = member.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
+    match (is_settled, member.standing.place()) {
+        (false, None) => 1,
+        (false, Some(_)) => SETTLING_BLOCKS,
+        (true, None) => RETRY_BLOCKS,
+        // What looks like a hard pan may have another side that has not been found yet.
+        (true, Some(Place { delay_ms: None, .. })) => RETRY_BLOCKS,
+        (true, Some(_)) => RECHECK_BLOCKS,
+    }
+}

@@ -1,0 +1,315 @@
+//! Places made tracks in mixes whose layout is known.
+
+use panogram_testing::bursts::bursts;
+use panogram_testing::{Placement, add_reverb};
+
+use super::placer::Placer;
+use crate::layout::track::{Label, Linked, Place, Standing};
+use crate::{Error, Layout, Source};
+
+const RATE_HZ: f32 = 48_000.0;
+const SECOND: usize = 48_000;
+
+/// A mix in the making, and the tracks that are given with it.
+struct Project {
+    mix: Vec<[f32; 2]>,
+    tracks: Vec<Vec<[f32; 2]>>,
+    seed: u64,
+}
+
+fn dual(mono: &[f32]) -> Vec<[f32; 2]> {
+    mono.iter().map(|&sample| [sample; 2]).collect()
+}
+
+fn scaled(mono: &[f32], gain: f32) -> Vec<f32> {
+    mono.iter().map(|sample| gain * sample).collect()
+}
+
+fn late(mono: &[f32], samples: isize) -> Vec<f32> {
+    (0..mono.len())
+        .map(|index| index.checked_add_signed(-samples).and_then(|index| mono.get(index)).copied().unwrap_or(0.0))
+        .collect()
+}
+
+impl Project {
+    fn new(seconds: usize) -> Self {
+        Self { mix: vec![[0.0; 2]; seconds * SECOND], tracks: Vec::new(), seed: 0 }
+    }
+
+    fn sound(&mut self) -> Vec<f32> {
+        self.seed += 1;
+        bursts(self.seed, self.mix.len())
+    }
+
+    /// Gives a new track, and mixes it in after `effect`.
+    fn add(&mut self, place: Placement, effect: impl Fn(&[f32]) -> Vec<f32>) {
+        let sound = self.sound();
+        place.add(&effect(&sound), RATE_HZ, &mut self.mix);
+        self.tracks.push(dual(&sound));
+    }
+
+    fn pan(&mut self, angles_deg: &[f32]) {
+        angles_deg.iter().for_each(|&angle_deg| self.add(Placement::panned(angle_deg), <[f32]>::to_vec));
+    }
+
+    fn labels(&self) -> Vec<Label> {
+        (0..self.tracks.len()).map(|index| Label { name: index.to_string(), colour: None }).collect()
+    }
+
+    fn survey_in(&self, block: usize, sample_rate_hz: f64) -> Linked {
+        let play = |placer: &mut Placer| {
+            for (index, mix) in self.mix.chunks(block).enumerate() {
+                placer.push(mix, &self.tracks.iter().map(|track| &track[index * block..]).collect::<Vec<_>>());
+            }
+            Ok::<(), Error>(())
+        };
+        Placer::survey(sample_rate_hz, &self.labels(), 0.0, play).unwrap()
+    }
+
+    fn survey(&self) -> Linked {
+        self.survey_in(SECOND, RATE_HZ.into())
+    }
+
+    /// The live result after each second.
+    fn follow(&self) -> Vec<Linked> {
+        let mut placer = Placer::live(RATE_HZ.into()).unwrap();
+        self.labels().into_iter().for_each(|label| placer.add(label));
+        let second = |(index, mix): (usize, &[[f32; 2]])| {
+            placer.push(mix, &self.tracks.iter().map(|track| &track[index * SECOND..]).collect::<Vec<_>>());
+            placer.linked()
+        };
+        self.mix.chunks(SECOND).enumerate().map(second).collect()
+    }
+
+    /// As a whole recording, and live at its end.
+    fn both_ways(&self) -> [Linked; 2] {
+        [self.survey(), self.follow().pop().unwrap()]
+    }
+}
+
+#[track_caller]
+fn place(linked: &Linked, track: usize) -> Place {
+    *linked.tracks[track].standing.place().unwrap_or_else(|| panic!("{:?}", linked.tracks[track]))
+}
+
+#[track_caller]
+fn assert_angles(linked: &Linked, angles_deg: &[f32]) {
+    for (track, angle_deg) in angles_deg.iter().enumerate() {
+        assert!((place(linked, track).angle_deg - angle_deg).abs() < 0.7, "{angle_deg}°: {:?}", linked.tracks[track]);
+    }
+}
+
+#[test]
+fn tracks_are_placed_through_effects_reverb_and_tracks_that_are_not_given() {
+    let mut project = Project::new(6);
+    project.pan(&[0.0, 0.0, -45.0]);
+    project.add(Placement::panned(12.0), |sound| {
+        sound.iter().zip(late(sound, 1)).map(|(now, before)| 2.0 * (now - before)).collect()
+    });
+    project.add(Placement::panned(-20.0), |sound| sound.iter().map(|sample| 0.03 * (60.0 * sample).tanh()).collect());
+    project.add(Placement::panned(33.0), |sound| scaled(sound, 0.3));
+    project.pan(&[25.0]);
+    project.tracks.pop();
+    let send: Vec<f32> = project.mix.iter().map(|[left, right]| left + right).collect();
+    add_reverb(&send, -18.0, RATE_HZ, &mut project.mix);
+    for linked in project.both_ways() {
+        assert_angles(&linked, &[0.0, 0.0, -45.0, 12.0, -20.0, 33.0]);
+        assert!((0..6).map(|track| place(&linked, track)).all(|place| !place.inverted && place.width_deg < 5.0));
+    }
+}
+
+#[test]
+fn delay_polarity_and_each_tracks_own_latency_are_found() {
+    let places = [
+        (10.0, 0.0, true),
+        (-15.0, 0.4, false),
+        (20.0, -18.0, false),
+        (-5.0, 0.03, false),
+        (30.0, 0.0, false),
+        (-30.0, 0.0, false),
+    ];
+    let mut project = Project::new(10);
+    for ((angle_deg, delay_ms, inverted), latency) in places.into_iter().zip([5000, 5000, 5000, 5000, 20_000, -3000]) {
+        project.add(Placement { angle_deg, delay_ms, inverted }, |sound| late(sound, latency));
+    }
+    for linked in project.both_ways() {
+        assert_angles(&linked, &places.map(|place| place.0));
+        for (track, (_, delay_ms, inverted)) in places.into_iter().enumerate() {
+            let found = place(&linked, track);
+            assert!(
+                (found.delay_ms.unwrap() - delay_ms).abs() < 0.01 && found.inverted == inverted,
+                "{track}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn live_muted_tracks_do_not_keep_a_placed_one_from_being_searched_for() {
+    let mut project = Project::new(10);
+    project.pan(&[0.0, -30.0]);
+    (0..3).for_each(|_| project.add(Placement::panned(0.0), |sound| scaled(sound, 0.0)));
+    project.add(Placement { angle_deg: 20.0, delay_ms: 15.0, inverted: false }, <[f32]>::to_vec);
+    let found = place(&project.follow()[9], 5);
+    assert!((found.angle_deg - 20.0).abs() < 0.7 && (found.delay_ms.unwrap() - 15.0).abs() < 0.01, "{found:?}");
+}
+
+#[test]
+fn bleed_does_not_pull_a_quiet_track_toward_a_loud_one() {
+    let mut project = Project::new(6);
+    let loud = project.sound();
+    let quiet = project.sound();
+    let bleeding: Vec<f32> = quiet.iter().zip(late(&loud, 100)).map(|(own, bleed)| own + bleed).collect();
+    Placement::panned(-30.0).add(&loud, RATE_HZ, &mut project.mix);
+    Placement::panned(25.0).add(&scaled(&bleeding, 0.1), RATE_HZ, &mut project.mix);
+    project.tracks = vec![dual(&loud), dual(&bleeding)];
+    project.both_ways().iter().for_each(|linked| assert_angles(linked, &[-30.0, 25.0]));
+}
+
+#[test]
+fn a_stereo_track_has_its_width_its_lean_or_the_place_that_it_came_with() {
+    let mut project = Project::new(6);
+    let unrelated: Vec<[f32; 2]> = {
+        let sound = project.sound();
+        sound.iter().zip(sound.iter().rev()).map(|(&left, &right)| [left, right]).collect()
+    };
+    project.tracks.push(unrelated);
+    for place in [Placement::panned(-25.0), Placement { angle_deg: 10.0, delay_ms: 12.0, inverted: true }] {
+        let mut placed = vec![[0.0; 2]; project.mix.len()];
+        place.add(&project.sound(), RATE_HZ, &mut placed);
+        project.tracks.push(placed);
+    }
+    for (track, left_gain) in project.tracks.iter().zip([0.5, 1.0, 1.0]) {
+        project.mix.iter_mut().zip(track).for_each(|(mix, own)| *mix = [mix[0] + left_gain * own[0], mix[1] + own[1]]);
+    }
+    let linked = project.survey();
+    let wide = place(&linked, 0);
+    let panned = place(&linked, 1);
+    let delayed = place(&linked, 2);
+    assert!(wide.is_wide() && (wide.angle_deg - 18.4).abs() < 1.5 && !linked.tracks[0].is_masked(), "{wide:?}");
+    assert!((panned.angle_deg + 25.0).abs() < 0.2 && panned.width_deg < 1.0, "{panned:?}");
+    assert!((delayed.angle_deg - 10.0).abs() < 0.5 && delayed.inverted, "{delayed:?}");
+    assert!((delayed.delay_ms.unwrap() - 12.0).abs() < 0.02, "{delayed:?}");
+}
+
+#[test]
+fn a_level_is_the_tracks_part_of_the_mix_after_its_fader() {
+    let mut project = Project::new(6);
+    project.pan(&[-20.0]);
+    project.add(Placement::panned(20.0), |sound| scaled(sound, 0.4));
+    let energy = |frames: &[[f32; 2]]| frames.as_flattened().iter().map(|sample| sample * sample).sum::<f32>();
+    let expected = 0.16 * 0.5 * energy(&project.tracks[1]) / energy(&project.mix);
+    let found = place(&project.survey(), 1).level_share;
+    assert!((found / expected - 1.0).abs() < 0.15, "{found} against {expected}");
+}
+
+#[test]
+fn a_muted_a_silent_and_a_doubled_track_say_so_and_have_no_place() {
+    let mut project = Project::new(6);
+    project.pan(&[15.0, -10.0]);
+    project.tracks.push(project.tracks[1].clone());
+    project.add(Placement::panned(30.0), |sound| scaled(sound, 0.0));
+    project.tracks.push(vec![[0.0, f32::NAN]; project.mix.len()]);
+    for linked in project.both_ways() {
+        assert_angles(&linked, &[15.0]);
+        let standings: Vec<Standing> = linked.tracks[1..].iter().map(|track| track.standing).collect();
+        assert_eq!(standings, [Standing::Duplicate, Standing::Duplicate, Standing::Muted, Standing::Silent]);
+    }
+    project.mix.fill([0.0; 2]);
+    assert!(project.both_ways().iter().all(|linked| linked.tracks[0].standing == Standing::Muted));
+}
+
+#[test]
+fn live_a_pan_a_mute_and_an_unmute_show_within_two_seconds_and_a_rest_keeps_its_place() {
+    let until = |sound: &[f32], is_before: bool| -> Vec<f32> {
+        sound
+            .iter()
+            .zip(0..)
+            .map(|(&sample, index)| if (index < 6 * SECOND) == is_before { sample } else { 0.0 })
+            .collect()
+    };
+    let mut project = Project::new(10);
+    project.add(Placement::panned(-30.0), |sound| until(sound, true));
+    Placement::panned(10.0).add(&until(&bursts(1, 10 * SECOND), false), RATE_HZ, &mut project.mix);
+    project.add(Placement::panned(40.0), |sound| until(sound, true));
+    project.tracks[1][6 * SECOND..].fill([0.0; 2]);
+    project.add(Placement::panned(20.0), |sound| until(sound, true));
+    project.add(Placement::panned(-12.0), |sound| until(sound, false));
+    let seconds = project.follow();
+    assert_angles(&seconds[5], &[-30.0, 40.0, 20.0]);
+    assert_eq!(seconds[5].tracks[3].standing, Standing::Muted);
+    for linked in &seconds[7..] {
+        assert_angles(linked, &[10.0, 40.0]);
+        assert_eq!(linked.tracks[2].standing.place(), None);
+        assert!((place(linked, 3).angle_deg + 12.0).abs() < 0.7);
+    }
+    assert_eq!(seconds[9].tracks.iter().map(|track| track.is_resting).collect::<Vec<_>>(), [false, true, false, false]);
+}
+
+#[test]
+fn live_a_change_of_latency_is_followed() {
+    let mut project = Project::new(12);
+    project.pan(&[-30.0, 0.0, 20.0]);
+    project.mix.copy_within(5 * SECOND - 3000..12 * SECOND - 3000, 5 * SECOND);
+    assert_angles(&project.follow()[10], &[-30.0, 0.0, 20.0]);
+}
+
+#[test]
+fn only_tracks_off_centre_that_share_place_range_and_time_are_crowded() {
+    let tone = |frequency_hz: f32, index: usize| {
+        (std::f32::consts::TAU * (frequency_hz * index as f32 / RATE_HZ).fract()).sin()
+    };
+    let mut project = Project::new(10);
+    let mut add = |seed: u64, angle_deg: f32, centre_hz: f32, plays_s: std::ops::Range<usize>| {
+        let mut smoothed = [0.0; 2];
+        let sample = |(index, noise): (usize, f32)| {
+            smoothed[0] += 0.03 * (noise - smoothed[0]);
+            smoothed[1] += 0.03 * (smoothed[0] - smoothed[1]);
+            if plays_s.contains(&(index / SECOND)) { smoothed[1] * tone(centre_hz, index) + 0.002 * noise } else { 0.0 }
+        };
+        let sound: Vec<f32> = bursts(seed, 10 * SECOND).into_iter().enumerate().map(sample).collect();
+        Placement::panned(angle_deg).add(&sound, RATE_HZ, &mut project.mix);
+        project.tracks.push(dual(&sound));
+    };
+    add(1, 30.0, 1000.0, 0..10);
+    add(2, 31.0, 1000.0, 3..10);
+    add(3, 30.0, 3500.0, 0..10);
+    add(4, 0.0, 1000.0, 0..10);
+    add(5, 0.0, 1000.0, 0..10);
+    add(6, -20.0, 1000.0, 0..5);
+    add(7, -20.0, 1000.0, 5..10);
+    for linked in project.both_ways() {
+        assert_angles(&linked, &[30.0, 31.0, 30.0, 0.0, 0.0, -20.0, -20.0]);
+        let [crowding] = &linked.crowdings[..] else { panic!("{:?}", linked.crowdings) };
+        assert_eq!(crowding.names, ["0", "1"]);
+        assert!(crowding.range_hz.contains(&1000.0) && crowding.range_hz.end < 2000.0, "{crowding:?}");
+        assert!(matches!(crowding.spans_s[..], [[2.4..4.5, 9.0..10.1]]), "{crowding:?}");
+    }
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_blocks_and_holds_at_any_rate() {
+    let mut project = Project::new(4);
+    project.pan(&[-10.0, 35.0]);
+    assert_eq!(project.survey_in(61, RATE_HZ.into()), project.survey());
+    for sample_rate_hz in [8000.0, 44_100.0, 192_000.0] {
+        assert_angles(&project.survey_in(4096, sample_rate_hz), &[-10.0, 35.0]);
+    }
+    assert!(Placer::live(0.0).is_err());
+}
+
+#[test]
+fn a_track_belongs_to_the_source_at_its_place_and_one_without_is_masked() {
+    let mut project = Project::new(3);
+    project.pan(&[0.0, 0.0, 20.0, -30.0]);
+    let source = |id, angle_deg, delay_ms| Source { id, angle_deg, delay_ms: Some(delay_ms), ..Source::default() };
+    let mut layout = Layout { sources: vec![source(7, 0.4, 0.0), source(8, 20.0, 0.6)], ..Layout::default() };
+    layout.resting.push(source(9, -31.0, 0.0));
+    layout.link(project.survey());
+    let source_ids: Vec<Option<u32>> = layout.linked.tracks.iter().map(|track| track.source_id).collect();
+    assert_eq!(source_ids, [Some(7), Some(7), None, Some(9)]);
+    assert_eq!(
+        layout.linked.tracks.iter().map(|track| track.is_masked()).collect::<Vec<_>>(),
+        [false, false, true, false]
+    );
+}

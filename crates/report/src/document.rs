@@ -1,0 +1,204 @@
+//! A layout as JSON or CSV. The command and the editor write the same.
+
+use std::collections::BTreeMap;
+
+use panogram_analysis::layout::Signal;
+use panogram_analysis::layout::track::Track;
+use panogram_analysis::{Band, Layout, Source, WidePart};
+use serde::Serialize;
+
+use crate::findings::{Finding, findings};
+use crate::reference::changes::Changes;
+use crate::tracks;
+
+/// Raised only if a field is removed or changes meaning.
+const FORMAT_VERSION: u32 = 1;
+
+#[rustfmt::skip]
+const CSV_COLUMNS: [&str; 14] = [
+    "file", "time_s", "id", "name", "angle_deg", "delay_ms", "inverted", "level_share", "width_deg",
+    "low_hz", "high_hz", "confidence", "mono_loss_db", "active_s",
+];
+
+/// A layout and what is known about it besides.
+pub struct Report<'a> {
+    pub layout: &'a Layout,
+    /// The file that was analysed.
+    pub input: Option<&'a str>,
+    /// By source id: the user's names, or those of its tracks.
+    pub names: BTreeMap<u32, String>,
+    /// The separated files, by source id. The residual's id is 0.
+    pub files: BTreeMap<u32, String>,
+    /// How the layout differs from a reference.
+    pub changes: Option<Changes>,
+}
+
+#[derive(Serialize)]
+struct JsonSource<'a> {
+    #[serde(flatten)]
+    source: &'a Source,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a String>,
+}
+
+/// All but the first two are null for a track that has no place.
+#[derive(Serialize)]
+struct JsonTrack<'a> {
+    name: &'a str,
+    status: &'static str,
+    angle_deg: Option<f32>,
+    delay_ms: Option<f32>,
+    inverted: Option<bool>,
+    width_deg: Option<f32>,
+    level_share: Option<f32>,
+    source_id: Option<u32>,
+}
+
+impl<'a> JsonTrack<'a> {
+    fn of(track: &'a Track) -> Self {
+        let place = track.standing.place();
+        Self {
+            name: &track.label.name,
+            status: tracks::remark(track).status,
+            angle_deg: place.map(|place| place.angle_deg),
+            delay_ms: place.and_then(|place| place.delay_ms),
+            inverted: place.map(|place| place.inverted),
+            width_deg: place.map(|place| place.width_deg),
+            level_share: place.map(|place| place.level_share),
+            source_id: track.source_id,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    format_version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    input: Option<&'a str>,
+    time_s: f64,
+    signal: Signal,
+    sources: Vec<JsonSource<'a>>,
+    resting: Vec<JsonSource<'a>>,
+    wide_parts: &'a [WidePart],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tracks: Vec<JsonTrack<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    residual_file: Option<&'a String>,
+    diffuse_share: f32,
+    balance_db: f32,
+    correlation: f32,
+    level_db: f32,
+    mono_loss_db: f32,
+    bands: &'a [Band],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bands_since_reset: Option<&'a [Band]>,
+    findings: Vec<Finding>,
+    boundaries_s: &'a [f64],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reference: Option<&'a Changes>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(layout: &'a Layout, input: Option<&'a str>) -> Self {
+        Self { layout, input, names: tracks::track_names(layout), files: BTreeMap::new(), changes: None }
+    }
+
+    /// One line of JSON.
+    pub fn json(&self) -> String {
+        let layout = self.layout;
+        let source = |source| JsonSource { source, name: self.names.get(&source.id), file: self.files.get(&source.id) };
+        let json = Json {
+            format_version: FORMAT_VERSION,
+            input: self.input,
+            time_s: layout.time_s,
+            signal: layout.signal,
+            sources: layout.sources.iter().map(source).collect(),
+            resting: layout.resting.iter().map(source).collect(),
+            wide_parts: &layout.wide_parts,
+            tracks: layout.linked.tracks.iter().map(JsonTrack::of).collect(),
+            residual_file: self.files.get(&0),
+            diffuse_share: layout.diffuse_share,
+            balance_db: layout.meters.balance_db,
+            correlation: layout.meters.correlation,
+            level_db: layout.meters.level_db,
+            mono_loss_db: layout.meters.mono_loss_db,
+            bands: &layout.bands,
+            bands_since_reset: layout.is_live.then_some(&layout.bands_since_reset),
+            findings: findings(layout),
+            boundaries_s: &layout.boundaries_s,
+            reference: self.changes.as_ref(),
+        };
+        serde_json::to_string(&json).expect("plain data always serialises") + "\n"
+    }
+
+    /// The line that names the CSV columns.
+    pub fn csv_header() -> String {
+        CSV_COLUMNS.join(",") + "\n"
+    }
+
+    /// One CSV row for each source.
+    pub fn csv_rows(&self) -> String {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for source in &self.layout.sources {
+            let spans: Vec<String> =
+                source.active_s.iter().map(|[start, end]| format!("{start:.1} to {end:.1}")).collect();
+            let row: [String; CSV_COLUMNS.len()] = [
+                as_text(self.input.unwrap_or_default()),
+                format!("{:.3}", self.layout.time_s),
+                source.id.to_string(),
+                as_text(self.names.get(&source.id).map_or("", String::as_str)),
+                format!("{:.3}", source.angle_deg),
+                source.delay_ms.map(|delay_ms| format!("{delay_ms:.4}")).unwrap_or_default(),
+                source.inverted.to_string(),
+                format!("{:.5}", source.level_share),
+                format!("{:.2}", source.width_deg),
+                format!("{:.0}", source.low_hz),
+                format!("{:.0}", source.high_hz),
+                format!("{:.3}", source.confidence),
+                format!("{:.2}", source.mono_loss_db),
+                spans.join("; "),
+            ];
+            writer.write_record(row).expect("writing to memory");
+        }
+        String::from_utf8_lossy(&writer.into_inner().expect("writing to memory")).into_owned()
+    }
+}
+
+/// Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first.
+fn as_text(cell: &str) -> String {
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
+    if is_formula { format!("'{cell}") } else { cell.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::readout::Readout;
+
+    #[test]
+    fn a_wide_part_is_in_the_json_and_the_table() {
+        let part = WidePart { low_hz: 200.0, high_hz: 3000.0, angle_deg: -10.0, correlation: 0.5, level_share: 0.25 };
+        let layout = Layout { wide_parts: vec![part], ..Layout::default() };
+        let report = Report::new(&layout, None);
+        let fields = r#"{"low_hz":200.0,"high_hz":3000.0,"angle_deg":-10.0,"correlation":0.5,"level_share":0.25}"#;
+        assert!(report.json().contains(&format!(r#""wide_parts":[{fields}]"#)));
+        let line = "Wide part 200 Hz–3 kHz: level 25%, lean L 10.0°, correlation +0.50\n";
+        assert!(report.table(&Readout::default()).contains(line));
+    }
+
+    #[test]
+    fn an_awkward_name_stays_text_in_every_format() {
+        let name = "=SUM(1,2) \"lead\"\nvox";
+        let layout = Layout { sources: vec![Source { id: 1, ..Source::default() }], ..Layout::default() };
+        let report = Report { names: [(1, name.to_owned())].into(), ..Report::new(&layout, None) };
+
+        let json: serde_json::Value = serde_json::from_str(&report.json()).unwrap();
+        assert_eq!(json["sources"][0]["name"], name);
+        let text = Report::csv_header() + &report.csv_rows();
+        let rows: Vec<_> = csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();
+        assert_eq!((rows.len(), &rows[0][3]), (1, format!("'{name}").as_str()));
+        assert!(report.table(&Readout::default()).lines().nth(1).unwrap().ends_with(r#""=SUM(1,2) \"lead\"\nvox""#));
+    }
+}

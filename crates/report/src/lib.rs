@@ -1,0 +1,11 @@
+//! All wording and units: findings as sentences, and a layout as a table, JSON or CSV.
+
+pub mod changes;
+mod document;
+pub mod findings;
+pub mod readout;
+pub mod reference;
+pub mod table;
+pub mod tracks;
+
+pub use document::Report;

@@ -1,0 +1,152 @@
+//! A layout as text for people.
+
+use std::fmt::Write;
+
+use panogram_analysis::Band;
+use panogram_analysis::layout::Signal;
+
+use crate::document::Report;
+use crate::findings::{Finding, findings};
+use crate::readout::{
+    Readout, {self},
+};
+use crate::{changes, tracks};
+
+impl Report<'_> {
+    /// A table for people, followed by the findings.
+    pub fn table(&self, readout: &Readout) -> String {
+        let layout = self.layout;
+        let mut rows = vec![
+            [
+                "Source",
+                "Position",
+                "Delay",
+                "Polarity",
+                "Level",
+                "Width",
+                "Range",
+                "Confidence",
+                "Active",
+                "Name",
+                "File",
+            ]
+            .map(String::from),
+        ];
+        rows.extend(layout.sources.iter().map(|source| {
+            [
+                source.id.to_string(),
+                readout.position(source.angle_deg) + if source.moving { " moving" } else { "" },
+                readout.delay(source.delay_ms),
+                polarity(source.inverted),
+                readout::share(source.level_share),
+                readout.width(source.angle_deg, source.width_deg),
+                if source.level_share > 0.0 { readout::range(source.low_hz, source.high_hz) } else { "–".to_owned() },
+                readout::share(source.confidence),
+                readout::spans(&source.active_s),
+                self.names.get(&source.id).map(|name| format!("{name:?}")).unwrap_or_default(),
+                self.files.get(&source.id).cloned().unwrap_or_default(),
+            ]
+        }));
+        let mut text =
+            if layout.sources.is_empty() { format!("{}\n", readout::no_source(layout.signal)) } else { align(&rows) };
+        for part in &layout.wide_parts {
+            let range = readout::range(part.low_hz, part.high_hz);
+            let level = readout::share(part.level_share);
+            let lean = readout.position(part.angle_deg);
+            let _ =
+                writeln!(text, "Wide part {range}: level {level}, lean {lean}, correlation {:+.2}", part.correlation);
+        }
+        text += &self.track_table(readout);
+        text += &self.meters();
+        for finding in findings(layout) {
+            let _ = writeln!(text, "! {}\n  {}", finding_line(&finding), finding.advice);
+        }
+        if let Some(changes) = &self.changes {
+            let _ = writeln!(
+                text,
+                "Against {}:\n  {}",
+                changes.name,
+                changes::lines(changes, &self.names, readout).join("\n  ")
+            );
+        }
+        text
+    }
+
+    /// Nothing without tracks.
+    fn track_table(&self, readout: &Readout) -> String {
+        let mut rows =
+            vec![["Track", "Position", "Delay", "Polarity", "Level", "Width", "Source", "Note"].map(String::from)];
+        for track in &self.layout.linked.tracks {
+            let figures = track.standing.place().map(|place| {
+                [
+                    readout.position(place.angle_deg),
+                    readout.delay(place.delay_ms),
+                    polarity(place.inverted),
+                    readout::share(place.level_share),
+                    readout.width(place.angle_deg, place.width_deg),
+                ]
+            });
+            let [position, delay, polarity, level, width] = figures.unwrap_or_default();
+            let source = track.source_id.map(|id| id.to_string()).unwrap_or_default();
+            let name = track.label.name.replace(char::is_control, " ");
+            rows.push([name, position, delay, polarity, level, width, source, tracks::remark(track).brief.to_owned()]);
+        }
+        if rows.len() > 1 { align(&rows) } else { String::new() }
+    }
+
+    /// One line, or none for silence, which has nothing to measure.
+    fn meters(&self) -> String {
+        let meters = &self.layout.meters;
+        let opening = match self.layout.signal {
+            Signal::Silent => return String::new(),
+            Signal::TooShort => "Balance".to_owned(),
+            Signal::Sound => format!("Diffuse {}, balance", readout::share(self.layout.diffuse_share)),
+        };
+        format!(
+            "{opening} {}, correlation {}, level {}, loss in mono {}\n",
+            readout::balance(meters.balance_db),
+            readout::correlation(meters),
+            readout::level(meters.level_db),
+            readout::mono_loss(meters.mono_loss_db),
+        )
+    }
+
+    /// The meters by third of an octave. Silent bands are left out.
+    pub fn band_table(&self) -> String {
+        let mut rows = vec![["Band", "Range", "Level", "Balance", "Correlation", "Loss in mono"].map(String::from)];
+        let row = |band: &Band| {
+            [
+                readout::centre(band.centre_hz),
+                readout::range(band.range_hz().start, band.range_hz().end),
+                readout::level(band.level_db),
+                readout::balance(band.balance_db),
+                readout::correlation(&band.reading()),
+                readout::mono_loss(band.mono_loss_db),
+            ]
+        };
+        rows.extend(self.layout.bands.iter().filter(|band| !band.reading().is_silent()).map(row));
+        if rows.len() > 1 { align(&rows) } else { String::new() }
+    }
+}
+
+/// A finding's source, message and times.
+pub fn finding_line(finding: &Finding) -> String {
+    let subject = finding.source_id.map(|id| format!("Source {id}: ")).unwrap_or_default();
+    let ended = if finding.ongoing { "" } else { ", ended" };
+    format!("{subject}{} ({}{ended})", finding.message, readout::spans(&finding.spans_s))
+}
+
+fn polarity(is_inverted: bool) -> String {
+    if is_inverted { "inverted" } else { "normal" }.to_owned()
+}
+
+/// Pads the cells into columns, leaving out each column that has only its heading.
+fn align<const N: usize>(rows: &[[String; N]]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let used: Vec<usize> = (0..N).filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
+    let line = |row: &[String; N]| {
+        let cells: Vec<String> = used.iter().map(|&column| format!("{:1$}", row[column], width(column))).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

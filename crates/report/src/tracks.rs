@@ -1,0 +1,55 @@
+//! Tracks in words: their standing, and the names that they give to sources.
+
+use std::collections::BTreeMap;
+
+use panogram_analysis::Layout;
+use panogram_analysis::layout::track::{Standing, Track};
+
+/// What is unusual about a track.
+pub struct Remark {
+    /// For JSON, where it is a promise.
+    pub status: &'static str,
+    /// A word or two. Empty for a track that is simply at a source.
+    pub brief: &'static str,
+    pub explanation: &'static str,
+}
+
+pub fn remark(track: &Track) -> Remark {
+    let (status, brief, explanation) = match track.standing {
+        Standing::Placed(place) if place.is_wide() => {
+            ("wide", "wide", "It has no one direction. Its position is the side that it leans to.")
+        }
+        Standing::Placed(_) if track.is_masked() => {
+            ("masked", "masked", "It is in the mix here, but the mix alone shows no source at this position.")
+        }
+        Standing::Placed(_) => ("placed", "", "This is where it lands, after its fader, its groups and their effects."),
+        Standing::Silent => ("silent", "silent", "The track itself has had no signal."),
+        Standing::Pending => ("pending", "listening", "It has only just begun."),
+        Standing::Muted => (
+            "muted",
+            "not in the mix",
+            "It has a signal, but the mix has no trace of that. It is muted, goes elsewhere, is over half a second \
+             out of step, or comes in only through another linked track.",
+        ),
+        Standing::Unclear => {
+            ("unclear", "cannot be placed", "There is a trace of it in the mix, but too little to say where.")
+        }
+        Standing::Duplicate => (
+            "duplicate",
+            "same as other tracks",
+            "Other linked tracks hold the same signal, as a copy or a group does, so the mix cannot be divided \
+             among them. Link only one of them.",
+        ),
+    };
+    Remark { status, brief, explanation }
+}
+
+/// By source id, the names of its tracks, such as `Kick, Bass, Vocal`.
+pub fn track_names(layout: &Layout) -> BTreeMap<u32, String> {
+    let mut names = BTreeMap::<u32, String>::new();
+    for track in &layout.linked.tracks {
+        let (Some(id), name) = (track.source_id, &track.label.name) else { continue };
+        names.entry(id).and_modify(|names| *names += &format!(", {name}")).or_insert_with(|| name.clone());
+    }
+    names
+}
