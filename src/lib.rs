@@ -19,27 +19,13 @@
 //! # Ok::<(), panogram::Error>(())
 //! ```
 
-// `unstable` exports internals, which are documented for their maintainers only.
-#![cfg_attr(not(feature = "unstable"), deny(missing_docs))]
-// Smaller builds leave out the editor and the command, the only users of some of the engine.
-#![cfg_attr(not(all(feature = "cli", feature = "editor")), allow(dead_code))]
+#![deny(missing_docs)]
 
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "editor")]
-mod editor;
-#[cfg(feature = "editor")]
-mod link;
-#[cfg(feature = "editor")]
-mod live;
 #[cfg(feature = "plugin")]
 mod plugin;
-#[cfg(feature = "editor")]
-mod state;
-#[cfg(feature = "unstable")]
-#[doc(hidden)]
-pub mod unstable;
 
 pub use panogram_analysis::{Error, FindingKind, Method, Segmentation};
 

@@ -9,14 +9,14 @@ use std::path::Path;
 use panogram_analysis::layout::track::Linked;
 use panogram_analysis::{Layout, Settings, Survey};
 use panogram_audio_file::staged::Staged;
+use panogram_editor::picture::Picture;
+use panogram_editor::state::SavedState;
+use panogram_live::timeline::Timeline;
 use panogram_report::reference::Reference;
 
 use super::failure::Failure;
 use super::options::Units;
 use super::reading::Recording;
-use crate::editor::picture::Picture;
-use crate::live::timeline::Timeline;
-use crate::state::SavedState;
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 

@@ -5,8 +5,7 @@
 //! changes that have been played through. Where those cannot explain the meter, there are no bars.
 
 use nice_plug::prelude::Transport;
-
-use crate::live::Bars;
+use panogram_live::Bars;
 
 /// Changes beyond these are forgotten, the latest in the song first.
 const MOST_CHANGES: usize = 256;

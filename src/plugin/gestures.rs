@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use panogram_editor::Editor;
+
 use super::parameters::{Gesture, Parameters};
-use crate::editor::Editor;
 
 /// A host may make an undo step of each gesture, so a drag or a typed name reports no oftener than this.
 const EDIT_INTERVAL_S: f64 = 1.0;
@@ -41,7 +42,7 @@ impl Gestures {
         if std::mem::replace(&mut self.agreed_freeze, editor.is_frozen()) != editor.is_frozen() {
             gestures.push(Gesture::Freeze(editor.is_frozen()));
         }
-        let edits = self.parameters.shared().edits();
+        let edits = self.parameters.instance().edits();
         if edits != self.parameters.reported_edits.load(Ordering::Relaxed) {
             let now_s = context.input(|input| input.time);
             if now_s < self.next_report_s {

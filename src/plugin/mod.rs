@@ -14,15 +14,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use nice_plug::prelude::*;
+use panogram_editor::platform::macos;
+use panogram_live::{
+    Stream, Tap, Threads, {self},
+};
 
 use self::bars::BarCounter;
 use self::pace::Pace;
 use self::parameters::Parameters;
 use self::window::HostedEditor;
-use crate::editor::platform::macos;
-use crate::live::{
-    Stream, Tap, Threads, {self},
-};
 
 /// Cheap to make, because scanners make one only to read its name.
 struct Panogram {
@@ -122,7 +122,7 @@ impl Plugin for Panogram {
             self.parameters.shared().controls.set_rendering(stream == Stream::Protected);
             tap.follow_host(self.parameters.bypass.value(), stream);
             let host = context.transport();
-            let transport = live::Transport {
+            let transport = panogram_live::Transport {
                 sample_rate_hz: self.sample_rate_hz,
                 is_playing: host.playing,
                 position_s: host.pos_seconds().filter(|position_s| position_s.is_finite()),

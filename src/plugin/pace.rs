@@ -4,7 +4,7 @@
 
 use std::time::Instant;
 
-use crate::live::Stream;
+use panogram_live::Stream;
 
 /// How far playback may run ahead of the clock, or behind it. Hosts that work ahead stay within this.
 const SLACK_S: f32 = 0.5;

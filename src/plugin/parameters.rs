@@ -6,23 +6,23 @@ use std::sync::atomic::AtomicU32;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
+use panogram_editor::Instance;
+use panogram_editor::state::SavedState;
+use panogram_live::Shared;
+use panogram_live::link::Registry;
 use serde_json::Value;
 
-use crate::link::Registry;
-use crate::live::Shared;
-use crate::state::SavedState;
-
 /// The saved state as untyped JSON, so that one bad field cannot lose the others.
-struct StateField(Arc<Shared>);
+struct StateField(Arc<Instance>);
 
 impl PersistentField<'_, Value> for StateField {
     fn set(&self, saved: Value) {
         self.0.change_state(|state| *state = SavedState::from_json(&saved));
-        self.0.repaint();
+        self.0.shared.repaint();
     }
 
     fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
-        read(&self.0.state.lock().to_json())
+        read(&self.0.state().to_json())
     }
 }
 
@@ -54,9 +54,9 @@ pub enum Gesture {
 
 impl Parameters {
     pub fn new(is_in_ardour: bool) -> Self {
-        let shared = Arc::new(Shared::within(Registry::of_process()));
+        let instance = Arc::new(Instance::within(Registry::of_process()));
         // These may run on the audio thread.
-        let [for_bypass, for_reset] = [shared.clone(), shared.clone()];
+        let [for_bypass, for_reset] = [instance.shared.clone(), instance.shared.clone()];
         let on_bypass = move |is_on| for_bypass.controls.set_bypassed(is_on);
         let on_reset = move |is_on| {
             if is_on {
@@ -71,12 +71,16 @@ impl Parameters {
             // Hidden also means read-only, which a host may take for a meter. But Ardour ignores
             // a parameter that is neither automatable nor read-only.
             edited: if is_in_ardour { edited.hide() } else { edited.non_automatable() },
-            state: StateField(shared),
+            state: StateField(instance),
             reported_edits: AtomicU32::new(0),
         }
     }
 
     pub fn shared(&self) -> &Arc<Shared> {
+        &self.instance().shared
+    }
+
+    pub fn instance(&self) -> &Arc<Instance> {
         &self.state.0
     }
 

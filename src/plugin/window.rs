@@ -15,6 +15,9 @@ use nice_plug::prelude::{ParentWindowHandle, ResizeHint, TrackInfo};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
 use panogram_analysis::layout::track::Label;
+use panogram_editor::platform::keyboard::Keyboard;
+use panogram_editor::platform::window::{NO_POLLING, Windowed};
+use panogram_editor::{Board, Editor, Instance};
 use parking_lot::Mutex;
 
 use super::gestures::Gestures;
@@ -22,14 +25,10 @@ use super::handle::{
     Owner, Requests, {self},
 };
 use super::parameters::Parameters;
-use crate::editor::platform::keyboard::Keyboard;
-use crate::editor::platform::window::{NO_POLLING, Windowed};
-use crate::editor::{Board, Editor};
-use crate::live::Shared;
 
 pub struct HostedEditor {
     parameters: Arc<Parameters>,
-    shared: Arc<Shared>,
+    instance: Arc<Instance>,
     /// The screen's scale, as the latest window had it.
     scale: Arc<Mutex<f64>>,
     /// The saved size, while a window that opened small has yet to grow to it.
@@ -46,13 +45,19 @@ fn must_open_small() -> bool {
 
 impl HostedEditor {
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        let shared = parameters.shared().clone();
-        Self { parameters, shared, scale: Arc::new(Mutex::new(1.0)), growing_to: Arc::default(), board: Arc::default() }
+        let instance = parameters.instance().clone();
+        Self {
+            parameters,
+            instance,
+            scale: Arc::new(Mutex::new(1.0)),
+            growing_to: Arc::default(),
+            board: Arc::default(),
+        }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
         let is_small = self.growing_to.lock().is_some();
-        let state = self.shared.state.lock();
+        let state = self.instance.state();
         let [width, height] = if is_small { state.smallest_size() } else { state.opening_size() };
         LogicalSize::new(width, height)
     }
@@ -125,7 +130,7 @@ impl nice_plug::prelude::Editor for HostedEditor {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let saved = self.shared.state.lock().clone();
+        let saved = self.instance.state().clone();
         let must_grow = must_open_small() && saved.opening_size() != saved.smallest_size();
         *self.growing_to.lock() = must_grow.then_some(saved.opening_size().into());
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
@@ -133,8 +138,8 @@ impl nice_plug::prelude::Editor for HostedEditor {
             .with_tile("Panogram")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(NO_POLLING);
-        self.shared.set_hidden(false);
-        let windowed = Windowed::new(Editor::new(self.shared.clone()).with_board(self.board.clone()), true);
+        self.instance.shared.set_hidden(false);
+        let windowed = Windowed::new(Editor::new(self.instance.clone()).with_board(self.board.clone()), true);
         let requests = Requests::default();
         let app = App {
             windowed,
@@ -161,12 +166,12 @@ impl nice_plug::prelude::Editor for HostedEditor {
 
     fn track_info_updated(&self, info: TrackInfo) {
         let colour = info.color().map(|colour| colour.rgba()).map(|(red, green, blue, _)| [red, green, blue]);
-        self.shared.link.set_host_label(Label { name: info.name().to_owned(), colour });
-        self.shared.repaint();
+        self.instance.shared.link.set_host_label(Label { name: info.name().to_owned(), colour });
+        self.instance.shared.repaint();
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        let [width, height] = self.shared.state.lock().smallest_size();
+        let [width, height] = self.instance.state().smallest_size();
         let smallest = LogicalSize::new(width, height);
         ResizeHint { size_constraints: SizeConstraints::min_logical_size(smallest), ..ResizeHint::RESIZABLE }
     }

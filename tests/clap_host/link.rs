@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use panogram::unstable::{Registry, Shared, Threads, Transport, Watcher};
+use panogram_live::link::Registry;
+use panogram_live::{Shared, Threads, Transport, Watcher};
 use panogram_testing::Placement;
 use panogram_testing::bursts::bursts;
 use serde_json::json;

@@ -8,8 +8,8 @@ mod parameters;
 
 use std::sync::Arc;
 
-use panogram::unstable::{Listen, Shared, Threads, Transport, Watcher};
 use panogram_demo as demo;
+use panogram_live::{Listen, Shared, Threads, Transport, Watcher};
 use panogram_testing::Placement;
 use panogram_testing::notes::pluck_mix;
 use serde_json::json;

@@ -5,9 +5,8 @@
 
 mod command;
 mod flags;
-#[allow(dead_code, reason = "the promises need only part of the host")]
 #[path = "../clap_host/host.rs"]
-mod host;
+pub mod host;
 mod library;
 mod output;
 mod plugin;

@@ -30,7 +30,7 @@ pub fn third_party(targets: &[&str]) -> Result<String> {
 
     let mut text =
         "Panogram contains the Inter typeface (OFL-1.1) and these crates, whose source is on crates.io.\n\n".to_owned();
-    let typeface = fs::read_to_string(metadata.workspace_root.join("assets/fonts/OFL.txt"))?;
+    let typeface = fs::read_to_string(metadata.workspace_root.join("crates/editor/fonts/OFL.txt"))?;
     let mut users = BTreeMap::from([(typeface, vec!["Inter".to_owned()])]);
     for package in metadata.packages.iter().filter(|package| package.source.is_some()).filter(is_linked) {
         let licence = package.license.as_deref().unwrap_or("see below");

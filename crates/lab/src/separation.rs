@@ -1,8 +1,8 @@
 //! The image SDR of each way to separate, on four panned sources as in Mitianoudis 2010, table 2.
 
 use anyhow::Result;
+use panogram_analysis::Settings;
 use panogram_analysis::separation::choice::MaskKind;
-use panogram_analysis::{Settings};
 use panogram_lab::images::separate_all;
 use rayon::prelude::*;
 

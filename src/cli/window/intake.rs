@@ -11,13 +11,13 @@ use panogram_audio_file::whole::{
     Progress, {self},
 };
 use panogram_demo as demo;
+use panogram_editor::deck::Song;
+use panogram_live::link::Registry;
 
 use super::spool::{PlayedTrack, Spool};
 use crate::cli::failure::Failure;
 use crate::cli::inputs::Origin;
 use crate::cli::reading::Recording;
-use crate::editor::deck::Song;
-use crate::link::Registry;
 
 struct Intake {
     spool: Spool,

@@ -13,17 +13,17 @@ use std::sync::Arc;
 use nice_plug_egui::baseview::dpi::LogicalSize;
 use nice_plug_egui::{EguiWindow, EguiWindowSettings};
 use panogram_audio_file::whole::Progress;
+use panogram_editor::platform::window::{NO_POLLING, Windowed};
+use panogram_editor::state::SMALLEST_SIZE;
+use panogram_editor::{Editor, Instance};
+use panogram_live::Threads;
+use panogram_live::link::Registry;
 
 use self::player::Player;
 use self::remembered::Remembered;
 use self::speaker::Speaker;
 use super::failure::Failure;
 use super::reading::Recording;
-use crate::editor::Editor;
-use crate::editor::platform::window::{NO_POLLING, Windowed};
-use crate::link::Registry;
-use crate::live::{Shared, Threads};
-use crate::state::SMALLEST_SIZE;
 
 /// Plays the recording, or the demo mix, in the editor until its window is closed. The inner error
 /// says why there can be no window.
@@ -32,26 +32,26 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
     {
         return Ok(Err("there is no display: DISPLAY is not set".to_owned()));
     }
-    if let Some(reason) = crate::editor::platform::macos::too_old() {
+    if let Some(reason) = panogram_editor::platform::macos::too_old() {
         return Ok(Err(reason.to_owned()));
     }
     let registry = Arc::<Registry>::default();
     let (song, spool) = intake::first(recording, title, &registry)?;
     let remembered = Remembered::load(Remembered::usual_path());
     let [width, height] = remembered.state.size;
-    let shared = Arc::new(Shared::within(registry));
+    let instance = Arc::new(Instance::within(registry));
     // Only a host has anything to send to.
-    shared.change_state(|state| {
+    instance.change_state(|state| {
         state.clone_from(&remembered.state);
         state.sends = false;
     });
 
     let about_threads = |error: io::Error| Failure::Message(format!("cannot start playing: {error}"));
-    let (_threads, tap) = Threads::start(&shared).map_err(about_threads)?;
+    let (_threads, tap) = Threads::start(&instance.shared).map_err(about_threads)?;
     let player = Player::start(song, spool, tap, Box::new(Speaker::open)).map_err(about_threads)?;
     let songs = player.songs.clone();
     let open_song = Arc::new(move |path: &Path, progress: Progress| intake::another(path, progress, &songs));
-    let editor = Editor::new(shared.clone()).with_deck(player.deck.clone(), open_song);
+    let editor = Editor::new(instance.clone()).with_deck(player.deck.clone(), open_song);
     // The title cannot be changed later, so the song's name is in the strip.
     let settings = EguiWindowSettings::new()
         .with_title("Panogram")
@@ -62,7 +62,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
     unsafe { nice_plug_egui::baseview::assume_standalone_in_process() };
     Ok(std::thread::scope(|scope| {
         let (_while_open, closed) = crossbeam_channel::bounded(0);
-        scope.spawn(move || remembered.follow(&shared, &closed));
+        scope.spawn(move || remembered.follow(&instance, &closed));
         let window = EguiWindow::create(settings, Windowed::new(editor, false));
         window.and_then(|window| window.run_until_closed()).map_err(|error| error.to_string())
     }))

@@ -9,13 +9,13 @@ use std::thread::{
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
+use panogram_editor::deck::{Deck, Song};
+use panogram_live::{Tap, Transport};
 use parking_lot::Mutex;
 
 use super::speaker::Speaker;
 use super::spool::{BLOCK_FRAMES, Spool};
 use crate::cli::console::remark;
-use crate::editor::deck::{Deck, Song};
-use crate::live::{Tap, Transport};
 
 /// The player may be this far ahead of its clock, which lets it fill a device's buffer. After a
 /// suspend it carries on from there, and does not race to catch up.
@@ -143,8 +143,9 @@ impl Playing {
 
 #[cfg(test)]
 mod tests {
+    use panogram_live::{Shared, Threads};
+
     use super::*;
-    use crate::live::{Shared, Threads};
 
     fn spool(seconds: f64, sample_rate_hz: f64) -> Spool {
         let mut spool = Spool::new(sample_rate_hz).unwrap();

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use panogram_audio_file::staged::Staged;
+use panogram_editor::Instance;
+use panogram_editor::state::SavedState;
 
 use crate::cli::console::remark;
-use crate::live::Shared;
-use crate::state::SavedState;
 
 /// Taller than in a host, for the song along the bottom.
 const FIRST_SIZE: [f32; 2] = [1200.0, 830.0];
@@ -42,12 +42,12 @@ impl Remembered {
     }
 
     /// Keeps the file up to date until the sender of `closed` is dropped. Only the first failure is reported.
-    pub fn follow(mut self, shared: &Shared, closed: &Receiver<()>) {
+    pub fn follow(mut self, instance: &Instance, closed: &Receiver<()>) {
         let mut is_open = true;
         let mut has_failed = false;
         while is_open {
             is_open = closed.recv_timeout(REMEMBER_EVERY) == Err(RecvTimeoutError::Timeout);
-            let state = shared.state.lock().clone();
+            let state = instance.state().clone();
             if let Err(message) = self.update(state)
                 && !has_failed
             {
@@ -78,8 +78,9 @@ fn write(path: &Path, state: &SavedState) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use panogram_editor::state::Landmark;
+
     use super::*;
-    use crate::state::Landmark;
 
     #[test]
     fn settings_come_back_but_not_names_and_a_damaged_file_gives_the_defaults() {

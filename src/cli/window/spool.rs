@@ -7,8 +7,7 @@ use std::io::{
 use std::sync::Arc;
 
 use panogram_analysis::layout::track::Label;
-
-use crate::link::{Membership, Registry};
+use panogram_live::link::{Membership, Registry};
 
 pub const BLOCK_FRAMES: usize = 512;
 const FRAME_BYTES: usize = 8;
@@ -25,7 +24,7 @@ pub struct Spool {
 /// A mono track as long as its song, which is sent as it would be from a host's track.
 pub struct PlayedTrack {
     samples: Vec<f32>,
-    sender: crate::link::Sender,
+    sender: panogram_live::link::Sender,
     _membership: Membership,
 }
 

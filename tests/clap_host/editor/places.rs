@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock};
 use egui::{Pos2, Ui, UiBuilder};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use panogram::unstable::{Editor, Shared, Threads, Transport};
+use panogram_editor::{Editor, Instance};
+use panogram_live::{Threads, Transport};
 
 use super::playback::{RATE_HZ, mix};
 use crate::host::wait_until;
@@ -17,13 +18,13 @@ pub const ANGLES_DEG: [f32; 2] = [-30.0, 25.0];
 const LABELS: [&str; 5] = ["Freeze", "Pin", "Since Reset", "Listen to", "Rename"];
 
 static PLACES: LazyLock<[Pos2; 5]> = LazyLock::new(|| {
-    let shared = Arc::<Shared>::default();
-    let (_threads, mut tap) = Threads::start(&shared).unwrap();
+    let instance = Arc::<Instance>::default();
+    let (_threads, mut tap) = Threads::start(&instance.shared).unwrap();
     let draw = |ui: &mut Ui, editor: &mut Editor| {
         editor.ui(&mut ui.new_child(UiBuilder::new().max_rect(ui.ctx().content_rect())))
     };
     let mut harness =
-        Harness::builder().with_size(SIZE.map(|side| side as f32)).build_ui_state(draw, Editor::new(shared));
+        Harness::builder().with_size(SIZE.map(|side| side as f32)).build_ui_state(draw, Editor::new(instance));
     let mix = mix(&ANGLES_DEG);
     let mut blocks = mix.chunks(2400).cycle();
     wait_until("both sources are listed", || {

@@ -1,0 +1,126 @@
+//! Work that would hold up the editor's thread, which may be the host's: dialogs, exports and
+//! reading files. Each errand has a thread of its own, and tells how it goes on a [`Board`].
+
+pub mod dialog;
+mod export;
+mod load;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
+
+use self::dialog::{Answer, Ask, Question};
+pub use self::export::Export;
+pub use self::load::{OpenSong, Purpose};
+use crate::instance::Instance;
+use crate::library;
+
+pub struct Notice {
+    pub text: String,
+    pub is_warning: bool,
+    /// The editor's time when it was first drawn.
+    pub shown_s: Option<f64>,
+}
+
+/// A file that is being read.
+pub struct Reading {
+    pub name: String,
+    /// From 0 to 1.
+    pub done: f32,
+    /// Tells one reading from the next.
+    ticket: u64,
+}
+
+#[derive(Default)]
+pub struct Board {
+    pub notice: Option<Notice>,
+    /// Taking this away stops the reading.
+    pub reading: Option<Reading>,
+    /// With no dialog to choose a file in, its path is typed: what for, and the text so far.
+    pub prompt: Option<(Purpose, String)>,
+    has_dialog: bool,
+    last_ticket: u64,
+}
+
+impl Board {
+    /// Drops what the last editor has shown already, or was asking.
+    pub fn reopen(&mut self) {
+        self.notice.take_if(|notice| notice.shown_s.is_some());
+        self.prompt = None;
+    }
+}
+
+/// Allows the next dialog when it is dropped, however this one ends.
+struct OpenDialog(Arc<Mutex<Board>>);
+
+impl Drop for OpenDialog {
+    fn drop(&mut self) {
+        self.0.lock().has_dialog = false;
+    }
+}
+
+#[derive(Clone)]
+pub struct Errands {
+    pub board: Arc<Mutex<Board>>,
+    pub ask: Ask,
+    /// Replaces the folder that exports fall back to.
+    pub folder: Option<PathBuf>,
+    /// Only the window of its own can play a file.
+    pub open_song: Option<OpenSong>,
+    /// An errand outlives the editor, but does not keep an instance alive.
+    instance: Weak<Instance>,
+}
+
+impl Errands {
+    pub fn new(instance: &Arc<Instance>) -> Self {
+        let ask = Arc::new(dialog::ask_the_system);
+        Self { board: Arc::default(), ask, folder: None, open_song: None, instance: Arc::downgrade(instance) }
+    }
+
+    pub fn tell(&self, outcome: Result<String, String>) {
+        let is_warning = outcome.is_err();
+        let (Ok(text) | Err(text)) = outcome;
+        self.board.lock().notice = Some(Notice { text, is_warning, shown_s: None });
+        self.repaint();
+    }
+
+    fn repaint(&self) {
+        if let Some(instance) = self.instance.upgrade() {
+            instance.shared.repaint();
+        }
+    }
+
+    /// A dialog cannot be closed from here, so its thread is never joined.
+    fn spawn(&self, errand: impl FnOnce(&Self) + Send + 'static) {
+        library::keep_loaded();
+        let errands = self.clone();
+        let run = move || {
+            if catch_unwind(AssertUnwindSafe(|| errand(&errands))).is_err() {
+                errands.give_up("it ended in a fault");
+            }
+        };
+        if let Err(error) = std::thread::Builder::new().name("panogram-errand".into()).spawn(run) {
+            self.give_up(&error.to_string());
+        }
+    }
+
+    fn give_up(&self, cause: &str) {
+        self.tell(Err(format!("Could not do that: {cause}")));
+    }
+
+    /// Shows one dialog at a time.
+    fn ask_then(&self, question: Question, then: impl FnOnce(&Self, Answer) + Send + 'static) {
+        if std::mem::replace(&mut self.board.lock().has_dialog, true) {
+            return self.tell(Err("A file dialog is open already".to_owned()));
+        }
+        let dialog = OpenDialog(self.board.clone());
+        let pending = (self.ask)(question);
+        self.spawn(move |errands| {
+            let answer = pending();
+            drop(dialog);
+            then(errands, answer);
+        });
+    }
+}

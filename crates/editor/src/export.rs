@@ -1,0 +1,57 @@
+//! Copies or saves what is shown.
+
+use egui::Ui;
+use panogram_analysis::Layout;
+use panogram_report::Report;
+use panogram_report::reference::changes::Changes;
+
+use crate::errands::{Errands, Export};
+use crate::intents::Format;
+use crate::picture::Picture;
+use crate::scene::Scene;
+
+/// `to_png` draws a picture, which takes a whole editor.
+pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Errands, to_png: fn(Picture) -> Vec<u8>) {
+    let Some(layout) = scene.layout.map(|shown| in_host_time(shown, scene)) else { return };
+    let whole = scene.timeline.record.layout.as_ref();
+    let changes =
+        scene.state.reference.as_ref().zip(whole).map(|(reference, whole)| Changes::between(reference, whole));
+    let report = Report { names: scene.names.clone(), changes, ..Report::new(&layout, None) };
+    let (extension, content): (_, Box<dyn FnOnce() -> Vec<u8> + Send>) = match format {
+        Format::Text => {
+            ui.ctx().copy_text(report.table(&scene.readout));
+            return errands.tell(Ok("Copied the layout".to_owned()));
+        }
+        Format::Json => {
+            let text = report.json();
+            ("json", Box::new(|| text.into_bytes()))
+        }
+        Format::Csv => {
+            // The byte-order mark tells spreadsheets that names are UTF-8.
+            let text = format!("\u{feff}{}{}", Report::csv_header(), report.csv_rows());
+            ("csv", Box::new(|| text.into_bytes()))
+        }
+        Format::Png => {
+            let picture = picture_of(scene, song);
+            ("png", Box::new(move || to_png(picture)))
+        }
+    };
+    errands.export(Export { song: song.to_owned(), extension, content }, scene.state.asks_where_to_save);
+}
+
+fn in_host_time(shown: &Layout, scene: &Scene) -> Layout {
+    let mut layout = Layout { boundaries_s: Vec::new(), ..shown.clone() };
+    layout.map_times(|time_s| scene.timeline.host_s(time_s).unwrap_or(time_s));
+    // Since Reset, the resting sources are among the others.
+    layout.sources.iter_mut().for_each(|source| source.last_heard_s = None);
+    layout
+}
+
+fn picture_of(scene: &Scene, song: &str) -> Picture {
+    let mut timeline = scene.timeline.clone();
+    timeline.status = scene.status;
+    let time = scene.time_text(scene.time_s);
+    let when = if scene.state.since_reset { format!("Since Reset, until {time}") } else { format!("At {time}") };
+    let caption = if song.is_empty() { when } else { format!("{song}  ·  {when}") };
+    Picture { timeline, time_s: scene.time_s, state: scene.state.clone(), caption, selected: scene.attention.selected }
+}

@@ -1,0 +1,65 @@
+//! Holding a control to listen. It lasts only while the button is down and the pointer and the focus
+//! are here, and once it has ended only a new press starts it again.
+
+use std::time::Duration;
+
+use egui::Ui;
+use panogram_analysis::Source;
+use panogram_live::{Listen, Part};
+
+use crate::intents::{Intents, Press};
+use crate::scene::Scene;
+
+/// A press on an ellipse selects it. Held for this long, it listens.
+const ELLIPSE_WAIT_S: f64 = 0.25;
+/// The request is renewed at each frame, so frames must keep coming.
+const RENEWAL: Duration = Duration::from_millis(30);
+
+#[derive(Default)]
+pub struct Hold {
+    held: Option<Listen>,
+    starts_s: f64,
+}
+
+impl Hold {
+    /// Returns what is to be heard.
+    pub fn follow(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) -> Option<Listen> {
+        let (now_s, has_modifier, is_held) = ui.input(|input| {
+            // A click-to-focus window manager takes both away at a press, and gives them straight back.
+            let last_focus = input.events.iter().rfind(|event| matches!(event, egui::Event::WindowFocused(_)));
+            let is_here = input.pointer.latest_pos().is_some_and(|at| input.content_rect().contains(at))
+                && last_focus != Some(&egui::Event::WindowFocused(false));
+            (input.time, input.modifiers.any(), input.pointer.primary_down() && is_here)
+        });
+        if let Some(press) = intents.presses {
+            self.starts_s = if matches!(press, Press::Ellipse(_)) { now_s + ELLIPSE_WAIT_S } else { now_s };
+            self.held = match press {
+                Press::ListenButton(id) | Press::Ellipse(id) => {
+                    chosen_first(scene, id).map(|sources| Listen::Source { sources, is_muted: false })
+                }
+                Press::Part(part) => Some(Listen::Part(part)),
+            };
+        }
+        self.held.take_if(|_| !is_held);
+        match self.held.as_mut()? {
+            Listen::Source { sources, is_muted } => {
+                *is_muted = has_modifier;
+                // The last positions are kept, so that listening survives the source leaving the list.
+                if let Some(present) = chosen_first(scene, sources[0].id) {
+                    *sources = present;
+                }
+            }
+            Listen::Part(band @ Part::Band { .. }) => *band = intents.drags_band.unwrap_or(*band),
+            Listen::Part(_) => {}
+        }
+        ui.ctx().request_repaint_after(RENEWAL);
+        self.held.clone().filter(|_| now_s >= self.starts_s)
+    }
+}
+
+/// The chosen source, and then the others that are playing.
+fn chosen_first(scene: &Scene, id: u32) -> Option<Vec<Source>> {
+    let others = scene.sources.iter().copied().filter(|source| source.id != id && source.last_heard_s.is_none());
+    let without_spans = |source: &Source| Source { active_s: Vec::new(), ..source.clone() };
+    Some(std::iter::once(scene.source(id)?).chain(others).map(without_spans).collect())
+}

@@ -1,0 +1,56 @@
+//! One plugin or window: its saved state, and the live analysis that follows that state.
+//!
+//! Any thread but the audio thread may use the state.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use panogram_analysis::layout::track::Label;
+use panogram_live::link::Registry;
+use panogram_live::{Setup, Shared};
+use parking_lot::Mutex;
+
+use crate::state::SavedState;
+
+/// By default no other instance can reach it.
+#[derive(Default)]
+pub struct Instance {
+    pub shared: Arc<Shared>,
+    state: Mutex<SavedState>,
+    /// How often the user has changed the state.
+    edits: AtomicU32,
+}
+
+impl Instance {
+    /// An instance that can be linked with the others of `registry`.
+    pub fn within(registry: Arc<Registry>) -> Self {
+        Self { shared: Arc::new(Shared::within(registry)), state: Mutex::default(), edits: AtomicU32::new(0) }
+    }
+
+    /// The state is locked for as long as the result is kept.
+    pub fn state(&self) -> impl Deref<Target = SavedState> {
+        self.state.lock()
+    }
+
+    /// Changes the state, and passes on what concerns the worker and the link.
+    pub fn change_state(&self, change: impl FnOnce(&mut SavedState)) {
+        let mut state = self.state.lock();
+        change(&mut state);
+        self.shared.set_up(Setup {
+            analysis: state.analysis,
+            keeps_analysing: state.keeps_analysing,
+            sends: state.sends,
+            label: Label { name: state.track_name.clone(), colour: state.track_colour },
+        });
+    }
+
+    /// The user has changed the state, so the project needs saving.
+    pub fn note_edit(&self) {
+        self.edits.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn edits(&self) -> u32 {
+        self.edits.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,44 @@
+//! What the user asked for during one frame.
+
+use panogram_live::Part;
+
+use crate::errands::Purpose;
+
+#[derive(Default)]
+pub struct Intents {
+    pub hovers: Option<u32>,
+    /// The frequencies of the finding or the wide part that is pointed at.
+    pub hovers_range_hz: Option<[f32; 2]>,
+    /// `Some(None)` is a click on nothing.
+    pub selects: Option<Option<u32>>,
+    pub presses: Option<Press>,
+    /// The band that is being dragged out.
+    pub drags_band: Option<Part>,
+    pub forgets: Option<u32>,
+    pub scrolls_to_s: Option<f64>,
+    /// A span of a finding.
+    pub goes_to_s: Option<[f64; 2]>,
+    pub toggles_freeze: bool,
+    pub toggles_pin: bool,
+    pub toggles_settings: bool,
+    pub resets: bool,
+    pub exports: Option<Format>,
+    pub loads: Option<Purpose>,
+}
+
+/// The pointer went down on something that can be held to listen.
+#[derive(Clone, Copy)]
+pub enum Press {
+    ListenButton(u32),
+    Ellipse(u32),
+    Part(Part),
+}
+
+/// What a layout can be exported as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Text,
+    Json,
+    Csv,
+    Png,
+}

@@ -1,0 +1,313 @@
+//! The egui editor. It draws a [`Timeline`], and owns all scaling, colour and units.
+//!
+//! Each frame copies what it needs of the timeline, builds one read-only [`Scene`] on that, lets the
+//! views draw it, and then acts on the [`Intents`] that they collected. The worker never waits for it.
+
+pub mod deck;
+mod errands;
+mod export;
+mod hold;
+mod instance;
+mod intents;
+mod library;
+mod names;
+mod panes;
+pub mod picture;
+pub mod platform;
+mod render;
+mod scene;
+pub mod state;
+#[cfg(test)]
+mod tests;
+mod views;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::Ui;
+use panogram_live::timeline::Timeline;
+use panogram_live::{Shared, Watcher};
+use parking_lot::Mutex;
+
+use self::deck::Deck;
+pub use self::errands::Board;
+use self::errands::{Errands, OpenSong};
+use self::hold::Hold;
+pub use self::instance::Instance;
+use self::intents::Intents;
+use self::picture::Picture;
+use self::render::{canvas, theme};
+use self::scene::{Attention, SETTLING_S, Scene};
+use self::state::{Landmark, SavedState};
+use self::views::Views;
+use self::views::song::Strip;
+
+/// A sender has no worker to tell it that a master has come or gone, so its face looks this often.
+const SENDER_REPAINT: Duration = Duration::from_millis(500);
+
+/// A copy of the timeline, and the moment of it that is shown.
+struct Frozen {
+    timeline: Timeline,
+    time_s: f64,
+}
+
+/// One open editor.
+pub struct Editor {
+    instance: Arc<Instance>,
+    watcher: Watcher,
+    frozen: Option<Frozen>,
+    attention: Attention,
+    hold: Hold,
+    views: Views,
+    errands: Errands,
+    /// How often drawing has panicked.
+    faults: u32,
+    /// How many of the host's resets it has followed.
+    host_resets: u32,
+    /// For a picture: the title that replaces the controls.
+    caption: Option<String>,
+    #[cfg(test)]
+    before_drawing: Option<Box<dyn FnOnce() + Send>>,
+}
+
+impl Editor {
+    /// An editor on one instance. The instance analyses for as long as this exists.
+    pub fn new(instance: Arc<Instance>) -> Self {
+        Self {
+            errands: Errands::new(&instance),
+            host_resets: instance.shared.controls.resets(),
+            watcher: Watcher::new(instance.shared.clone()),
+            instance,
+            frozen: None,
+            attention: Attention::default(),
+            hold: Hold::default(),
+            views: Views::default(),
+            faults: 0,
+            caption: None,
+            #[cfg(test)]
+            before_drawing: None,
+        }
+    }
+
+    /// Adds the strip for a song that is being played, and the means to open another.
+    pub fn with_deck(mut self, deck: Arc<Mutex<Deck>>, open_song: OpenSong) -> Self {
+        self.views.strip = Some(Strip::new(deck));
+        self.errands.open_song = Some(open_song);
+        self
+    }
+
+    /// Takes over the errands of an earlier editor, and what they have had to say since it closed.
+    pub fn with_board(mut self, board: Arc<Mutex<Board>>) -> Self {
+        board.lock().reopen();
+        self.errands.board = board;
+        self
+    }
+
+    /// Draws one frame. A panic is caught here, because it would otherwise end the host.
+    pub fn ui(&mut self, ui: &mut Ui) {
+        if !theme::install(ui.ctx()) {
+            return;
+        }
+        if catch_unwind(AssertUnwindSafe(|| self.draw(ui))).is_err() {
+            self.reset();
+            self.faults += 1;
+            self.watcher.listen(None);
+            ui.painter().rect_filled(ui.max_rect(), 0.0, theme::BACKGROUND);
+            let middle = ui.max_rect().center();
+            theme::label(
+                ui.painter(),
+                middle,
+                egui::Align2::CENTER_CENTER,
+                scene::FAULT,
+                theme::body(),
+                theme::WARNING,
+            );
+            ui.ctx().request_repaint_after(Duration::from_millis(500));
+        }
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.frozen.is_some()
+    }
+
+    pub fn set_frozen(&mut self, is_frozen: bool) {
+        if is_frozen != self.is_frozen() {
+            self.attention.span_s = None;
+            self.frozen = is_frozen.then(|| self.freeze());
+        }
+    }
+
+    fn reset(&mut self) {
+        self.forget();
+        self.watcher.shared.reset();
+    }
+
+    /// Drops all that the editor itself holds of the audio.
+    fn forget(&mut self) {
+        self.frozen = None;
+        self.attention = Attention::default();
+        self.hold = Hold::default();
+        self.views.forget();
+    }
+
+    fn draw(&mut self, ui: &mut Ui) {
+        let shared = self.watcher.shared.clone();
+        let before = self.instance.state().clone();
+        let mut state = before.clone();
+        let host_resets = shared.controls.resets();
+        if std::mem::replace(&mut self.host_resets, host_resets) != host_resets {
+            self.forget();
+            self.faults = 0;
+        }
+        let is_edited = if before.sends {
+            self.watcher.listen(None);
+            self.frozen = None;
+            views::link::draw_sender(ui, shared.link.census(), &shared.link.label(), &mut state);
+            ui.ctx().request_repaint_after(SENDER_REPAINT);
+            state != before
+        } else {
+            self.draw_analysis(ui, &shared, &before, &mut state)
+        };
+        if is_edited {
+            self.instance.note_edit();
+        }
+        // The host may have loaded a state during this frame, or an errand a reference, and that one wins.
+        if state != before {
+            self.instance.change_state(|saved| {
+                if *saved == before {
+                    *saved = state;
+                }
+            });
+            ui.ctx().request_repaint();
+        }
+    }
+
+    /// Returns whether the user changed `state`. A name that follows its source changes it too.
+    fn draw_analysis(&mut self, ui: &mut Ui, shared: &Shared, before: &SavedState, state: &mut SavedState) -> bool {
+        let live = shared.timeline.lock().recent(f64::from(state.span_s) + SETTLING_S);
+        #[cfg(test)]
+        self.before_drawing.take().into_iter().for_each(|hook| hook());
+
+        let (frozen, caption) = (self.frozen.take(), self.caption.clone());
+        let mut scene = match &frozen {
+            Some(frozen) => Scene::new(&frozen.timeline, frozen.time_s, live.status, before),
+            None => Scene::new(&live, live.span_s()[1], live.status, before),
+        };
+        self.views.list.names.note_clears(scene.timeline.clears);
+        scene.names.extend(self.views.list.names.follow(&scene.sources, state, frozen.is_none()));
+        scene.census = self.views.strip.is_none().then(|| shared.link.census());
+        scene.attention = self.attention.clone();
+        scene.is_frozen = frozen.is_some();
+        scene.is_bypassed = shared.controls.is_bypassed();
+        scene.editor_faults = self.faults;
+        scene.caption = caption.as_deref();
+
+        let (mut intents, unedited) = (Intents::default(), state.clone());
+        self.views.draw(ui, &scene, state, &self.errands, &mut intents);
+        self.attend(ui, &scene, &intents);
+        self.act(ui, &scene, state, &intents);
+        self.frozen = frozen;
+        self.move_in_time(state, &intents);
+        if intents.resets {
+            self.reset();
+            self.faults = 0;
+        }
+        *state != unedited
+    }
+
+    fn attend(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) {
+        let attention = &mut self.attention;
+        if (attention.hovered, attention.hovered_range_hz) != (intents.hovers, intents.hovers_range_hz) {
+            attention.hovered = intents.hovers;
+            attention.hovered_range_hz = intents.hovers_range_hz;
+            ui.ctx().request_repaint();
+        }
+        if let Some(clicked) = intents.selects {
+            let is_again = clicked == attention.selected && intents.goes_to_s.is_none();
+            attention.selected = clicked.filter(|_| !is_again);
+            attention.span_s = intents.goes_to_s;
+        }
+        let held = self.hold.follow(ui, scene, intents);
+        attention.is_refused = held.is_some() && !self.watcher.shared.controls.allows_listening();
+        attention.listening = held.filter(|_| !attention.is_refused);
+        self.watcher.listen(attention.listening.clone());
+    }
+
+    fn act(&mut self, ui: &Ui, scene: &Scene, state: &mut SavedState, intents: &Intents) {
+        if intents.toggles_pin {
+            let name = |id: u32| scene.names.get(&id).map_or("", String::as_str);
+            let pins = scene.sources.iter().map(|source| Landmark::of(source, name(source.id)));
+            state.pinned = if state.pinned.is_empty() { pins.collect() } else { Vec::new() };
+        }
+        if let Some(id) = intents.forgets {
+            self.watcher.shared.forget(id);
+        }
+        if let Some(purpose) = intents.loads {
+            self.errands.choose_and_load(purpose);
+        }
+        if let Some(format) = intents.exports {
+            let song = self.views.strip.as_ref().map_or(state.song_name.as_str(), Strip::song_name);
+            export::export(ui, format, scene, song, &self.errands, Picture::png);
+        }
+    }
+
+    /// Freezes, thaws, scrolls, and goes to a finding.
+    fn move_in_time(&mut self, state: &mut SavedState, intents: &Intents) {
+        if intents.toggles_freeze {
+            self.set_frozen(!self.is_frozen());
+        }
+        if let Some((frozen, time_s)) = self.frozen.as_mut().zip(intents.scrolls_to_s) {
+            let [oldest_s, newest_s] = frozen.timeline.span_s();
+            frozen.time_s = time_s.clamp(oldest_s, newest_s);
+        }
+        if let Some(span_s) = intents.goes_to_s {
+            self.go_to(span_s, state);
+        }
+    }
+
+    fn freeze(&self) -> Frozen {
+        let timeline = self.watcher.shared.timeline.lock().clone();
+        Frozen { time_s: timeline.span_s()[1], timeline }
+    }
+
+    /// A player plays the span. A host cannot be made to, so there the picture goes back to it.
+    fn go_to(&mut self, [start_s, end_s]: [f64; 2], state: &mut SavedState) {
+        let mut frozen = self.frozen.take().unwrap_or_else(|| self.freeze());
+        if let Some((strip, host_s)) = self.views.strip.as_ref().zip(frozen.timeline.host_s(start_s)) {
+            return strip.play_from(host_s);
+        }
+        // The moment shown is at the top of the panogram, so the span's start should lie some way down.
+        let [oldest_s, newest_s] = frozen.timeline.span_s();
+        let time_s = end_s.min(start_s + 0.5 * f64::from(state.span_s)).min(newest_s);
+        state.since_reset = end_s < oldest_s;
+        if !state.since_reset {
+            frozen.time_s = time_s.max(oldest_s);
+            self.frozen = Some(frozen);
+        }
+    }
+}
+
+impl Picture {
+    /// Draws it with an editor of its own. A panic is not caught, or an empty picture would pass for it.
+    pub fn png(self) -> Vec<u8> {
+        let (mut editor, size) = self.into_editor();
+        canvas::png(size.into(), |ui| {
+            if theme::install(ui.ctx()) {
+                editor.draw(ui);
+            }
+        })
+    }
+
+    /// With the size that it needs.
+    fn into_editor(mut self) -> (Editor, [f32; 2]) {
+        self.make_room();
+        let size = self.state.size;
+        let instance = Arc::new(Instance::default());
+        instance.shared.timeline.lock().status = self.timeline.status;
+        instance.change_state(|state| *state = self.state);
+        let frozen = Some(Frozen { timeline: self.timeline, time_s: self.time_s });
+        let attention = Attention { selected: self.selected, ..Attention::default() };
+        (Editor { frozen, caption: Some(self.caption), attention, ..Editor::new(instance) }, size)
+    }
+}

@@ -1,0 +1,46 @@
+//! What goes into a picture of the editor.
+
+use panogram_live::timeline::Timeline;
+
+use crate::panes::HEADER_HEIGHT;
+use crate::render::theme::GAP;
+use crate::scene::Scene;
+use crate::state::{DELAY_RANGES_MS, SavedState};
+use crate::views::{findings, sources};
+
+/// The views at one moment, with a caption in place of the controls.
+pub struct Picture {
+    pub timeline: Timeline,
+    pub time_s: f64,
+    pub state: SavedState,
+    pub caption: String,
+    pub selected: Option<u32>,
+}
+
+impl Picture {
+    /// Of all of a timeline's record, with room on the delay axis for every source.
+    pub fn of_whole(timeline: Timeline, mut state: SavedState, caption: String) -> Self {
+        let sources = timeline.record.layout.iter().flat_map(|layout| &layout.sources);
+        let longest_ms = sources.filter_map(|source| source.delay_ms).map(f32::abs).fold(0.0, f32::max);
+        let mut ranges_ms = DELAY_RANGES_MS.into_iter();
+        let widest_ms = DELAY_RANGES_MS[DELAY_RANGES_MS.len() - 1];
+        state.delay_range_ms = ranges_ms.find(|&range_ms| range_ms >= longest_ms).unwrap_or(widest_ms);
+        state.since_reset = true;
+        Self { timeline, time_s: 0.0, state, caption, selected: None }
+    }
+
+    /// A picture cannot be scrolled, so it grows until every row and every finding is in it.
+    pub fn make_room(&mut self) {
+        let scene = Scene::new(&self.timeline, self.time_s, self.timeline.status, &self.state);
+        let list_height = sources::height_needed(&scene) + GAP;
+        let findings_height = findings::height_needed(&scene) + GAP;
+        let [width, height] = SavedState::default().size;
+        let around = HEADER_HEIGHT + GAP;
+        let body_height = (self.state.size[1].max(height) - around).max(list_height + findings_height);
+        self.state.size = [self.state.size[0].max(width), (body_height + around).ceil()];
+        let dividers = &mut self.state.dividers;
+        dividers.below_list =
+            dividers.below_list.min(1.0 - findings_height / body_height).max(list_height / body_height);
+        dividers.before_list = dividers.before_list.min(SavedState::default().dividers.before_list);
+    }
+}

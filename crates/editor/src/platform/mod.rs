@@ -1,0 +1,7 @@
+//! The editor in a native window, and what each window system needs for that.
+
+#[cfg(target_os = "linux")]
+mod first_frame;
+pub mod keyboard;
+pub mod macos;
+pub mod window;

@@ -1,0 +1,226 @@
+//! What one frame shows: the present moment, or everything since Reset.
+
+use std::collections::BTreeMap;
+
+use egui::Color32;
+use panogram_analysis::detail::Maps;
+use panogram_analysis::layout::readings::Reading;
+use panogram_analysis::layout::track::Track;
+use panogram_analysis::locator::Dot;
+use panogram_analysis::{Layout, Method, Source};
+use panogram_live::Listen;
+use panogram_live::link::Census;
+use panogram_live::timeline::{Status, Timeline};
+use panogram_report::readout::{
+    Readout, {self},
+};
+
+use crate::render::theme;
+use crate::state::SavedState;
+
+pub const FAULT: &str = "Restarted after a fault. The audio was not affected.";
+/// For this long, having found nothing means little.
+pub const SETTLING_S: f64 = 4.0;
+/// How much colour is left to a resting source, and to one while another has the focus.
+pub const RESTING_OPACITY: f32 = 0.35;
+const UNFOCUSED_OPACITY: f32 = 0.4;
+
+/// What the user is pointing at, and has chosen.
+#[derive(Clone, Default)]
+pub struct Attention {
+    pub selected: Option<u32>,
+    pub hovered: Option<u32>,
+    pub hovered_range_hz: Option<[f32; 2]>,
+    /// The span of a finding that was gone to.
+    pub span_s: Option<[f64; 2]>,
+    pub listening: Option<Listen>,
+    /// A control is held, but the host's output may not be changed now.
+    pub is_refused: bool,
+}
+
+/// Everything that the views draw from.
+pub struct Scene<'a> {
+    pub timeline: &'a Timeline,
+    /// The moment shown: the newest, unless frozen.
+    pub time_s: f64,
+    pub layout: Option<&'a Layout>,
+    /// Playing or resting, from left to right.
+    pub sources: Vec<&'a Source>,
+    pub meters: Reading,
+    pub cloud: &'a [Dot],
+    pub maps: Option<&'a Maps>,
+    pub scope: &'a [[f32; 2]],
+    pub status: Status,
+    pub state: &'a SavedState,
+    pub readout: Readout,
+    /// By source id: the user's name for it, or else its tracks'.
+    pub names: BTreeMap<u32, String>,
+    pub tracks: &'a [Track],
+    /// The other instances, in a host.
+    pub census: Option<Census>,
+    pub attention: Attention,
+    pub is_frozen: bool,
+    pub is_bypassed: bool,
+    pub editor_faults: u32,
+    /// For a picture: the title that replaces the controls.
+    pub caption: Option<&'a str>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(timeline: &'a Timeline, time_s: f64, status: Status, state: &'a SavedState) -> Self {
+        let mut scene = Self {
+            timeline,
+            time_s,
+            layout: None,
+            sources: Vec::new(),
+            meters: Reading::default(),
+            cloud: &[],
+            maps: None,
+            scope: &[],
+            status,
+            state,
+            readout: state.readout(status.sample_rate_hz),
+            names: BTreeMap::new(),
+            tracks: &[],
+            census: None,
+            attention: Attention::default(),
+            is_frozen: false,
+            is_bypassed: false,
+            editor_faults: 0,
+            caption: None,
+        };
+        if state.since_reset {
+            scene.show_record();
+        } else {
+            scene.show_moment();
+        }
+        scene.sources.extend(scene.layout.into_iter().flat_map(|layout| layout.sources.iter().chain(&layout.resting)));
+        scene.sources.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
+        if let Some(layout) = scene.layout {
+            scene.names = panogram_report::tracks::track_names(layout);
+            scene.tracks = &layout.linked.tracks;
+        }
+        scene
+    }
+
+    fn show_record(&mut self) {
+        let record = &self.timeline.record;
+        self.layout = record.layout.as_ref();
+        if let Some(layout) = self.layout {
+            self.time_s = layout.time_s;
+            self.meters = layout.meters;
+        }
+        self.cloud = &record.overview.cloud.items;
+        self.maps = Some(&record.overview.maps);
+        self.scope = &record.overview.frames.items;
+    }
+
+    fn show_moment(&mut self) {
+        let timeline = self.timeline;
+        self.layout = timeline.moments_until(self.time_s).next().map(|moment| &*moment.layout);
+        self.meters = timeline.column_at(self.time_s).map(|column| column.meters).unwrap_or_default();
+        if let Some(backdrop) = timeline.backdrop_at(self.time_s) {
+            self.cloud = &backdrop.cloud;
+            self.maps = Some(&backdrop.maps);
+            self.scope = &backdrop.scope;
+        }
+        if self.time_s >= timeline.span_s()[1] {
+            self.scope = &timeline.scope;
+        }
+    }
+
+    /// Changes whenever the layout, the cloud or the maps do.
+    pub fn revision(&self) -> impl std::hash::Hash + use<> {
+        (self.timeline.revision, self.state.since_reset, self.layout.map(|layout| layout.time_s.to_bits()))
+    }
+
+    /// Only the default method makes the measurements that the sharp pictures are drawn from.
+    pub fn is_sharp(&self) -> bool {
+        !self.state.shows_power && self.state.analysis.method == Method::Default
+    }
+
+    /// From the first audio since Reset to the newest.
+    pub fn record_span_s(&self) -> [f64; 2] {
+        let record = &self.timeline.record;
+        let start_s = record.start_s.unwrap_or(0.0);
+        [start_s, record.layout.as_ref().map_or(start_s, |layout| layout.time_s)]
+    }
+
+    pub fn source(&self, id: u32) -> Option<&'a Source> {
+        self.sources.iter().copied().find(|source| source.id == id)
+    }
+
+    /// The listed sources, and those fading out of the list.
+    pub fn visible_sources(&self) -> impl Iterator<Item = &'a Source> {
+        let fading = self.layout.into_iter().flat_map(|layout| &layout.fading);
+        self.sources.iter().copied().chain(fading.filter(|source| self.source(source.id).is_none()))
+    }
+
+    pub fn name(&self, source: &Source) -> String {
+        self.names.get(&source.id).cloned().unwrap_or_else(|| format!("Source {}", source.id))
+    }
+
+    pub fn listened_id(&self) -> Option<u32> {
+        match &self.attention.listening {
+            Some(Listen::Source { sources, .. }) => Some(sources[0].id),
+            _ => None,
+        }
+    }
+
+    /// The source that every view marks.
+    pub fn focus(&self) -> Option<&'a Source> {
+        let Attention { hovered, selected, .. } = self.attention;
+        [self.listened_id(), hovered, selected].into_iter().flatten().find_map(|id| self.source(id))
+    }
+
+    pub fn is_focus(&self, source: &Source) -> bool {
+        self.focus().is_some_and(|focus| focus.id == source.id)
+    }
+
+    /// Since Reset, a source that rests now is shown like any other.
+    pub fn is_dimmed(&self, source: &Source) -> bool {
+        source.last_heard_s.is_some() && !self.state.since_reset
+    }
+
+    pub fn full_colour(&self, source: &Source) -> Color32 {
+        theme::source_colour(self.timeline.palette.colour(source.id))
+    }
+
+    /// A source's colour, dimmed while it rests or fades, or while another has the focus.
+    pub fn colour(&self, source: &Source) -> Color32 {
+        let opacity = match self.focus() {
+            Some(focus) if focus.id == source.id => 1.0,
+            _ if self.is_dimmed(source) => RESTING_OPACITY,
+            Some(_) => UNFOCUSED_OPACITY,
+            None => 1.0,
+        };
+        self.full_colour(source).gamma_multiply(source.presence * opacity)
+    }
+
+    pub fn is_track_dimmed(&self, track: &Track) -> bool {
+        track.is_resting && !self.state.since_reset
+    }
+
+    /// Its own colour, or else its source's.
+    pub fn track_colour(&self, track: &Track) -> Color32 {
+        let of_source = || Some(self.full_colour(self.source(track.source_id?)?));
+        track.label.colour.map(theme::legible).or_else(of_source).unwrap_or(theme::DIM)
+    }
+
+    /// A time as the host's clock or bars, or else as how long ago it was.
+    pub fn time_text(&self, time_s: f64) -> String {
+        let bar = self.timeline.clock_at(time_s).and_then(|clock| clock.bar(time_s));
+        match (bar.filter(|_| self.state.time_in_bars), self.timeline.host_s(time_s)) {
+            (Some(bar), _) => format!("bar {}", (bar + 1.001).floor()),
+            (None, Some(host_s)) => readout::clock(host_s),
+            (None, None) => readout::clock(time_s - self.timeline.span_s()[1]),
+        }
+    }
+
+    /// Whether the signal has only just begun.
+    pub fn is_settling(&self) -> bool {
+        let mut sounding =
+            self.timeline.moments_until(self.time_s).take_while(|moment| !moment.layout.meters.is_silent());
+        self.caption.is_none() && !sounding.any(|moment| moment.layout.time_s < self.time_s - SETTLING_S)
+    }
+}

@@ -1,0 +1,206 @@
+//! Drives the editor as a user would: on made timelines, and on real analyses of made audio.
+
+mod controls;
+mod files;
+mod guide;
+mod listening;
+mod made;
+mod pictures;
+mod record;
+mod ridges;
+mod tracks;
+
+use std::sync::LazyLock;
+
+use egui::{Event, Modifiers, PointerButton, Pos2, Rect, UiBuilder, pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use panogram_analysis::{Settings, Source};
+use panogram_demo as demo;
+use panogram_live::follower::Follower;
+use panogram_live::timeline::Activity;
+use panogram_live::{Bars, Transport};
+use panogram_report::readout::Readout;
+use panogram_testing::waiting::wait_until;
+
+use self::made::BAND;
+use super::*;
+use crate::errands::dialog::Answer;
+use crate::render::canvas::Canvas;
+use crate::views::pan_axis::PanAxis;
+
+const USUAL_SIZE: [f32; 2] = [1200.0, 750.0];
+
+/// A timeline whose audio plays from 1:00 at 120 beats a minute.
+fn rolling() -> Timeline {
+    let mut timeline = Timeline::default();
+    timeline.status.activity = Activity::Running;
+    timeline.status.sample_rate_hz = 48_000.0;
+    let bars = Some(Bars { bar: 30.0, bars_per_s: 0.5 });
+    let transport = Transport { sample_rate_hz: 48_000.0, is_playing: true, position_s: Some(60.0), bars };
+    timeline.note_transport(0.0, transport, None);
+    timeline
+}
+
+/// What the worker would make of `frames`.
+fn analysed(frames: &[[f32; 2]]) -> Timeline {
+    let mut timeline = rolling();
+    let mut follower = Follower::new(48_000.0, Settings::default(), 0.0).unwrap();
+    frames.chunks(1536).for_each(|block| timeline.add(follower.push(block)));
+    timeline
+}
+
+static DEMO: LazyLock<Timeline> = LazyLock::new(|| analysed(&demo::mix()));
+
+struct Rig {
+    harness: Harness<'static, Editor>,
+    instance: Arc<Instance>,
+    shared: Arc<Shared>,
+    canvas: Arc<Mutex<Canvas>>,
+}
+
+/// Keeps the textures that the harness would otherwise discard.
+struct Textures(Arc<Mutex<Canvas>>);
+
+impl egui_kittest::TestRenderer for Textures {
+    fn handle_delta(&mut self, changes: &mut egui::TexturesDelta) {
+        self.0.lock().load_textures(changes);
+        changes.clear();
+    }
+}
+
+impl Rig {
+    fn around(mut editor: Editor, size: [f32; 2], scale: f32) -> Self {
+        let instance = editor.instance.clone();
+        let canvas = Arc::<Mutex<Canvas>>::default();
+        editor.errands.ask = Arc::new(|_| Box::new(|| Answer::Cancelled));
+        let builder = Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.05);
+        let draw = |ui: &mut Ui, editor: &mut Editor| {
+            editor.ui(&mut ui.new_child(UiBuilder::new().max_rect(ui.ctx().content_rect())))
+        };
+        let harness = builder.renderer(Textures(canvas.clone())).build_ui_state(draw, editor);
+        let mut rig = Self { harness, shared: instance.shared.clone(), instance, canvas };
+        rig.settle();
+        rig
+    }
+
+    fn editor_on(timeline: &Timeline) -> Editor {
+        let instance = Arc::<Instance>::default();
+        *instance.shared.timeline.lock() = timeline.clone();
+        Editor::new(instance)
+    }
+
+    fn on(timeline: &Timeline) -> Self {
+        Self::around(Self::editor_on(timeline), USUAL_SIZE, 1.0)
+    }
+
+    fn new() -> Self {
+        Self::on(&BAND)
+    }
+
+    fn settle(&mut self) {
+        self.harness.run_steps(4);
+    }
+
+    fn editor(&self) -> &Editor {
+        self.harness.state()
+    }
+
+    fn state(&self) -> SavedState {
+        self.instance.state().clone()
+    }
+
+    fn change_state(&mut self, change: impl FnOnce(&mut SavedState)) {
+        self.instance.change_state(change);
+        self.settle();
+    }
+
+    /// Changes the newest layout.
+    fn change_layout(&mut self, change: impl FnOnce(&mut panogram_analysis::Layout)) {
+        change(Arc::make_mut(&mut self.shared.timeline.lock().moments.back_mut().unwrap().layout));
+        self.settle();
+    }
+
+    #[track_caller]
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.settle();
+    }
+
+    #[track_caller]
+    fn rect(&self, label: &str) -> Rect {
+        self.harness.get_by_label(label).rect()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// For what an errand brings about.
+    #[track_caller]
+    fn wait_for(&mut self, text: &str) {
+        wait_until(|| {
+            self.harness.step();
+            self.shows(text)
+        });
+        self.settle();
+    }
+
+    /// Every text that is painted, as far as it is, and where.
+    fn texts(&self) -> Vec<(String, Rect)> {
+        let text = |clipped: &egui::epaint::ClippedShape| {
+            let egui::Shape::Text(text) = &clipped.shape else { return None };
+            let letters: String = text.galley.rows.iter().flat_map(|row| &row.glyphs).map(|glyph| glyph.chr).collect();
+            let rect = text.visual_bounding_rect().intersect(clipped.clip_rect);
+            (rect.is_positive() && !letters.trim().is_empty()).then_some((letters, rect))
+        };
+        self.harness.output().shapes.iter().filter_map(text).collect()
+    }
+
+    fn paints(&self, text: &str) -> bool {
+        self.texts().iter().any(|(letters, _)| letters == text)
+    }
+
+    fn event(&mut self, event: Event) {
+        self.harness.event(event);
+        self.settle();
+    }
+
+    fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.event(Event::PointerMoved(pos));
+        self.event(Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE });
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.button(from, true);
+        self.button(to, false);
+    }
+
+    fn leave(&mut self) {
+        self.event(Event::PointerGone);
+        self.harness.run_steps(10);
+    }
+
+    /// The point at `angle_deg`, half-way up a plot.
+    fn point(&self, plot: &str, angle_deg: f32) -> Pos2 {
+        let rect = self.rect(plot);
+        pos2(PanAxis::new(rect, self.state().pan_range, &Readout::default()).x(angle_deg), rect.center().y)
+    }
+
+    fn id_at(&self, angle_deg: f32) -> u32 {
+        let record = self.shared.timeline.lock().record.clone();
+        let is_there = |source: &&Source| (source.angle_deg - angle_deg).abs() < 1.0;
+        record.layout.as_ref().unwrap().sources.iter().find(is_there).unwrap().id
+    }
+
+    fn type_in(&mut self, text: &str) {
+        self.event(Event::Text(text.to_owned()));
+        self.harness.key_press(egui::Key::Enter);
+        self.settle();
+    }
+
+    fn name(&mut self, angle_deg: f32, name: &str) {
+        self.click(&format!("Rename Source {}", self.id_at(angle_deg)));
+        self.type_in(name);
+    }
+}

@@ -1,0 +1,74 @@
+//! Makes the manual's pictures from the demo mix: `cargo test --lib guide -- --ignored`.
+
+use std::path::Path;
+
+use panogram_analysis::Survey;
+use panogram_analysis::layout::track::Label;
+use panogram_analysis::tracks::placer::Placer;
+use panogram_report::reference::Reference;
+
+use super::*;
+use crate::render::canvas::encode;
+
+fn named(timeline: &Timeline) -> Rig {
+    let mut rig = Rig::on(timeline);
+    for ((_, place), name) in demo::PARTS.into_iter().zip(["Guitar", "Flute", "Kick, snare, bass", "Keys", "Hi-hat"]) {
+        rig.name(place.angle_deg, name);
+    }
+    rig.leave();
+    rig
+}
+
+/// The demo mix as `panogram` plays it.
+fn with_its_tracks() -> Timeline {
+    let (mix, tracks) = demo::mix_and_tracks();
+    let mut placer = Placer::live(demo::RATE_HZ.into()).unwrap();
+    tracks.iter().for_each(|track| placer.add(Label { name: track.name.to_owned(), colour: None }));
+    placer.push(&mix, &tracks.map(|track| track.frames()));
+    let mut timeline = DEMO.clone();
+    timeline.relink(placer.linked());
+    timeline
+}
+
+fn save(rig: &Rig, path: &str) {
+    std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path), encode(&rig.painted())).unwrap();
+}
+
+#[test]
+#[ignore = "it rewrites the manual's pictures"]
+fn the_manuals_pictures_show_what_their_captions_say() {
+    let mut rig = Rig::on(&with_its_tracks());
+    rig.leave();
+    assert!(rig.shows("Kick, Snare, Bass at C") && rig.shows("1 finding"));
+    save(&rig, "assets/demo.png");
+
+    let mut rig = named(&DEMO);
+    let from = rig.point("Pan by frequency", 10.0);
+    rig.button(from + vec2(0.0, 25.0), true);
+    rig.event(Event::PointerMoved(from - vec2(0.0, 40.0)));
+    assert!(rig.shows("Listening to"));
+    save(&rig, "docs/images/listening.png");
+
+    let mut faulty = demo::mix().repeat(2);
+    faulty[14 * 48_000..22 * 48_000].iter_mut().for_each(|[_, right]| *right = -*right);
+    let mut rig = Rig::on(&analysed(&faulty));
+    rig.change_state(|state| state.dividers.below_list = 0.6);
+    rig.harness.get_by_label_contains("One whole channel is inverted").click();
+    rig.settle();
+    rig.leave();
+    assert!(rig.shows("Frozen at"));
+    save(&rig, "docs/images/finding.png");
+
+    // The same song with its stereo width turned down.
+    let narrower = |[left, right]: [f32; 2]| [0.9 * left + 0.1 * right, 0.1 * left + 0.9 * right];
+    let mut survey = Survey::new(48_000.0, Settings::default()).unwrap();
+    survey.push(&demo::mix().into_iter().map(narrower).collect::<Vec<_>>());
+    let mut rig = named(&DEMO);
+    rig.change_state(|state| {
+        state.reference = Some(Reference::of(&survey.finish(), Path::new("earlier bounce.wav")));
+        state.since_reset = true;
+        state.dividers.below_list = 0.5;
+    });
+    assert!(rig.shows("Moved: Guitar"));
+    save(&rig, "docs/images/reference.png");
+}

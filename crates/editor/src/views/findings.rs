@@ -1,0 +1,221 @@
+//! The log of findings since Reset, and below it how the mix differs from the reference.
+
+use egui::{Align2, Color32, Rect, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use panogram_analysis::{FindingKind, Settings};
+use panogram_report as report;
+use panogram_report::findings::Finding;
+use panogram_report::reference::changes::Changes;
+
+use crate::intents::Intents;
+use crate::render::theme;
+use crate::render::widgets::{
+    Look, {self},
+};
+use crate::scene::Scene;
+
+const HEADING_HEIGHT: f32 = 26.0;
+const TITLE_HEIGHT: f32 = 24.0;
+const INDENT: f32 = 34.0;
+const MARGIN: f32 = 10.0;
+const PARAGRAPH_GAP: f32 = 2.0;
+/// For telling the height before there are fonts: a line's height, and few enough letters in it.
+const LINE_HEIGHT: f32 = 14.0;
+const LINE_LETTERS: usize = 44;
+
+#[derive(Default)]
+pub struct Log {
+    /// What is shown. Under the pointer it is kept as it is, and only added to.
+    findings: Vec<Finding>,
+    comparison: Vec<String>,
+}
+
+/// The height at which it need not scroll.
+pub fn height_needed(scene: &Scene) -> f32 {
+    let height = |text: &String| text.chars().count().div_ceil(LINE_LETTERS) as f32 * LINE_HEIGHT + PARAGRAPH_GAP;
+    let finding = |finding: &Finding| TITLE_HEIGHT + height(&finding.message) + height(&finding.advice) + 6.0;
+    let findings: f32 = scene.timeline.findings.iter().map(finding).sum();
+    let reference =
+        scene.state.reference.as_ref().map(|_| TITLE_HEIGHT + comparison(scene).iter().map(height).sum::<f32>());
+    HEADING_HEIGHT + findings.max(TITLE_HEIGHT) + reference.unwrap_or(0.0) + MARGIN
+}
+
+/// A reference is a whole recording, so it is compared with everything since Reset.
+fn comparison(scene: &Scene) -> Vec<String> {
+    let both = scene.state.reference.as_ref().zip(scene.timeline.record.layout.as_ref());
+    let changes = both.map(|(reference, layout)| Changes::between(reference, layout));
+    changes.map(|changes| report::changes::lines(&changes, &scene.names, &scene.readout)).unwrap_or_default()
+}
+
+impl Log {
+    pub fn draw(&mut self, ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
+        let room = ui.max_rect();
+        self.update(scene, widgets::has_pointer(ui, room));
+        ui.painter().rect_filled(room, theme::CORNER, theme::PANEL);
+        let (heading, below) = room.split_top_bottom_at_y(room.top() + HEADING_HEIGHT);
+        let title = match self.findings.len() {
+            0 => "No findings".to_owned(),
+            1 => "1 finding".to_owned(),
+            count => format!("{count} findings"),
+        };
+        let at = heading.left_center() + vec2(MARGIN, 0.0);
+        theme::label(ui.painter(), at, Align2::LEFT_CENTER, &title, theme::small(), theme::DIM);
+        let hint = "Faults that have lasted, with when they held. Click one, or one of its times, to go there.";
+        widgets::explain(ui, heading, "heading", &|| title.clone(), hint);
+
+        let mut below =
+            ui.new_child(UiBuilder::new().id_salt("entries").max_rect(below.with_max_y(below.bottom() - 4.0)));
+        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(&mut below, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (index, finding) in self.findings.iter().enumerate() {
+                ui.push_id(index, |ui| draw_finding(ui, finding, scene, intents));
+            }
+            if let Some(reference) = &scene.state.reference {
+                draw_comparison(ui, &reference.name, &self.comparison);
+            }
+        });
+    }
+
+    fn update(&mut self, scene: &Scene, is_held: bool) {
+        if !is_held || self.comparison.is_empty() {
+            self.comparison = comparison(scene);
+        }
+        if !is_held {
+            return self.findings.clone_from(&scene.timeline.findings);
+        }
+        for finding in scene.timeline.findings.iter() {
+            let is_same = |shown: &Finding| {
+                (shown.kind, shown.source_id, &shown.tracks) == (finding.kind, finding.source_id, &finding.tracks)
+            };
+            if !self.findings.iter().any(is_same) {
+                self.findings.push(finding.clone());
+            }
+        }
+    }
+}
+
+/// Takes the room for an entry with these paragraphs under its title, and draws them.
+fn draw_paragraphs(ui: &mut Ui, paragraphs: &[(&str, Color32)]) -> Rect {
+    let width = ui.available_width();
+    let layout = |&(text, colour): &(&str, Color32)| {
+        ui.painter().layout(text.to_owned(), theme::small(), colour, width - INDENT - MARGIN)
+    };
+    let galleys: Vec<_> = paragraphs.iter().map(layout).collect();
+    let height = TITLE_HEIGHT + galleys.iter().map(|galley| galley.size().y + PARAGRAPH_GAP).sum::<f32>() + 4.0;
+    let (rect, _) = ui.allocate_exact_size(vec2(width, height), Sense::hover());
+    ui.painter().hline(rect.x_range().shrink(MARGIN), rect.top(), (1.0, theme::RAISED));
+    let mut at = rect.min + vec2(INDENT, TITLE_HEIGHT);
+    for galley in galleys {
+        let height = galley.size().y;
+        ui.painter().galley(at, galley, theme::TEXT);
+        at.y += height + PARAGRAPH_GAP;
+    }
+    rect
+}
+
+fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Intents) {
+    let ink = if finding.ongoing { theme::TEXT } else { theme::DIM };
+    let rect = draw_paragraphs(ui, &[(&finding.message, ink), (&finding.advice, theme::DIM)]);
+    let entry = ui.interact(rect, ui.make_persistent_id("entry"), Sense::CLICK);
+    entry.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &finding.message));
+    let colour = match finding.kind {
+        _ if !finding.ongoing => theme::DIM,
+        FindingKind::MidSide | FindingKind::Crowded => theme::ACCENT,
+        _ => theme::WARNING,
+    };
+    if ui.rect_contains_pointer(rect) {
+        ui.painter().rect_filled(rect.shrink2(vec2(3.0, 0.0)), 6.0, theme::TEXT.gamma_multiply(0.05));
+        intents.hovers = finding.source_id;
+        let low_hz = finding.low_hz.unwrap_or(*Settings::FREQUENCY_HZ.start());
+        intents.hovers_range_hz = finding.high_hz.map(|high_hz| [low_hz, high_hz]);
+    }
+    let marker = rect.min + vec2(18.0, 0.5 * TITLE_HEIGHT + 1.0);
+    match finding.source_id.and_then(|id| scene.source(id)) {
+        Some(source) => theme::badge(ui.painter(), marker, source.id, scene.full_colour(source)),
+        None => drop(theme::label(ui.painter(), marker, Align2::CENTER_CENTER, "!", theme::strong(15.0), colour)),
+    }
+    let at = pos2(rect.left() + INDENT, marker.y);
+    let title = theme::label(
+        ui.painter(),
+        at,
+        Align2::LEFT_CENTER,
+        panogram_report::findings::title(finding.kind),
+        theme::strong(12.5),
+        colour,
+    );
+
+    let times = Rect::from_x_y_ranges(title.right() + 4.0..=rect.right() - MARGIN, marker.y - 9.0..=marker.y + 9.0);
+    let chosen = draw_times(ui, times, finding, scene).or(finding.spans_s.last().copied().filter(|_| entry.clicked()));
+    if chosen.is_some() {
+        intents.goes_to_s = chosen;
+        intents.selects = Some(finding.source_id);
+    }
+}
+
+/// The latest spans that fit, and the number of those before them. Returns the one that is clicked.
+fn draw_times(ui: &Ui, mut room: Rect, finding: &Finding, scene: &Scene) -> Option<[f64; 2]> {
+    const COUNT_WIDTH: f32 = 22.0;
+    let mut clicked = None;
+    for (index, &span_s) in finding.spans_s.iter().enumerate().rev() {
+        let is_latest = index + 1 == finding.spans_s.len();
+        let is_open = is_latest && finding.ongoing && !scene.is_frozen;
+        let end = if is_open { "now".to_owned() } else { scene.time_text(span_s[1]) };
+        let text = format!("{}–{end}", scene.time_text(span_s[0]));
+        let width = ui.painter().layout_no_wrap(text.clone(), theme::small(), theme::TEXT).size().x + 10.0;
+        if !is_latest && width + COUNT_WIDTH > room.width() {
+            let count = theme::label(
+                ui.painter(),
+                room.right_center(),
+                Align2::RIGHT_CENTER,
+                format!("+{}", index + 1),
+                theme::tiny(),
+                theme::DIM,
+            );
+            return draw_earlier(ui, count, &finding.spans_s[..=index], scene).or(clicked);
+        }
+        let is_chosen = scene.attention.span_s.is_some_and(|[start_s, _]| start_s == span_s[0]);
+        let look = if is_chosen { Look::Chosen } else { Look::Plain };
+        if widgets::button(ui, room.with_min_x(room.right() - width), index, &text, &|| format!("Go to {text}"), look)
+            .clicked()
+        {
+            clicked = Some(span_s);
+        }
+        room.set_right(room.right() - width - 3.0);
+    }
+    clicked
+}
+
+/// A menu of the spans for which there was no room.
+fn draw_earlier(ui: &Ui, rect: Rect, spans_s: &[[f64; 2]], scene: &Scene) -> Option<[f64; 2]> {
+    let button = ui.interact(rect.expand(3.0), ui.make_persistent_id("earlier"), Sense::CLICK);
+    button.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, "Earlier times"));
+    let mut clicked = None;
+    egui::Popup::menu(&button.on_hover_text("Earlier times")).show(|ui| {
+        ScrollArea::vertical().max_height(200.0).show(ui, |ui| {
+            for &span_s in spans_s.iter().rev() {
+                if ui.button(span_s.map(|time_s| scene.time_text(time_s)).join("–")).clicked() {
+                    clicked = Some(span_s);
+                }
+            }
+        });
+    });
+    clicked
+}
+
+fn draw_comparison(ui: &mut Ui, name: &str, lines: &[String]) {
+    let paragraphs: Vec<(&str, Color32)> = lines.iter().map(|line| (line.as_str(), theme::TEXT)).collect();
+    let rect = draw_paragraphs(ui, &paragraphs);
+    let painter = ui.painter();
+    let y = rect.top() + 0.5 * TITLE_HEIGHT + 1.0;
+    theme::diamond(painter, pos2(rect.left() + 18.0, y), 6.0);
+    let title = format!("Against {name}");
+    let galley = widgets::shortened(
+        painter,
+        title.clone(),
+        theme::strong(12.5),
+        theme::REFERENCE,
+        rect.width() - INDENT - MARGIN,
+    );
+    painter.galley(pos2(rect.left() + INDENT, y - 0.5 * galley.size().y), galley, theme::REFERENCE);
+    let hint = "How everything since Reset differs from the reference, which is drawn in green";
+    widgets::explain(ui, rect, "comparison", &|| format!("{title}. {}", lines.join(". ")), hint);
+}

@@ -1,0 +1,103 @@
+//! A linked track's row in the list: one line, with its place or why it has none.
+
+use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use panogram_analysis::layout::track::Track;
+use panogram_report::{readout, tracks};
+
+use super::row::{
+    INDENT, LEAST_NAME_WIDTH, MARGIN, {self},
+};
+use crate::intents::Intents;
+use crate::render::{theme, widgets};
+use crate::scene::Scene;
+
+pub const HEIGHT: f32 = 21.0;
+pub const HEADING_HEIGHT: f32 = 28.0;
+const POSITION_WIDTH: f32 = 62.0;
+const LEVEL_WIDTH: f32 = 36.0;
+
+pub fn draw_heading(ui: &Ui, rect: Rect) {
+    ui.painter().hline(rect.x_range().shrink(MARGIN), rect.top(), (1.0, theme::HOVERED));
+    let y = rect.bottom() - 10.0;
+    let right = rect.right() - MARGIN;
+    for (x, anchor, text) in [
+        (rect.left() + INDENT, Align2::LEFT_CENTER, "Linked tracks"),
+        (right - POSITION_WIDTH, Align2::RIGHT_CENTER, "Level"),
+        (right, Align2::RIGHT_CENTER, "Position"),
+    ] {
+        theme::label(ui.painter(), pos2(x, y), anchor, text, theme::tiny(), theme::DIM);
+    }
+}
+
+/// What is unusual about it, each with its colour.
+fn notes(track: &Track, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> {
+    let place = track.standing.place();
+    let brief = if is_gone { "gone" } else { tracks::remark(track).brief };
+    let notes = [
+        ((!brief.is_empty()).then(|| brief.to_owned()), if track.is_masked() { theme::TEXT } else { theme::DIM }),
+        (place.filter(|place| place.inverted).map(|_| "Ø inverted".to_owned()), theme::WARNING),
+        (place.and_then(|place| scene.readout.unusual_delay(place.delay_ms)), theme::ACCENT),
+    ];
+    notes.into_iter().filter_map(|(text, colour)| Some((text?, colour))).collect()
+}
+
+fn summary(track: &Track, is_gone: bool, scene: &Scene) -> String {
+    let at = track.standing.place().map(|place| format!(" at {}", scene.readout.position(place.angle_deg)));
+    let opening = format!("Track {}{}", track.label.name, at.unwrap_or_default());
+    notes(track, is_gone, scene).iter().fold(opening, |text, (note, _)| format!("{text}, {note}"))
+}
+
+fn explanation(track: &Track, scene: &Scene) -> String {
+    let width = track
+        .standing
+        .place()
+        .map(|place| format!(", width {}", scene.readout.width(place.angle_deg, place.width_deg)));
+    format!("{}{}\n{}", summary(track, false, scene), width.unwrap_or_default(), tracks::remark(track).explanation)
+}
+
+pub fn draw(ui: &Ui, rect: Rect, index: usize, track: &Track, is_gone: bool, scene: &Scene, intents: &mut Intents) {
+    let response = ui.interact(rect, ui.make_persistent_id(("track", index)), Sense::CLICK);
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::ListItem, true, summary(track, is_gone, scene)));
+    let is_hovered = ui.rect_contains_pointer(rect);
+    if is_hovered {
+        intents.hovers = track.source_id;
+    }
+    if response.clicked() {
+        intents.selects = Some(track.source_id);
+    }
+    response.on_hover_ui(|ui| drop(ui.label(explanation(track, scene))));
+    if !ui.is_rect_visible(rect) {
+        return;
+    }
+    if is_hovered || scene.focus().is_some_and(|focus| Some(focus.id) == track.source_id) {
+        ui.painter().rect_filled(rect.shrink2(vec2(3.0, 0.0)), 5.0, theme::RAISED);
+    }
+    let painter = row::painter_for(ui, is_gone || scene.is_track_dimmed(track));
+    let y = rect.center().y;
+    painter.rect_filled(
+        Rect::from_center_size(pos2(rect.left() + 18.0, y), vec2(10.0, 10.0)),
+        2.0,
+        scene.track_colour(track),
+    );
+
+    let mut right = rect.right() - MARGIN;
+    if let Some(place) = track.standing.place() {
+        let position = scene.readout.position(place.angle_deg);
+        theme::label(&painter, pos2(right, y), Align2::RIGHT_CENTER, position, theme::strong(12.5), theme::TEXT);
+        let at = pos2(right - POSITION_WIDTH, y);
+        let level = readout::share(place.level_share);
+        theme::label(&painter, at, Align2::RIGHT_CENTER, level, theme::small(), theme::TEXT.gamma_multiply(0.85));
+        right -= POSITION_WIDTH + LEVEL_WIDTH;
+    }
+    let left = rect.left() + INDENT;
+    for (note, colour) in notes(track, is_gone, scene) {
+        let galley = painter.layout_no_wrap(note, theme::tiny(), colour);
+        if right - galley.size().x - left >= LEAST_NAME_WIDTH {
+            right -= galley.size().x + 6.0;
+            painter.galley(pos2(right + 6.0, y - 0.5 * galley.size().y), galley, colour);
+        }
+    }
+    let ink = if track.standing.place().is_some() { theme::TEXT } else { theme::DIM };
+    let name = widgets::shortened(&painter, track.label.name.clone(), theme::body(), ink, right - left);
+    painter.galley(pos2(left, y - 0.5 * name.size().y), name, ink);
+}

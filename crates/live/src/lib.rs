@@ -1,0 +1,67 @@
+//! Live analysis: the threads between a stream of audio and an editor.
+//!
+//! ```text
+//! audio thread ──ring──► worker ──timeline──► editor
+//!   (tap)   ◄──rings──► listener ◄─request───┘
+//! ```
+//!
+//! The [`Tap`] never allocates, locks or waits. Everything else here may.
+
+mod backlog;
+mod controls;
+pub mod follower;
+pub mod link;
+#[cfg(test)]
+mod link_tests;
+mod linker;
+mod listener;
+mod monitor;
+pub mod palette;
+mod part;
+pub mod record;
+mod request;
+mod shared;
+mod tap;
+#[cfg(test)]
+mod tests;
+pub mod timeline;
+mod worker;
+
+use std::io;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+pub use self::monitor::Stream;
+pub use self::request::{Listen, Part};
+use self::shared::Command;
+pub use self::shared::{Setup, Shared, Watcher};
+pub use self::tap::{Bars, Tap, Transport};
+
+/// The worker and the listener. Dropping this ends and joins them.
+pub struct Threads {
+    shared: Arc<Shared>,
+    handles: Vec<JoinHandle<()>>,
+}
+
+impl Threads {
+    /// Starts the threads, and returns them with the audio thread's end of their rings.
+    pub fn start(shared: &Arc<Shared>) -> io::Result<(Self, Tap)> {
+        let (monitor, listener_end) = monitor::rings();
+        let (tap, feed) = tap::ring(monitor, shared.link.start());
+        let mut threads = Self { shared: shared.clone(), handles: Vec::new() };
+        let named = |name: &str| std::thread::Builder::new().name(name.to_owned());
+        let [for_worker, for_listener] = [shared.clone(), shared.clone()];
+        threads.handles.push(named("panogram-worker").spawn(move || worker::run(&for_worker, feed))?);
+        threads.handles.push(named("panogram-listen").spawn(move || listener::run(&for_listener, listener_end))?);
+        Ok((threads, tap))
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        for (handle, (sender, _)) in self.handles.drain(..).zip([&self.shared.to_worker, &self.shared.to_listener]) {
+            let _ = sender.send(Command::Quit);
+            let _ = handle.join();
+        }
+    }
+}

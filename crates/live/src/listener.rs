@@ -1,0 +1,125 @@
+//! The thread that renders what the user holds a control to hear: a source, mono, side or a band.
+//!
+//! It is separate from the worker, so no amount of clustering can starve it. It sleeps otherwise.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use panogram_analysis::Source;
+use panogram_analysis::separation::Separator;
+use panogram_analysis::separation::wiener::Wiener;
+use panogram_dsp::resampling::SAMPLE_RATES_HZ;
+
+use crate::monitor::ListenerEnd;
+use crate::part::PartRenderer;
+use crate::request::Listen;
+use crate::shared::{Command, Shared};
+
+const POLL: Duration = Duration::from_millis(2);
+/// With the monitor's cushion, this keeps the lag under 150 ms.
+const FRAME_S: f64 = 0.086;
+/// How long the change between a source and the rest takes.
+const GLIDE_S: f64 = 0.01;
+
+/// The state of one spell of listening.
+struct Renderer {
+    sample_rate_hz: f64,
+    source: Option<SourceRenderer>,
+    part: PartRenderer,
+}
+
+struct SourceRenderer {
+    separator: Separator,
+    sample_rate_hz: f64,
+    sources: Vec<Source>,
+    /// From 0, the source alone, to 1, the rest. It glides, so that the modifier does not click.
+    muting: f32,
+}
+
+pub fn run(shared: &Shared, mut end: ListenerEnd) {
+    let mut renderer = None;
+    loop {
+        let is_busy = end.flags.is_wanted.load(Ordering::Relaxed);
+        let commands = &shared.to_listener.1;
+        if let Some(Command::Quit) = if is_busy { commands.recv_timeout(POLL).ok() } else { commands.recv().ok() } {
+            return end.flags.is_wanted.store(false, Ordering::Release);
+        }
+        let listen = shared.listening();
+        let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
+        end.flags.is_wanted.store(listen.is_some(), Ordering::Release);
+        // Input from before this request is left over from the last one.
+        let rendered = listen
+            .filter(|_| is_busy)
+            .map(|listen| catch_unwind(AssertUnwindSafe(|| render(&mut renderer, &listen, &frames, &mut end))));
+        if !matches!(rendered, Some(Ok(()))) {
+            renderer = None;
+        }
+    }
+}
+
+fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]], end: &mut ListenerEnd) {
+    let sample_rate_hz = f64::from(f32::from_bits(end.flags.sample_rate_bits.load(Ordering::Relaxed)));
+    if frames.is_empty() || !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
+        return;
+    }
+    renderer.take_if(|renderer| renderer.sample_rate_hz != sample_rate_hz);
+    let renderer = renderer.get_or_insert_with(|| Renderer {
+        sample_rate_hz,
+        source: None,
+        part: PartRenderer::new(sample_rate_hz),
+    });
+    // A full ring means that the audio thread has stopped, and then nobody misses a frame.
+    let emit = |frame: [f32; 2]| end.rendered.push(frame).unwrap_or_default();
+    match listen {
+        Listen::Part(part) => renderer.part.render(*part, frames, emit),
+        Listen::Source { sources, is_muted } => {
+            let start = || SourceRenderer::new(sources, *is_muted, sample_rate_hz);
+            renderer.source.get_or_insert_with(start).render(sources, *is_muted, frames, emit);
+        }
+    }
+}
+
+impl SourceRenderer {
+    fn new(sources: &[Source], is_muted: bool, sample_rate_hz: f64) -> Self {
+        let separator = Separator::new(Box::new(Wiener::new(sources, 1, sample_rate_hz, FRAME_S)));
+        Self { separator, sample_rate_hz, sources: sources.to_vec(), muting: is_muted.into() }
+    }
+
+    fn render(&mut self, sources: &[Source], is_muted: bool, frames: &[[f32; 2]], mut emit: impl FnMut([f32; 2])) {
+        if self.sources != sources {
+            self.sources = sources.to_vec();
+            self.separator.aim(sources);
+        }
+        let glide = (GLIDE_S * self.sample_rate_hz).recip() as f32;
+        self.separator.push(frames, |parts| {
+            for (mix, image) in parts.mix.iter().zip(&parts.images[0]) {
+                self.muting += (f32::from(is_muted) - self.muting).clamp(-glide, glide);
+                emit([0, 1].map(|side| image[side] + self.muting * (mix[side] - 2.0 * image[side])));
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lag_is_under_150_ms() {
+        for (sample_rate_hz, block) in [(44_100, 64), (48_000, 1024), (96_000, 512), (192_000, 2048)] {
+            let (mut monitor, mut end) = crate::monitor::rings();
+            end.flags.is_wanted.store(true, Ordering::Release);
+            let (listen, mut renderer) = (Listen::Source { sources: vec![Source::default()], is_muted: false }, None);
+            let mut audio = vec![0.0f32; sample_rate_hz];
+            audio[sample_rate_hz / 2] = 1.0;
+            for block in audio.chunks_mut(block) {
+                monitor.process(&mut [block], sample_rate_hz as f32);
+                let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
+                render(&mut renderer, &listen, &frames, &mut end);
+            }
+            let lag_s = audio.iter().position(|&sample| sample > 0.9).unwrap() as f32 / sample_rate_hz as f32 - 0.5;
+            assert!((0.05..0.15).contains(&lag_s), "{lag_s} s at {sample_rate_hz} Hz");
+        }
+    }
+}

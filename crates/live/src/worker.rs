@@ -1,0 +1,274 @@
+//! The thread that runs the analyzer. A panic in it restarts the analysis and reaches no further.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use panogram_analysis::Settings;
+
+use super::shared::Setup;
+use crate::backlog::{Backlog, Stretch};
+use crate::follower::Follower;
+use crate::linker::Linker;
+use crate::shared::{Command, Shared};
+use crate::tap::Feed;
+use crate::timeline::{Activity, Status};
+
+/// How often the ring is emptied while analysing, and while only keeping the recent audio.
+const BUSY_POLL: Duration = Duration::from_millis(12);
+const IDLE_POLL: Duration = Duration::from_millis(80);
+/// A sender's worker has nothing to do until it is woken.
+const SENDER_POLL: Duration = Duration::from_secs(60);
+/// With more than this waiting, audio is measured but not clustered.
+const BEHIND_S: f64 = 0.8;
+/// A worker that has been behind for this long skips to the present, if audio is still coming.
+const PATIENCE: Duration = Duration::from_millis(1500);
+/// A host that has sent nothing for this long has stopped processing.
+const SILENT_HOST: Duration = Duration::from_millis(600);
+/// A gap takes at most this much of the time axis, so that it does not push the picture away.
+const LONGEST_GAP_S: f64 = 1.0;
+
+pub struct Worker {
+    backlog: Backlog,
+    follower: Option<Follower>,
+    linker: Linker,
+    /// The settings of the newest layout. `None` when it is out of date for another reason.
+    judged_under: Option<Settings>,
+    /// How far on the time axis the audio has reached.
+    time_s: f64,
+    status: Status,
+    last_block: Option<Instant>,
+    behind_since: Option<Instant>,
+}
+
+pub fn run(shared: &Shared, mut feed: Feed) {
+    lower_priority();
+    let mut worker = Worker::new();
+    let mut wait = BUSY_POLL;
+    loop {
+        let command = shared.to_worker.1.recv_timeout(wait).ok();
+        let step = catch_unwind(AssertUnwindSafe(|| {
+            match command {
+                Some(Command::Quit) => return None,
+                Some(Command::Reset) => worker.reset(shared),
+                #[cfg(test)]
+                Some(Command::Panic) => panic!("a fault in the analysis"),
+                Some(Command::Wake) | None => {}
+            }
+            Some(worker.step(shared, &mut feed))
+        }));
+        wait = match step {
+            Ok(Some(wait)) => wait,
+            Ok(None) => return,
+            Err(_) => {
+                worker.drop_analysis(shared);
+                worker.status.faults += 1;
+                IDLE_POLL
+            }
+        };
+    }
+}
+
+/// Below normal, so that the host's own threads come first. Failing to is harmless.
+#[cfg(not(target_os = "macos"))]
+fn lower_priority() {
+    if let Ok(priority) = thread_priority::ThreadPriorityValue::try_from(30) {
+        let _ = thread_priority::set_current_thread_priority(thread_priority::ThreadPriority::Crossplatform(priority));
+    }
+}
+
+/// Here normal is 31, so 30 would change next to nothing. This class is for long work whose progress the user sees.
+#[cfg(target_os = "macos")]
+fn lower_priority() {
+    // SAFETY: the call takes no pointer, and concerns only this thread.
+    unsafe { libc::pthread_set_qos_class_self_np(libc::qos_class_t::QOS_CLASS_UTILITY, 0) };
+}
+
+impl Worker {
+    pub fn new() -> Self {
+        Self {
+            backlog: Backlog::new(),
+            follower: None,
+            linker: Linker::default(),
+            judged_under: None,
+            time_s: 0.0,
+            status: Status::default(),
+            last_block: None,
+            behind_since: None,
+        }
+    }
+
+    fn reset(&mut self, shared: &Shared) {
+        self.backlog.keep_only(0.0);
+        self.backlog.dropped_frames = 0;
+        self.status.faults = 0;
+        self.drop_analysis(shared);
+    }
+
+    /// The next audio begins it afresh.
+    fn drop_analysis(&mut self, shared: &Shared) {
+        self.follower = None;
+        self.linker = Linker::default();
+        shared.timeline.lock().clear();
+    }
+
+    fn forget(&mut self, id: u32) {
+        if let Some(follower) = &mut self.follower {
+            follower.analyzer.forget(id);
+            self.judged_under = None;
+        }
+    }
+
+    /// Empties the ring and analyses for a short while. Returns how long to wait before the next.
+    pub fn step(&mut self, shared: &Shared, feed: &mut Feed) -> Duration {
+        let started = Instant::now();
+        if shared.controls.take_reset_request() {
+            self.reset(shared);
+            shared.controls.count_reset();
+            shared.repaint();
+        }
+        shared.take_forgotten().into_iter().for_each(|id| self.forget(id));
+        let Setup { analysis: settings, keeps_analysing, sends, .. } = *shared.setup.lock();
+        if sends {
+            while feed.pop().is_some() {}
+            *self = Self::new();
+            shared.timeline.lock().clear();
+            return SENDER_POLL;
+        }
+        if !keeps_analysing && !shared.is_watched() {
+            self.linker.disconnect();
+            self.empty_ring(feed, false);
+            self.behind_since = None;
+            return IDLE_POLL;
+        }
+        let mut has_changed = self.linker.connect(&shared.link);
+        if has_changed {
+            shared.timeline.lock().relink(self.linker.linked());
+        }
+        self.empty_ring(feed, self.linker.has_tracks());
+        self.linker.place();
+
+        // Once the audio has stopped, what waits is all that there will be, and none of it is skipped.
+        let is_behind = self.backlog.seconds() > BEHIND_S && !self.has_audio_stopped();
+        self.behind_since = is_behind.then(|| self.behind_since.unwrap_or(started));
+        if self.behind_since.is_some_and(|since| since.elapsed() > PATIENCE) {
+            self.backlog.skip_all_but(0.5 * BEHIND_S);
+        }
+        let analysing = Instant::now();
+        while analysing.elapsed() < 3 * BUSY_POLL
+            && let Some(stretch) = self.backlog.pop()
+        {
+            has_changed |= self.analyse(shared, &stretch, settings);
+        }
+
+        self.status.dropped_frames = self.backlog.dropped_frames;
+        self.status.activity = match self.last_block {
+            None => Activity::Waiting,
+            Some(_) if self.backlog.seconds() > BEHIND_S => Activity::Behind,
+            Some(_) if self.has_audio_stopped() => Activity::Holding,
+            Some(_) => Activity::Running,
+        };
+        if self.status.activity == Activity::Holding && self.backlog.seconds() == 0.0 {
+            has_changed |= self.reconsider(shared, settings);
+        }
+        has_changed |= std::mem::replace(&mut shared.timeline.lock().status, self.status) != self.status;
+        if has_changed {
+            shared.repaint();
+        }
+        if self.backlog.seconds() > 0.0 { Duration::ZERO } else { BUSY_POLL }
+    }
+
+    fn has_audio_stopped(&self) -> bool {
+        self.backlog.is_holding || self.last_block.is_some_and(|at| at.elapsed() > SILENT_HOST)
+    }
+
+    /// Tracks are placed as the mix arrives, since their senders keep less of the past than the backlog does.
+    fn empty_ring(&mut self, feed: &mut Feed, places_tracks: bool) {
+        let started = Instant::now();
+        // A fast render refills the ring as it is emptied, so this needs a limit.
+        while started.elapsed() < BUSY_POLL
+            && let Some(block) = feed.pop()
+        {
+            let copy = places_tracks.then(|| block.clone());
+            let time_s = self.time_s + self.backlog.seconds();
+            self.backlog.push(block);
+            self.last_block = Some(started);
+            if let Some(copy) = copy.filter(|_| !self.backlog.is_holding) {
+                self.linker.push(copy, time_s);
+            }
+        }
+    }
+
+    /// Returns whether there is anything new to draw.
+    fn analyse(&mut self, shared: &Shared, stretch: &Stretch, settings: Settings) -> bool {
+        let sample_rate_hz = stretch.transport.sample_rate_hz;
+        if self.follower.take_if(|_| self.status.sample_rate_hz != sample_rate_hz).is_some() {
+            shared.timeline.lock().clear();
+        }
+        self.status.sample_rate_hz = sample_rate_hz;
+        self.status.is_mono = stretch.is_mono;
+        if self.follower.is_none() {
+            self.follower = Follower::new(sample_rate_hz.into(), settings, self.time_s).ok();
+        }
+        let Some(follower) = &mut self.follower else { return false };
+        follower.analyzer.set_settings(settings);
+        follower.analyzer.set_catching_up(self.backlog.seconds() > BEHIND_S);
+        let gap_s = stretch.gap_s.map(|gap_s| gap_s.min(LONGEST_GAP_S));
+        gap_s.inspect(|&gap_s| follower.analyzer.skip(gap_s));
+        let start_s = self.time_s + gap_s.unwrap_or(0.0);
+        self.time_s = start_s + stretch.seconds();
+
+        let mut news = follower.push(&stretch.frames);
+        for update in &mut news.updates {
+            self.judged_under = Some(settings);
+            update.link(self.linker.linked());
+        }
+        let mut timeline = shared.timeline.lock();
+        let has_news = !news.columns.is_empty();
+        let was_blank = timeline.is_blank();
+        timeline.note_transport(start_s, stretch.transport, gap_s);
+        timeline.add(news);
+        has_news && !(was_blank && timeline.is_blank())
+    }
+
+    /// With no audio to bring the next layout, a change takes effect on the last. Returns whether it did.
+    fn reconsider(&mut self, shared: &Shared, settings: Settings) -> bool {
+        let Some(follower) = self.follower.as_mut().filter(|_| self.judged_under != Some(settings)) else {
+            return false;
+        };
+        self.judged_under = Some(settings);
+        let update = follower.reconsider(settings);
+        shared.timeline.lock().revise(update);
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Transport, monitor, tap};
+
+    /// The seconds that are analysed, and reported lost, of 2 s which a slow worker has left waiting for too long.
+    fn analysed_and_lost_s(is_stopped: bool) -> (f64, f64) {
+        let shared = Shared::default();
+        let mut worker = Worker::new();
+        shared.setup.lock().keeps_analysing = true;
+        let (_tap, mut feed) = tap::ring(monitor::rings().0, Shared::default().link.start());
+        for is_playing in [true; 20].into_iter().chain(is_stopped.then_some(false)) {
+            let transport = Transport { sample_rate_hz: 48_000.0, is_playing, ..Transport::default() };
+            let frames = vec![[0.1; 2]; 4800];
+            worker.backlog.push(tap::Block { transport, frames, is_mono: false, dropped_before: 0 });
+        }
+        worker.behind_since = Instant::now().checked_sub(2 * PATIENCE);
+        while worker.step(&shared, &mut feed).is_zero() {}
+        let timeline = shared.timeline.lock();
+        (timeline.columns.len() as f64 * 0.032, timeline.status.dropped_frames as f64 / 48_000.0)
+    }
+
+    #[test]
+    fn a_slow_worker_skips_to_the_present_only_while_audio_is_coming() {
+        let (analysed_s, lost_s) = analysed_and_lost_s(false);
+        assert!(analysed_s < 0.5 && lost_s > 1.5, "{analysed_s} s, {lost_s} s");
+        let (analysed_s, lost_s) = analysed_and_lost_s(true);
+        assert!(analysed_s > 1.8 && lost_s == 0.0, "{analysed_s} s, {lost_s} s");
+    }
+}

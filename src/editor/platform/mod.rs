@@ -1,8 +1,0 @@
-//! The editor in a native window, and what each window system needs for that.
-
-#[cfg(target_os = "linux")]
-mod first_frame;
-#[cfg(feature = "plugin")]
-pub mod keyboard;
-pub mod macos;
-pub mod window;
