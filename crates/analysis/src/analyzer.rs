@@ -3,14 +3,16 @@
 use panogram_dsp::history;
 
 use crate::engine::Engine;
-use crate::error::Error;
+use crate::findings::log::Log;
+use crate::input::error::Error;
+use crate::input::settings::Settings;
 use crate::layout::{Layout, Source};
-use crate::measure::panogram::Column;
 use crate::meters::meter::Meters;
-use crate::meters::shares::Shares;
-use crate::meters::wide::WideMeter;
-use crate::settings::Settings;
-use crate::song::roster::{Lists, Roster};
+use crate::parts::shares::Shares;
+use crate::parts::wide::WideMeter;
+use crate::pictures::panogram::Column;
+use crate::sources::locator::UPDATE_SAMPLES;
+use crate::sources::song::tracker::{Lists, Roster};
 
 /// A boundary is reported once this much later audio has failed to move it.
 const BOUNDARY_DELAY_S: f64 = 3.0;
@@ -36,6 +38,7 @@ pub enum Event {
 pub struct Analyzer {
     engine: Engine,
     meters: Meters,
+    faults: Log,
     roster: Roster,
     wide: WideMeter,
     /// The listed sources with the levels that they last had.
@@ -53,6 +56,7 @@ impl Analyzer {
         Ok(Self {
             engine: Engine::new(sample_rate_hz, settings)?,
             meters: Meters::new(sample_rate_hz),
+            faults: Log::new(sample_rate_hz.round()),
             roster: Roster::default(),
             wide: WideMeter::default(),
             described: Vec::new(),
@@ -67,7 +71,7 @@ impl Analyzer {
             self.meters.feed(frames);
             let mut newest = None;
             while self.engine.step(Some(&mut |column| newest = Some(column))) {
-                self.meters.step();
+                self.meters.step(&mut |observation| self.faults.take(observation));
                 if let Some(column) = newest.take() {
                     on_event(Event::Column(Column { meters: self.meters.reading(), ..column }));
                 }
@@ -81,7 +85,8 @@ impl Analyzer {
     /// Tells the analyzer that `seconds` of audio were lost. Nothing is measured across the gap.
     pub fn skip(&mut self, seconds: f64) {
         self.engine.skip(if seconds.is_finite() { seconds.max(0.0) } else { 0.0 });
-        self.meters.resume_at(self.engine.time_s(self.engine.audio.end()));
+        self.meters
+            .resume_at(self.engine.time_s(self.engine.audio.end()), &mut |observation| self.faults.take(observation));
     }
 
     /// Changes the settings from now on. A new method starts with an empty history. Under a new
@@ -93,6 +98,7 @@ impl Analyzer {
     fn update(&mut self) -> Layout {
         let mut layout = self.list_sources();
         self.meters.describe_now(&mut layout);
+        layout.faults = self.faults.follow(&layout, [layout.time_s - history::seconds(UPDATE_SAMPLES), layout.time_s]);
         layout
     }
 

@@ -1,45 +1,34 @@
-//! The analysis engine: plain, deterministic code with no thread, clock, host or GUI in it.
+//! The analysis: plain, deterministic code with no thread, clock, host or GUI in it. It runs on its caller's thread,
+//! and gives the same result however the samples are split.
 //!
 //! ```text
-//! samples ─► measure ─► segment ─► cluster ─► select ─► song ─► Layout
-//!    │          └► panogram
-//!    └► meters ─► findings
+//! input ─► engine ─► sources (or papers) ─► parts ──┐
+//!   │         └► pictures                           ├─► layout
+//!   ├► meters ─► findings ──────────────────────────┤
+//!   └► tracks ──────────────────────────────────────┘
 //! ```
 //!
-//! Each stage is a folder. A locator runs the first four: `default_locator` is Panogram's own,
-//! and `published` holds the papers'.
+//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording. [`separation`] splits audio by its result.
 
-pub mod alignment;
 pub mod analyzer;
-mod cloud;
-pub mod cluster;
-pub mod default_locator;
-pub mod detail;
-pub mod detections;
 pub mod engine;
-pub mod error;
-mod gaps;
+mod findings;
+pub mod input;
 pub mod layout;
-pub mod locator;
-pub mod measure;
 pub mod meters;
-pub mod overview;
-pub mod published;
-mod realignments;
-pub mod segment;
-pub mod select;
+pub mod offline;
+pub mod papers;
+pub mod parts;
+pub mod pictures;
 pub mod separation;
-pub mod settings;
-pub mod sharp_panogram;
-pub mod song;
-pub mod survey;
+pub mod sources;
 pub mod tracks;
 
 pub use self::analyzer::{Analyzer, Event};
-pub use self::error::Error;
+pub use self::input::error::Error;
+pub use self::input::settings::{Method, Segmentation, Settings};
 pub use self::layout::fault::FindingKind;
 pub use self::layout::readings::Band;
 pub use self::layout::{Layout, Source, WidePart};
-pub use self::measure::panogram::Column;
-pub use self::settings::{Method, Segmentation, Settings};
-pub use self::survey::Survey;
+pub use self::offline::Survey;
+pub use self::pictures::panogram::Column;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use panogram_analysis::detail::Row;
+use panogram_analysis::pictures::detail::Row;
 
 #[derive(Default)]
 pub struct Song {

@@ -5,10 +5,10 @@ use panogram_analysis::Layout;
 use panogram_report::Report;
 use panogram_report::reference::changes::Changes;
 
-use crate::errands::{Errands, Export};
 use crate::intents::Format;
 use crate::picture::Picture;
 use crate::scene::Scene;
+use crate::tasks::{Errands, Export};
 
 /// `to_png` draws a picture, which takes a whole editor.
 pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Errands, to_png: fn(Picture) -> Vec<u8>) {

@@ -2,7 +2,7 @@
 
 use panogram_live::Part;
 
-use crate::errands::Purpose;
+use crate::tasks::Purpose;
 
 #[derive(Default)]
 pub struct Intents {

@@ -4,7 +4,6 @@
 //! views draw it, and then acts on the [`Intents`] that they collected. The worker never waits for it.
 
 pub mod deck;
-mod errands;
 mod export;
 mod hold;
 mod instance;
@@ -17,6 +16,7 @@ pub mod platform;
 mod render;
 mod scene;
 pub mod state;
+mod tasks;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -31,8 +31,6 @@ use panogram_live::{Shared, Watcher};
 use parking_lot::Mutex;
 
 use self::deck::Deck;
-pub use self::errands::Board;
-use self::errands::{Errands, OpenSong};
 use self::hold::Hold;
 pub use self::instance::Instance;
 use self::intents::Intents;
@@ -40,6 +38,8 @@ use self::picture::Picture;
 use self::render::{canvas, theme};
 use self::scene::{Attention, SETTLING_S, Scene};
 use self::state::{Landmark, SavedState};
+pub use self::tasks::Board;
+use self::tasks::{Errands, OpenSong};
 use self::views::Views;
 use self::views::song::Strip;
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use panogram_analysis::Source;
-use panogram_analysis::song::roster::{SAME_AT_HZ, same_source_distance};
+use panogram_analysis::sources::song::tracker::{SAME_AT_HZ, same_source_distance};
 
 use crate::state::{Landmark, SavedState};
 

@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 
 use egui::Color32;
-use panogram_analysis::detail::Maps;
 use panogram_analysis::layout::readings::Reading;
 use panogram_analysis::layout::track::Track;
-use panogram_analysis::locator::Dot;
+use panogram_analysis::pictures::detail::Maps;
+use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Layout, Method, Source};
 use panogram_live::Listen;
 use panogram_live::link::Census;
 use panogram_live::timeline::{Status, Timeline};
-use panogram_report::readout::{
-    Readout, {self},
-};
+use panogram_report::readout::{self, Readout};
 
 use crate::render::theme;
 use crate::state::SavedState;

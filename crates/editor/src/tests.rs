@@ -25,8 +25,8 @@ use panogram_testing::waiting::wait_until;
 
 use self::made::BAND;
 use super::*;
-use crate::errands::dialog::Answer;
 use crate::render::canvas::Canvas;
+use crate::tasks::dialog::Answer;
 use crate::views::pan_axis::PanAxis;
 
 const USUAL_SIZE: [f32; 2] = [1200.0, 750.0];

@@ -7,9 +7,7 @@ use rayon::prelude::*;
 
 use crate::Options;
 use crate::material::{RATE_HZ, settings, survey};
-use crate::plot::{
-    Chart, Series, {self},
-};
+use crate::plot::{self, Chart, Series};
 
 /// Half of the papers' block.
 const TOLERANCE_S: f32 = 0.075;

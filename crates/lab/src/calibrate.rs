@@ -3,9 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use panogram_lab::calibration::{
-    RIDGE, {self},
-};
+use panogram_lab::calibration::{self, RIDGE};
 use panogram_lab::corpus::Corpus;
 use panogram_lab::odds::Example;
 use panogram_lab::suite::Suite;
@@ -47,10 +45,10 @@ pub fn run(songs: Option<&Path>) -> Result<()> {
     let examples = examples_of(&Corpus::default(), SEED, 1)?;
     let start = calibration::unfitted();
     let model = start.fit(&examples, RIDGE)?;
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../analysis/src/select/calibration.rs");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../analysis/src/sources/select/calibration.rs");
     std::fs::write(&path, calibration::source_text(&model))
         .with_context(|| format!("cannot write {}", path.display()))?;
-    println!("Fitted to {} candidates, and wrote crates/analysis/src/select/calibration.rs.\n", examples.len());
+    println!("Fitted to {} candidates, and wrote crates/analysis/src/sources/select/calibration.rs.\n", examples.len());
 
     print_reliability(
         "Synthesised songs, each left out in turn",

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use panogram_analysis::select::doubts::{DOUBTS, Doubt};
+use panogram_analysis::sources::select::false_positives::{DOUBTS, Doubt};
 use panogram_testing::desk::{LabelledMix, Tolerance};
 
 use crate::odds::{Example, Odds};
@@ -55,7 +55,7 @@ fn labels(candidates: &[Probed], mix: &LabelledMix) -> Vec<bool> {
     candidates.iter().map(is_source).collect()
 }
 
-/// The text of `crates/analysis/src/select/calibration.rs`.
+/// The text of `crates/analysis/src/sources/select/calibration.rs`.
 pub fn source_text(model: &Odds) -> String {
     let mut text = format!(
         "//! Written by `cargo xtask calibrate`. `docs/model.md` says what it is fitted to.\n\n\

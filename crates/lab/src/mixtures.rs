@@ -1,8 +1,8 @@
 //! Experiments on the Gaussian mixture itself: how its components rank, and what order it takes.
 
 use anyhow::{Result, ensure};
-use panogram_analysis::published::narrowband::DELAY_UNIT_S;
-use panogram_analysis::published::{Recipe, measure_all, selection};
+use panogram_analysis::papers::narrowband::DELAY_UNIT_S;
+use panogram_analysis::papers::{Recipe, measure_all, selection};
 use panogram_analysis::{Method, Segmentation};
 use panogram_dsp::mixture::gaussian::Gaussian;
 use panogram_dsp::mixture::{kmeans, order};
@@ -10,9 +10,7 @@ use rayon::prelude::*;
 
 use crate::Options;
 use crate::material::{Material, errors, settings};
-use crate::plot::{
-    Chart, Series, {self},
-};
+use crate::plot::{self, Chart, Series};
 
 pub fn ranking(material: &Material, options: &Options) -> Result<()> {
     const DEEPEST: usize = 8;

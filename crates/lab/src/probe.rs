@@ -1,12 +1,12 @@
 //! The default method's candidates with their features, for fitting the confidence to labels.
 
-use panogram_analysis::default_locator::DefaultLocator;
-use panogram_analysis::detections::Judged;
 use panogram_analysis::engine::KEPT_AUDIO_S;
+use panogram_analysis::input::settings::Settings;
 use panogram_analysis::layout::Source;
-use panogram_analysis::locator::UPDATE_SAMPLES;
-use panogram_analysis::select::features::Features;
-use panogram_analysis::settings::Settings;
+use panogram_analysis::sources::default_locator::DefaultLocator;
+use panogram_analysis::sources::default_locator::detections::Judged;
+use panogram_analysis::sources::locator::UPDATE_SAMPLES;
+use panogram_analysis::sources::select::features::Features;
 use panogram_dsp::history::{AudioHistory, RATE_HZ};
 
 /// One candidate at one moment.

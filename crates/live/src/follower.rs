@@ -1,11 +1,11 @@
 //! Runs an analyzer and gathers all that the editor needs of it, so that the timeline is locked
 //! only to be added to.
 
-use panogram_analysis::detail::{
-    Detail, DetailTaker, {self},
-};
+use panogram_analysis::engine::detail;
+use panogram_analysis::engine::detail::DetailTaker;
 use panogram_analysis::layout::track::Linked;
-use panogram_analysis::locator::Dot;
+use panogram_analysis::pictures::detail::Detail;
+use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Analyzer, Column, Error, Event, Layout, Settings};
 use panogram_report::findings::Finding;
 

@@ -9,6 +9,7 @@
 
 mod backlog;
 mod controls;
+mod filters;
 pub mod follower;
 pub mod link;
 #[cfg(test)]
@@ -17,7 +18,6 @@ mod linker;
 mod listener;
 mod monitor;
 pub mod palette;
-mod part;
 pub mod record;
 mod request;
 mod shared;

@@ -11,8 +11,8 @@ use panogram_analysis::separation::Separator;
 use panogram_analysis::separation::wiener::Wiener;
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
+use crate::filters::PartRenderer;
 use crate::monitor::ListenerEnd;
-use crate::part::PartRenderer;
 use crate::request::Listen;
 use crate::shared::{Command, Shared};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use panogram_analysis::analyzer::SHARE_S;
 use panogram_analysis::layout::CoarseSpectrum;
-use panogram_analysis::overview::Overview;
+use panogram_analysis::pictures::overview::Overview;
 use panogram_analysis::{Layout, Source, WidePart};
 use panogram_dsp::slices::add_scaled;
 

@@ -6,10 +6,10 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use panogram_analysis::detail::{Maps, Row};
 use panogram_analysis::layout::track::Linked;
-use panogram_analysis::locator::Dot;
-use panogram_analysis::overview::Overview;
+use panogram_analysis::pictures::detail::{Maps, Row};
+use panogram_analysis::pictures::overview::Overview;
+use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Column, Layout};
 use panogram_report::findings::Finding;
 

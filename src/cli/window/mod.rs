@@ -1,6 +1,6 @@
 //! The editor in a window of its own.
 
-mod intake;
+mod loading;
 mod player;
 mod remembered;
 mod speaker;
@@ -36,7 +36,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
         return Ok(Err(reason.to_owned()));
     }
     let registry = Arc::<Registry>::default();
-    let (song, spool) = intake::first(recording, title, &registry)?;
+    let (song, spool) = loading::first(recording, title, &registry)?;
     let remembered = Remembered::load(Remembered::usual_path());
     let [width, height] = remembered.state.size;
     let instance = Arc::new(Instance::within(registry));
@@ -50,7 +50,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
     let (_threads, tap) = Threads::start(&instance.shared).map_err(about_threads)?;
     let player = Player::start(song, spool, tap, Box::new(Speaker::open)).map_err(about_threads)?;
     let songs = player.songs.clone();
-    let open_song = Arc::new(move |path: &Path, progress: Progress| intake::another(path, progress, &songs));
+    let open_song = Arc::new(move |path: &Path, progress: Progress| loading::another(path, progress, &songs));
     let editor = Editor::new(instance.clone()).with_deck(player.deck.clone(), open_song);
     // The title cannot be changed later, so the song's name is in the strip.
     let settings = EguiWindowSettings::new()

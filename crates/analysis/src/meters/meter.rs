@@ -3,7 +3,7 @@
 //! ```text
 //! step, 32 ms ──► time-domain sums ──► level, balance, correlation
 //! frame, every 256 ms ──► cross spectrum ──► thirds of an octave
-//! passage, 4 frames ──► verdicts ──► log of faults
+//! passage, 4 frames ──► the offset between the channels
 //! ```
 
 use std::collections::VecDeque;
@@ -11,11 +11,11 @@ use std::collections::VecDeque;
 use panogram_dsp::resampling::tame;
 
 use super::cross_spectrum::CrossSpectrum;
-use super::faults::log::Log;
-use super::faults::offset::OffsetFinder;
-use super::faults::passage::Passage;
-use super::sums::Sums;
+use super::offset::OffsetFinder;
+use super::passage::Passage;
+use super::powers::Powers;
 use super::thirds::Thirds;
+use super::time_domain::Sums;
 use crate::layout::readings::{BALLISTICS_S, Reading};
 use crate::layout::{Layout, Signal};
 
@@ -28,6 +28,18 @@ const RECENT_FRAMES: usize = RECENT_STEPS / HOP_STEPS;
 const PASSAGE_FRAMES: usize = 4;
 /// Less audio than this that shows no source is too short to say that it has none.
 const SHORTEST_S: f64 = 1.0;
+
+/// What the meters have read in a stretch of audio, for the findings to judge.
+pub enum Observation<'a> {
+    /// The time-domain powers of about a quarter of a second.
+    Levels {
+        powers: Powers,
+        span_s: [f64; 2],
+    },
+    Passage(&'a Passage),
+}
+
+pub type Observer<'a> = &'a mut dyn FnMut(Observation);
 
 /// The sum of some frames' bands.
 #[derive(Clone, Copy, Default)]
@@ -61,7 +73,6 @@ pub struct Meters {
     passage: Frames,
     frames_in_passage: usize,
     offsets: OffsetFinder,
-    log: Log,
 }
 
 impl Meters {
@@ -84,7 +95,6 @@ impl Meters {
             frames_in_passage: 0,
             offsets: OffsetFinder::new(&spectrum, sample_rate_hz),
             spectrum,
-            log: Log::new(sample_rate_hz),
         }
     }
 
@@ -96,7 +106,7 @@ impl Meters {
     }
 
     /// Measures the next 32 ms, if that much is queued.
-    pub fn step(&mut self) -> bool {
+    pub fn step(&mut self, observe: Observer) -> bool {
         let frames_in = |steps: u64| (steps as f64 * STEP_S * self.sample_rate_hz).round() as u64;
         let length = (frames_in(self.steps_since_resuming + 1) - frames_in(self.steps_since_resuming)) as usize;
         if self.measured + length > self.channels[0].len() {
@@ -106,19 +116,19 @@ impl Meters {
         self.steps_since_resuming += 1;
         self.steps_in_hop = (self.steps_in_hop + 1) % HOP_STEPS;
         if self.steps_in_hop == 0 {
-            self.judge_levels(self.last_steps(HOP_STEPS), self.time_s());
+            self.observe_levels(self.last_steps(HOP_STEPS), self.time_s(), observe);
             self.measure_frame(0);
             if self.frames_in_passage == PASSAGE_FRAMES {
                 // The newest half of a frame counts half, so far.
-                self.judge_passage(self.time_s() - 0.5 * HOP_S);
+                self.observe_passage(self.time_s() - 0.5 * HOP_S, observe);
             }
         }
         true
     }
 
     /// Drops what is queued and starts the live readings again. The next audio is from `time_s`.
-    pub fn resume_at(&mut self, time_s: f64) {
-        self.judge_passage(self.time_s());
+    pub fn resume_at(&mut self, time_s: f64, observe: Observer) {
+        self.observe_passage(self.time_s(), observe);
         self.channels.iter_mut().for_each(Vec::clear);
         self.measured = 0;
         self.recent_steps.clear();
@@ -132,27 +142,25 @@ impl Meters {
         self.last_steps(RECENT_STEPS).powers().reading()
     }
 
-    /// Live: fills in the meters and the faults of a layout whose sources have been described.
+    /// Live: fills in the meters of a layout whose sources have been described.
     pub fn describe_now(&mut self, layout: &mut Layout) {
         let recent = self.recent_frames.iter().copied().fold(Frames::default(), Frames::and);
         self.describe(self.reading(), &recent, layout);
         layout.is_live = true;
-        layout.faults = self.log.follow(layout, [layout.time_s - HOP_S, layout.time_s]);
     }
 
     /// The same for a whole recording, which ends with what is queued.
-    pub fn conclude(mut self, layout: &mut Layout) {
-        while self.step() {}
+    pub fn conclude(mut self, layout: &mut Layout, observe: Observer) {
+        while self.step(observe) {}
         let rest = self.channels[0].len() - self.measured;
         self.sum_next(rest);
-        self.judge_levels(self.last_steps(self.steps_in_hop + 1), layout.time_s);
+        self.observe_levels(self.last_steps(self.steps_in_hop + 1), layout.time_s, observe);
         let hop = self.spectrum.frame_length() / 2;
         let in_hop = self.steps_in_hop * hop / HOP_STEPS + rest;
         self.measure_frame(hop.saturating_sub(in_hop));
         self.measure_frame((2 * hop).saturating_sub(in_hop));
-        self.judge_passage(layout.time_s);
+        self.observe_passage(layout.time_s, observe);
         self.describe(self.all_steps.powers().reading(), &self.all_frames, layout);
-        layout.faults = self.log.conclude(layout);
     }
 
     fn describe(&self, reading: Reading, frames: &Frames, layout: &mut Layout) {
@@ -204,11 +212,14 @@ impl Meters {
         self.offsets.add(&self.spectrum.bins);
     }
 
-    fn judge_levels(&mut self, sums: Sums, end_s: f64) {
-        self.log.judge_levels(sums.powers(), [end_s - sums.frames / self.sample_rate_hz, end_s]);
+    fn observe_levels(&self, sums: Sums, end_s: f64, observe: Observer) {
+        observe(Observation::Levels {
+            powers: sums.powers(),
+            span_s: [end_s - sums.frames / self.sample_rate_hz, end_s],
+        });
     }
 
-    fn judge_passage(&mut self, end_s: f64) {
+    fn observe_passage(&mut self, end_s: f64, observe: Observer) {
         if std::mem::take(&mut self.frames_in_passage) == 0 {
             return;
         }
@@ -217,7 +228,7 @@ impl Meters {
         let start_s = (end_s - count * HOP_S).max(self.resumed_s);
         if end_s > start_s {
             let thirds = Thirds(thirds.0.map(|band| band.scaled(count.recip())));
-            self.log.judge(&Passage { span_s: [start_s, end_s], thirds, alignment });
+            observe(Observation::Passage(&Passage { span_s: [start_s, end_s], thirds, alignment }));
         }
     }
 }
@@ -241,7 +252,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let noise = (0..(seconds * RATE_HZ).round() as usize).map(|_| rng.f32() - 0.5);
         meters.feed(&noise.map(|sample| [sample, gain * sample]).collect::<Vec<_>>());
-        while meters.step() {}
+        while meters.step(&mut |_| {}) {}
     }
 
     fn now(meters: &mut Meters) -> Layout {
@@ -254,7 +265,7 @@ mod tests {
     fn after_a_jump_the_live_meters_start_again_and_those_since_reset_go_on() {
         let mut meters = Meters::new(RATE_HZ);
         play(&mut meters, 2.048, 1.0);
-        meters.resume_at(100.0);
+        meters.resume_at(100.0, &mut |_| {});
         play(&mut meters, 0.512, -1.0);
         let layout = now(&mut meters);
         assert_eq!(layout.time_s, 100.512);
@@ -283,7 +294,7 @@ mod tests {
             let mut meters = Meters::new(RATE_HZ);
             meters.feed(&frames);
             let mut layout = Layout { time_s: length as f64 / RATE_HZ, ..Layout::default() };
-            meters.conclude(&mut layout);
+            meters.conclude(&mut layout, &mut |_| {});
             let power: f32 = layout.bands.iter().map(|band| 10f32.powf(band.level_db / 10.0)).sum();
             assert!(
                 (10.0 * power.log10() - layout.meters.level_db).abs() < 0.1,
@@ -307,12 +318,12 @@ mod tests {
     fn a_fault_has_the_times_of_the_audio_that_it_is_in() {
         for (gain, cause) in [(-1.0, "Inverted"), (0.0, "Dead")] {
             let mut meters = Meters::new(RATE_HZ);
-            meters.resume_at(100.0);
+            meters.resume_at(100.0, &mut |_| {});
             for (seconds, gain) in [(10.24, 1.0), (20.48, gain), (10.24, 1.0), (20.1, gain)] {
                 play(&mut meters, seconds, gain);
             }
             let mut layout = Layout { time_s: 161.06, ..Layout::default() };
-            meters.conclude(&mut layout);
+            meters.conclude(&mut layout, &mut |_| {});
             let [fault] = &layout.faults[..] else { panic!("{:?}", layout.faults) };
             assert!(format!("{:?}", fault.cause).contains(cause), "{fault:?}");
             let times_s = fault.spans_s.as_flattened();

@@ -1,19 +1,12 @@
-//! Meters: level, balance and correlation, overall and by band, and the faults that they show.
+//! Meters: level, balance, correlation and the offset between the channels, overall and by band.
 //!
-//! They are properties of the signal. [`meter`] takes them from the input at its own rate, whatever
-//! the settings. The sources only say whose energy it is: [`shares`] and [`wide`] divide the
-//! analysis's spectra among them.
+//! They are properties of the signal. [`meter`] takes them from the input at its own rate, whatever the settings and
+//! whatever sources are found.
 
-pub mod bands;
-pub mod covariances;
-mod cross_spectrum;
-pub mod energies;
-pub mod faults;
-mod least_squares;
+pub mod cross_spectrum;
 pub mod meter;
-mod powers;
-pub mod shares;
-mod spectrum;
-mod sums;
-mod thirds;
-pub mod wide;
+pub mod offset;
+pub mod passage;
+pub mod powers;
+pub mod thirds;
+mod time_domain;

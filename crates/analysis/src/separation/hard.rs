@@ -5,14 +5,12 @@ use std::f32::consts::{FRAC_PI_4, PI};
 
 use fastrand::Rng;
 use panogram_dsp::mdct::Mdct;
-use panogram_dsp::mixture::laplacian::{
-    Laplacian, {self},
-};
+use panogram_dsp::mixture::laplacian::{self, Laplacian};
 use panogram_dsp::resampling::tame;
 
 use super::Mask;
 use crate::Source;
-use crate::published::{MDCT_HOP_S, strong_angles};
+use crate::papers::{MDCT_HOP_S, strong_angles};
 
 /// The mixture is fitted to an even sample of this many angles, however long the recording.
 const RESERVOIR: usize = 20_000;

@@ -1,10 +1,10 @@
 //! Decides which tracks are searched for in each block, and keeps up with the lag that most have.
 
 use super::cells::Grid;
+use super::fitted_track::Member;
+use super::lag_search::Search;
 use super::lags;
-use super::member::Member;
-use super::recent::Recent;
-use super::search::Search;
+use super::recent_audio::Recent;
 use crate::layout::track::Place;
 
 /// Live, this part of a track's correlation outlasts a search.

@@ -3,14 +3,12 @@
 use panogram_dsp::simd::LANES;
 
 use super::cells::{CELLS, Cell, Cells, Grid};
-use super::member::Member;
-use super::paths::{
-    FAINT_SCORE, Paths, first_input, {self},
-};
-use super::recent::Recent;
-use super::search::EARLY_FRAMES;
+use super::fitted_track::Member;
+use super::lag_search::EARLY_FRAMES;
+use super::normal_equations::Sums;
+use super::paths::{self, FAINT_SCORE, Paths, first_input};
+use super::recent_audio::Recent;
 use super::solver::SIDES;
-use super::sums::Sums;
 use super::transform::Transform;
 use super::weights::{Gains, Weights};
 

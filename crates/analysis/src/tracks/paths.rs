@@ -6,10 +6,8 @@
 use realfft::num_complex::{Complex32, Complex64};
 
 use super::cells::{BANDS, bins_of, in_band};
-use super::solver::{
-    Estimate, Inputs, SIDES, {self},
-};
-use super::sums::Sums;
+use super::normal_equations::Sums;
+use super::solver::{self, Estimate, Inputs, SIDES};
 
 /// A band's noise cannot be judged from fewer degrees of freedom.
 const LEAST_FREEDOM: f32 = 8.0;

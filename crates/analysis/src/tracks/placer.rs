@@ -6,11 +6,11 @@ use super::aligner::Aligner;
 use super::cells::Grid;
 use super::crowding::{Meetings, Presence};
 use super::fit::{Fit, Weighting};
-use super::member::Member;
+use super::fitted_track::Member;
+use super::lag_search::{EARLY_FRAMES, SEARCHED_FRAMES};
 use super::reading::Reader;
-use super::recent::Recent;
-use super::search::{EARLY_FRAMES, SEARCHED_FRAMES};
-use crate::error::Error;
+use super::recent_audio::Recent;
+use crate::input::error::Error;
 use crate::layout::track::{Label, Linked, Standing};
 
 /// The fit is solved after this many frames: half a second.

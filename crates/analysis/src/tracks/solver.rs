@@ -6,7 +6,7 @@
 use panogram_dsp::simd::*;
 
 use super::cells::{ByBand, Cell, GROUPS};
-use super::sums::{Sums, row_span, with_ridge};
+use super::normal_equations::{Sums, row_span, with_ridge};
 use super::vector::{Vector, inner_products};
 
 /// The first two signals are fitted to the others.
@@ -134,7 +134,7 @@ mod tests {
     use realfft::num_complex::Complex32;
 
     use super::super::cells::{BANDS, CELLS, in_band};
-    use super::super::sums::tests::noise;
+    use super::super::normal_equations::tests::noise;
     use super::*;
 
     /// A track with only its second input, a silent one, and one with both.

@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
-use super::recent::Recent;
+use super::recent_audio::Recent;
 
 pub struct Transform {
     fft: Arc<dyn Fft<f32>>,

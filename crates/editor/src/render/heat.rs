@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::LazyLock;
 
 use egui::{Color32, ColorImage, Painter, Rect, TextureHandle, TextureOptions, pos2};
-use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle};
+use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle};
 
 use super::theme;
 

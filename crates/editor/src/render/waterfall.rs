@@ -1,6 +1,6 @@
 //! Turns a panogram's values into levels of colour, from 0 to 1.
 
-use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
+use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
 use panogram_dsp::slices::add_scaled;
 
 use super::heat;

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::deck::Song;
-use crate::errands::dialog::Question;
+use crate::tasks::dialog::Question;
 
 impl Rig {
     /// Each dialog stays open until an answer is sent, and its question can be received.

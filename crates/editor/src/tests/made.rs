@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use panogram_analysis::detail::{Detail, Row};
 use panogram_analysis::layout::readings::Reading;
-use panogram_analysis::locator::Dot;
-use panogram_analysis::measure::panogram::{ByAngle, angle_bin, frequency_row};
+use panogram_analysis::pictures::detail::{Detail, Row};
+use panogram_analysis::pictures::panogram::{ByAngle, angle_bin, frequency_row};
+use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Band, Column, FindingKind, Layout, WidePart};
 use panogram_live::follower::{News, Update};
 use panogram_report::findings::Finding;

@@ -1,6 +1,6 @@
 //! The sharp panogram on made mixes, as the levels of colour that it is drawn in.
 
-use panogram_analysis::measure::panogram::{ANGLE_BINS, ByAngle, angle_bin};
+use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle, angle_bin};
 use panogram_testing::notes::plucks;
 use panogram_testing::signal::energy;
 use panogram_testing::{Placement, add_reverb, song};

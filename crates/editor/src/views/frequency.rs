@@ -1,7 +1,7 @@
 //! Pan by frequency, in which bass that is off centre is plain to see.
 
 use egui::{Align2, Rangef, Rect, StrokeKind, Ui, vec2};
-use panogram_analysis::measure::panogram::{FREQUENCY_ROWS, row_frequency_hz};
+use panogram_analysis::pictures::panogram::{FREQUENCY_ROWS, row_frequency_hz};
 use panogram_analysis::{Settings, Source, WidePart};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 use panogram_report::readout;
@@ -11,9 +11,7 @@ use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
+use crate::render::heat::{self, Heat};
 use crate::render::{theme, waterfall, widgets};
 use crate::scene::Scene;
 

@@ -6,11 +6,11 @@ use panogram_report::readout;
 
 use super::headline::headline;
 use super::{link, settings};
-use crate::errands::Purpose;
 use crate::intents::{Format, Intents};
 use crate::render::theme;
 use crate::scene::Scene;
 use crate::state::SavedState;
+use crate::tasks::Purpose;
 
 /// A narrower header leaves out the product's name, and has smaller buttons.
 const ROOMY: f32 = 980.0;

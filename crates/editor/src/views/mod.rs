@@ -29,15 +29,13 @@ use egui::{Rect, Ui, UiBuilder, vec2};
 use self::pan_axis::PanAxis;
 // Under its own name it would make the unit tests link this crate twice, as it is its own dev-dependency.
 use self::panogram as panogram_view;
-use crate::errands::Errands;
 use crate::intents::Intents;
 use crate::panes::{HEADER_HEIGHT, Panes};
 use crate::render::heat::Heat;
-use crate::render::theme::{
-    GAP, {self},
-};
+use crate::render::theme::{self, GAP};
 use crate::scene::Scene;
 use crate::state::SavedState;
+use crate::tasks::Errands;
 
 /// What the views keep from frame to frame.
 #[derive(Default)]

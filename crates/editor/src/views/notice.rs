@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use egui::{Align2, Area, Frame, Key, Order, ProgressBar, Rect, RichText, TextEdit, Ui, vec2};
 
-use crate::errands::{Board, Errands, Purpose};
 use crate::render::theme;
+use crate::tasks::{Board, Errands, Purpose};
 
 const NOTICE_S: f64 = 6.0;
 

@@ -2,10 +2,10 @@
 
 use egui::{Rect, Shape, Ui, pos2};
 use panogram_analysis::Source;
-use panogram_analysis::detail::Row;
 use panogram_analysis::engine::STEP_SAMPLES;
-use panogram_analysis::measure::block::BLOCK_SAMPLES;
-use panogram_analysis::measure::panogram::ByAngle;
+use panogram_analysis::pictures::detail::Row;
+use panogram_analysis::pictures::panogram::ByAngle;
+use panogram_analysis::sources::measure::block::BLOCK_SAMPLES;
 use panogram_dsp::history;
 
 use super::marks;
@@ -13,12 +13,8 @@ use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use super::time_axis::TimeAxis;
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
-use crate::render::waterfall::{
-    Grid, {self},
-};
+use crate::render::heat::{self, Heat};
+use crate::render::waterfall::{self, Grid};
 use crate::scene::Scene;
 
 const MOST_ROWS: f64 = 200.0;

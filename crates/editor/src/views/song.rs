@@ -3,26 +3,18 @@
 use std::sync::Arc;
 
 use egui::{Align2, ColorImage, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
-use panogram_analysis::measure::panogram::ANGLE_BINS;
+use panogram_analysis::pictures::panogram::ANGLE_BINS;
 use panogram_report::readout;
 use parking_lot::Mutex;
 
 use crate::deck::{Deck, Song};
-use crate::errands::Purpose;
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
-use crate::render::theme::{
-    GAP, {self},
-};
-use crate::render::waterfall::{
-    Grid, {self},
-};
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::heat::{self, Heat};
+use crate::render::theme::{self, GAP};
+use crate::render::waterfall::{self, Grid};
+use crate::render::widgets::{self, Look};
 use crate::state::SavedState;
+use crate::tasks::Purpose;
 
 const CONTROLS_WIDTH: f32 = 170.0;
 const MOST_COLUMNS: usize = 600;

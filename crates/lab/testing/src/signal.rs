@@ -4,9 +4,7 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use fastrand::Rng;
-use panogram_dsp::history::{
-    RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, RATE_HZ};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 

@@ -1,7 +1,7 @@
 //! The model of the whole song: what it remembers, and what it does not take for a source.
 
 use fastrand::Rng;
-use panogram_analysis::select::features::Feature;
+use panogram_analysis::sources::select::features::Feature;
 use panogram_dsp::random::normal;
 use panogram_lab::probe::{Probed, probe};
 use panogram_testing::desk::effects;

@@ -7,13 +7,13 @@
 //!
 //! The [`Sender`] never allocates, locks or waits, and no master can hold it up. All else here may.
 
-mod inlet;
-mod outlet;
 mod playhead;
+mod receiver;
 mod registry;
 mod ring;
+mod sender;
 
-pub use self::inlet::Inlet;
-pub use self::outlet::Sender;
 pub use self::playhead::Playhead;
+pub use self::receiver::Inlet;
 pub use self::registry::{Census, Membership, Registry};
+pub use self::sender::Sender;

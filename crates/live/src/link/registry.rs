@@ -7,9 +7,9 @@ use std::sync::{Arc, LazyLock};
 use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
-use super::inlet::Inlet;
-use super::outlet::{Outlet, Sender};
+use super::receiver::Inlet;
 use super::ring::Ring;
+use super::sender::{Outlet, Sender};
 
 #[derive(Default)]
 pub struct Registry {

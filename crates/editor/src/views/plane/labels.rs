@@ -2,7 +2,7 @@
 
 use egui::{Color32, Rect, vec2};
 use panogram_analysis::Source;
-use panogram_analysis::song::roster::same_source_distance;
+use panogram_analysis::sources::song::tracker::same_source_distance;
 use panogram_report::tracks;
 
 use super::geometry::Plane;

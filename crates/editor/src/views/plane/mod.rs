@@ -5,21 +5,17 @@ mod labels;
 mod loose;
 
 use egui::{Align2, Color32, ColorImage, Rect, Shape, Ui, vec2};
-use panogram_analysis::locator::Dot;
-use panogram_analysis::measure::panogram::{ANGLE_BINS, angle_bin};
+use panogram_analysis::pictures::panogram::{ANGLE_BINS, angle_bin};
+use panogram_analysis::sources::locator::Dot;
 
 use self::geometry::{HEADROOM, Plane, SMALLEST_RADIUS};
 use self::loose::{Loose, loose_colour, loose_tracks};
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::{Intents, Press};
-use crate::render::heat::{
-    Heat, {self},
-};
+use crate::render::heat::{self, Heat};
 use crate::render::theme;
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 use crate::state::{DELAY_RANGES_MS, Landmark, SavedState};
 

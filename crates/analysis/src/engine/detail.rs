@@ -1,0 +1,69 @@
+//! Takes the pictures' data from the engine, one update at a time.
+
+use std::collections::BTreeMap;
+
+use panogram_dsp::history;
+
+use super::Engine;
+use crate::pictures::detail::{Detail, Row};
+use crate::pictures::sharp_panogram::Density;
+use crate::sources::locator::{Dot, UPDATE_SAMPLES};
+use crate::sources::measure::block::{BLOCK_SAMPLES, Block};
+
+/// About how many measurements each update gives to the cloud of all the audio.
+const UPDATE_DOTS: usize = 150;
+/// The cloud of the present shows about this many of the last seconds' measurements.
+const RECENT_DOTS: usize = 3000;
+const RECENT_S: f64 = 4.0;
+/// A region's middle lies about this long before the end of its block.
+const REGION_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
+
+/// Knows how far the detail has been taken.
+#[derive(Default)]
+pub struct DetailTaker {
+    taken_until: u64,
+    density: Density,
+}
+
+impl DetailTaker {
+    /// Gives nothing until the engine has finished another update.
+    pub fn take(&mut self, engine: &mut Engine) -> Option<Detail> {
+        let until = engine.audio.end() / UPDATE_SAMPLES * UPDATE_SAMPLES;
+        let since = std::mem::replace(&mut self.taken_until, until);
+        if until == since {
+            return None;
+        }
+        let mut detail = Detail {
+            dots: engine.locator.cloud(since, UPDATE_DOTS, &engine.settings),
+            frames: newest_frames(engine, UPDATE_SAMPLES),
+            ..Detail::default()
+        };
+        detail.maps.power = engine.panogram.take_frequency_map();
+        // The channels as they are come first, and then each realignment.
+        let mut by_block: BTreeMap<u64, Vec<&Block>> = BTreeMap::new();
+        for block in engine.locator.blocks(since) {
+            by_block.entry(block.end / BLOCK_SAMPLES).or_default().push(block);
+        }
+        for (index, blocks) in &by_block {
+            let time_s = engine.time_s((index * BLOCK_SAMPLES).saturating_sub(REGION_AGE_SAMPLES));
+            let values = self.density.add(blocks[0], &blocks[1..], &mut detail.maps.density);
+            detail.densities.push(Row { time_s, values });
+        }
+        let part = (by_block.len().max(1) as f32).recip();
+        detail.maps.density.as_flattened_mut().iter_mut().for_each(|sum| *sum *= part);
+        Some(detail)
+    }
+}
+
+/// The measurements of the last few seconds.
+pub fn recent_cloud(engine: &Engine) -> Vec<Dot> {
+    let since = engine.audio.end().saturating_sub(history::samples(RECENT_S));
+    engine.locator.cloud(since, RECENT_DOTS, &engine.settings)
+}
+
+/// The last `count` frames, or none if a gap lies among them.
+pub fn newest_frames(engine: &Engine, count: u64) -> Vec<[f32; 2]> {
+    let end = engine.audio.end();
+    let [left, right] = engine.audio.frame(end.saturating_sub(count)..end, 0).unwrap_or_default();
+    left.iter().zip(right).map(|(&left, &right)| [left, right]).collect()
+}

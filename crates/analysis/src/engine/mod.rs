@@ -1,0 +1,162 @@
+//! The stages that live and whole-recording analysis share, stepped 32 ms at a time.
+
+pub mod detail;
+
+use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
+use panogram_dsp::resampling::{Intake, SAMPLE_RATES_HZ};
+use panogram_dsp::spectrum::Spectrum;
+
+use crate::input::error::Error;
+use crate::input::gaps::Gaps;
+use crate::input::settings::{Method, Settings};
+use crate::papers::{GaussianLocator, LaplacianLocator};
+use crate::parts::covariances::Covariances;
+use crate::pictures::panogram::{Column, Panogram};
+use crate::sources::default_locator::DefaultLocator;
+use crate::sources::locator::{Locator, UPDATE_SAMPLES};
+
+/// 32 ms, for 31.25 panogram columns a second.
+pub const STEP_SAMPLES: usize = 1536;
+const _: () = assert!(UPDATE_SAMPLES.is_multiple_of(STEP_SAMPLES as u64), "an update falls at the end of a step");
+/// 85 ms: long enough to resolve a bass note, short enough to show a hi-hat.
+const FRAME_SAMPLES: u64 = 4096;
+/// How much audio is kept to be measured again, and how much of it is when the range changes.
+pub const KEPT_AUDIO_S: usize = 16;
+const REMEASURED_S: f64 = 8.0;
+
+pub struct Engine {
+    pub settings: Settings,
+    pub audio: AudioHistory,
+    pub locator: Box<dyn Locator>,
+    pub covariances: Covariances,
+    pub panogram: Panogram,
+    intake: Intake,
+    waiting: Vec<[f32; 2]>,
+    consumed: usize,
+    spectrum: Spectrum,
+    gaps: Gaps,
+    last_boundary: u64,
+}
+
+impl Engine {
+    pub fn new(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
+        if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
+            return Err(Error::SampleRate(sample_rate_hz));
+        }
+        let spectrum = Spectrum::new(FRAME_SAMPLES as usize, *Settings::FREQUENCY_HZ.end());
+        Ok(Self {
+            settings: settings.clamped(),
+            audio: AudioHistory::new(KEPT_AUDIO_S * RATE_HZ),
+            locator: locator_for(settings.method, 0),
+            covariances: Covariances::new(spectrum.bin_count(), spectrum.bin_hz()),
+            panogram: Panogram::new(spectrum.bin_count(), spectrum.bin_hz()),
+            intake: Intake::new(sample_rate_hz.round() as usize),
+            waiting: Vec::new(),
+            consumed: 0,
+            spectrum,
+            gaps: Gaps::default(),
+            last_boundary: 0,
+        })
+    }
+
+    pub fn set_settings(&mut self, settings: Settings) {
+        let settings = settings.clamped();
+        let is_same_range = (settings.min_hz, settings.max_hz) == (self.settings.min_hz, self.settings.max_hz);
+        if settings.method != self.settings.method {
+            self.locator = locator_for(settings.method, self.audio.end());
+        } else if !is_same_range && matches!(settings.method, Method::Default | Method::Laplacian) {
+            // These remember the song, and what was heard in another range is no evidence in this one.
+            self.locator = locator_for(settings.method, self.remeasured_since());
+        }
+        self.settings = settings;
+    }
+
+    /// Changes the settings when no audio will follow soon, so a new method takes the recent audio too.
+    pub fn reconsider(&mut self, settings: Settings) {
+        let settings = settings.clamped();
+        let is_other_method = settings.method != self.settings.method;
+        let is_other_range = (settings.min_hz, settings.max_hz) != (self.settings.min_hz, self.settings.max_hz);
+        self.settings = settings;
+        if is_other_method || is_other_range {
+            self.locator = locator_for(settings.method, self.remeasured_since());
+            self.locator.advance(&self.audio, &self.settings);
+        }
+    }
+
+    fn remeasured_since(&self) -> u64 {
+        self.audio.end().saturating_sub(history::samples(REMEASURED_S)).next_multiple_of(UPDATE_SAMPLES)
+    }
+
+    /// Queues audio for [`step`](Self::step).
+    pub fn feed(&mut self, frames: &[[f32; 2]]) {
+        self.waiting.drain(..std::mem::take(&mut self.consumed));
+        self.intake.push(frames, &mut self.waiting);
+    }
+
+    /// Takes in the next 32 ms, if that much is queued, and passes its column to `on_column`.
+    pub fn step(&mut self, on_column: Option<&mut dyn FnMut(Column)>) -> bool {
+        let Some(frames) = self.waiting.get(self.consumed..self.consumed + STEP_SAMPLES) else {
+            return false;
+        };
+        self.audio.extend(frames);
+        self.consumed += STEP_SAMPLES;
+        let end = self.audio.end();
+        let middle_s = self.time_s(end.saturating_sub(FRAME_SAMPLES / 2));
+        if let Some(start) = end.checked_sub(FRAME_SAMPLES) {
+            let stokes = self.spectrum.transform(self.audio.frame(start..end, 0));
+            self.covariances.add_frame(stokes);
+            if let Some(on_column) = on_column {
+                on_column(self.panogram.column(middle_s, stokes, &self.settings));
+            }
+        }
+        if self.is_at_update() {
+            self.covariances.finish_moment(end, self.settings.history_s);
+            self.locator.advance(&self.audio, &self.settings);
+        }
+        true
+    }
+
+    /// Completes the last update with silence. The cut itself, a click, is not measured.
+    pub fn finish_update(&mut self) {
+        self.audio.splice();
+        (self.waiting, self.consumed) = (vec![[0.0; 2]; UPDATE_SAMPLES as usize], 0);
+        while !self.is_at_update() {
+            self.step(None);
+        }
+    }
+
+    pub fn is_at_update(&self) -> bool {
+        self.audio.end().is_multiple_of(UPDATE_SAMPLES)
+    }
+
+    /// Notes that `seconds` of audio are missing. Nothing is measured across the gap.
+    pub fn skip(&mut self, seconds: f64) {
+        let unused = self.waiting.len() - self.consumed + self.intake.restart();
+        self.waiting.truncate(self.consumed);
+        self.gaps.add(self.audio.end(), seconds + history::seconds(unused as u64));
+        self.audio.splice();
+    }
+
+    /// The time in the input of a sample in the audio history.
+    pub fn time_s(&self, sample: u64) -> f64 {
+        self.gaps.skipped_s(sample) + history::seconds(sample)
+    }
+
+    /// The boundaries up to sample `until` that have not been returned before.
+    pub fn take_boundaries_s(&mut self, until: u64) -> Vec<f64> {
+        let segments = self.locator.segments(self.last_boundary);
+        let ends = segments.iter().map(|span| span.end).filter(|&end| end > self.last_boundary && end <= until);
+        let ends: Vec<u64> = ends.collect();
+        self.last_boundary = ends.last().copied().unwrap_or(self.last_boundary);
+        ends.into_iter().map(|end| self.time_s(end)).collect()
+    }
+}
+
+/// The locator for the chosen method, starting at sample `start`.
+pub fn locator_for(method: Method, start: u64) -> Box<dyn Locator> {
+    match method {
+        Method::Default => Box::new(DefaultLocator::new(start)),
+        Method::Icassp2018 | Method::Thesis2017 => Box::new(GaussianLocator::new(start)),
+        Method::Laplacian => Box::new(LaplacianLocator::new(start)),
+    }
+}

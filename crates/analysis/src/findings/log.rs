@@ -1,0 +1,166 @@
+//! Every fault since the start, with its times.
+
+use super::cancellation::Cancellations;
+use super::causes::{self, Symptoms};
+use super::dead::Channel;
+use super::inverted;
+use super::lean::Leans;
+use super::persistence::{Heard, ONE_PASSAGE_S, Persistence, Track, Verdict};
+use super::sources::{self, SourceFault, Suspects};
+use crate::layout::Layout;
+use crate::layout::fault::{Cause, Fault, Side};
+use crate::layout::readings::SILENT_DB;
+use crate::meters::meter::Observation;
+use crate::meters::offset::Alignment;
+use crate::meters::passage::Passage;
+use crate::meters::powers::Powers;
+
+/// A passage this far below the loudest so far is a pause or the end of a fade, and says nothing.
+const PAUSE_DB: f32 = 45.0;
+/// Leans and cancelling ranges are matters of degree, which a briefer sound shows by chance.
+const LEAST_SOUND_S: f64 = 1.0;
+
+/// Two passages, of which the first may be short.
+const INVERTED: Persistence = Persistence { run_s: 1.8, share: 0.5, live_wait_s: 1.8, patience_s: ONE_PASSAGE_S };
+/// Longer, because a delayed source that plays alone for a phrase looks the same.
+const OFFSET: Persistence = Persistence { run_s: 5.0, share: 0.4, live_wait_s: 5.0, patience_s: ONE_PASSAGE_S };
+/// Two offsets are one if they differ by less than this many samples, or this part of their size.
+const SAME_SAMPLES: f32 = 0.7;
+const SAME_SHARE: f32 = 0.1;
+const MOST_OFFSETS: usize = 8;
+
+struct Offset {
+    latest_samples: f32,
+    /// Its evidence is the offset in samples times the seconds that it held.
+    track: Track<f64>,
+}
+
+pub struct Log {
+    sample_rate_hz: f64,
+    /// From the first sound to the last, and how much of that was sound.
+    whole_s: Option<[f64; 2]>,
+    sound_s: f64,
+    loudest_db: f32,
+    channels: [Channel; 2],
+    leans: [Leans; 2],
+    inverted: Track<Powers>,
+    offsets: Vec<Offset>,
+    cancellations: Cancellations,
+    suspects: Suspects,
+}
+
+impl Log {
+    pub fn new(sample_rate_hz: f64) -> Self {
+        Self {
+            sample_rate_hz,
+            whole_s: None,
+            sound_s: 0.0,
+            loudest_db: SILENT_DB,
+            channels: Side::BOTH.map(Channel::new),
+            leans: Side::BOTH.map(Leans::new),
+            inverted: Track::new(INVERTED),
+            offsets: Vec::new(),
+            cancellations: Cancellations::new(),
+            suspects: Suspects::default(),
+        }
+    }
+
+    pub fn take(&mut self, observation: Observation) {
+        match observation {
+            Observation::Levels { powers, span_s } => self.judge_levels(powers, span_s),
+            Observation::Passage(passage) => self.judge(passage),
+        }
+    }
+
+    /// Takes the time-domain powers of a quarter of a second or so, which place a dropout more exactly.
+    pub fn judge_levels(&mut self, powers: Powers, span_s: [f64; 2]) {
+        // One glitch must not make all that follows a pause.
+        self.loudest_db = self.loudest_db.max(powers.level_db().min(0.0));
+        let sounding = Some(powers).filter(|&powers| self.is_sound(powers));
+        self.channels.iter_mut().for_each(|channel| channel.note(sounding, span_s));
+    }
+
+    fn is_sound(&self, powers: Powers) -> bool {
+        powers.level_db() > SILENT_DB.max(self.loudest_db - PAUSE_DB)
+    }
+
+    pub fn judge(&mut self, passage: &Passage) {
+        let span_s = passage.span_s;
+        let total = passage.thirds.total();
+        let sounding = Some(passage).filter(|_| self.is_sound(total));
+        if sounding.is_some() {
+            self.sound_s += passage.length_s();
+            self.whole_s.get_or_insert(span_s)[1] = span_s[1];
+        }
+
+        // With a dead channel there is no balance or phase to speak of.
+        let stereo = sounding.filter(|_| !self.channels.iter().any(|channel| channel.is_dead_in(total)));
+        let energies = stereo.map(Passage::energies);
+        self.leans.iter_mut().for_each(|leans| leans.note(energies.as_ref(), span_s));
+        self.inverted.note(stereo.map_or(Verdict::Unclear, inverted::verdict), span_s);
+        self.note_alignment(stereo.map_or(Alignment::Unclear, |passage| passage.alignment), span_s);
+        self.cancellations.note(energies.as_ref(), span_s);
+    }
+
+    fn note_alignment(&mut self, alignment: Alignment, span_s: [f64; 2]) {
+        let mut verdicts = vec![Verdict::new(false, alignment != Alignment::Unclear, 0.0); self.offsets.len() + 1];
+        if let Alignment::Offset { samples, .. } = alignment {
+            let index = self.offset_like(samples);
+            self.offsets[index].latest_samples = samples;
+            verdicts[index] = Verdict::Holds(f64::from(samples) * (span_s[1] - span_s[0]));
+        }
+        self.offsets.iter_mut().zip(verdicts).for_each(|(offset, verdict)| offset.track.note(verdict, span_s));
+    }
+
+    /// The index of the offset that this one continues, or of a new one in place of the briefest.
+    fn offset_like(&mut self, samples: f32) -> usize {
+        let reach = SAME_SAMPLES.max(SAME_SHARE * samples.abs());
+        if let Some(index) = self.offsets.iter().position(|known| (known.latest_samples - samples).abs() < reach) {
+            return index;
+        }
+        self.offsets.sort_by(|a, b| b.track.held_s().total_cmp(&a.track.held_s()));
+        self.offsets.truncate(MOST_OFFSETS - 1);
+        self.offsets.push(Offset { latest_samples: samples, track: Track::new(OFFSET) });
+        self.offsets.len() - 1
+    }
+
+    /// Live: the faults so far, given the layout of the last `span_s`.
+    pub fn follow(&mut self, layout: &Layout, span_s: [f64; 2]) -> Vec<Fault> {
+        let heard = Heard { sound_s: self.sound_s, is_all: false };
+        let of_sources = self.suspects.follow(&layout.sources, span_s, heard);
+        self.faults(heard, layout, of_sources)
+    }
+
+    /// The faults of a whole recording, given its layout.
+    pub fn conclude(mut self, layout: &Layout) -> Vec<Fault> {
+        let Some(whole_s) = self.whole_s else { return Vec::new() };
+        self.faults(
+            Heard { sound_s: self.sound_s, is_all: true },
+            layout,
+            sources::of_recording(&layout.sources, whole_s),
+        )
+    }
+
+    fn faults(&mut self, heard: Heard, layout: &Layout, of_sources: Vec<SourceFault>) -> Vec<Fault> {
+        let mut channels: Vec<Fault> = self.channels.iter_mut().filter_map(|channel| channel.fault(heard)).collect();
+        if channels.len() == Side::BOTH.len() {
+            // The sides take turns, as hard-panned parts do.
+            channels.clear();
+        }
+        channels.extend(self.inverted.confirm(heard).map(|found| {
+            let loss_db = found.evidence.mono_loss_db();
+            found.into_fault(Cause::ChannelInverted { loss_db })
+        }));
+        for found in self.offsets.iter_mut().filter_map(|offset| offset.track.confirm(heard)) {
+            let samples = found.evidence / found.held_s;
+            let delay_ms = (1000.0 * samples / self.sample_rate_hz) as f32;
+            channels.push(found.into_fault(Cause::ChannelOffset { delay_ms, samples: samples as f32 }));
+        }
+        let mut cancellations = Vec::new();
+        if heard.sound_s >= LEAST_SOUND_S {
+            channels.extend(self.leans.iter_mut().filter_map(|leans| leans.fault(heard, &layout.sources)));
+            cancellations = self.cancellations.faults(heard);
+        }
+        causes::one_for_each(Symptoms { channels, cancellations, of_sources }, layout, heard.sound_s)
+    }
+}

@@ -1,0 +1,193 @@
+//! Finds whether one whole channel is late, from the peak of the whitened cross-correlation.
+//!
+//! A delayed source makes a peak too. The difference is that undoing a channel's offset helps the
+//! whole spectrum, while undoing a source's delay spoils whatever else plays.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use realfft::num_complex::{Complex32, Complex64};
+use realfft::{ComplexToReal, RealFftPlanner};
+
+use super::cross_spectrum::{self, Bins, CrossSpectrum};
+use super::powers::Powers;
+use super::thirds::Thirds;
+
+/// A little more than the 100 ms that are promised.
+const LONGEST_S: f64 = 0.105;
+/// A peak nearer to zero than this is no offset.
+const LEAST_SAMPLES: f32 = 0.7;
+/// Bins are whitened down to this part of their mean power, so that empty ones add no noise.
+const WHITENING_FLOOR: f32 = 1e-3;
+/// Above this, bins count for less by 1.5 dB an octave, or the cymbals alone would decide.
+const TILT_HZ: f64 = 100.0;
+/// A peak is 1 if every bin agrees with it. Unrelated channels reach about 0.05.
+const LEAST_PEAK: f32 = 0.15;
+/// A steady tone has many peaks. No other may reach this part of the highest ...
+const MOST_RIVAL: f32 = 0.8;
+/// ... and one at zero, where something is on time, not even this part.
+const MOST_AT_ZERO: f32 = 0.3;
+/// In one octave a delay looks like a shift of phase, so this part of the energy must lie outside any.
+const LEAST_BEYOND_OCTAVE: f64 = 0.01;
+const BANDS_PER_OCTAVE: usize = 3;
+/// In less audio than this, unrelated channels have peaks too.
+const SHORTEST_S: f64 = 0.25;
+/// A band is spoilt if its correlation was above the first and falls by the second ...
+const CORRELATED: f32 = 0.5;
+const SPOILT_BY: f32 = 0.2;
+/// ... which chance does to no more than this part of them.
+const MOST_SPOILT: f32 = 0.12;
+/// With the offset undone, the bands' mean correlation is at least this, and in phase.
+const LEAST_CORRELATION: f32 = 0.25;
+const MOST_QUADRATURE: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Alignment {
+    /// Something in the passage is on time.
+    OnTime,
+    Unclear,
+    /// Positive when the right channel leads. The polarity is that with the offset undone.
+    Offset {
+        samples: f32,
+        is_inverted: bool,
+    },
+}
+
+pub struct OffsetFinder {
+    /// The sum of the passage's frames.
+    bins: Bins,
+    bin_hz: f64,
+    tilts: Vec<f32>,
+    sizes: Vec<f32>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    whitened: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    /// After [`correlate`](Self::correlate), index `most_lag` is the lag of zero.
+    correlation: Vec<f32>,
+    most_lag: usize,
+}
+
+impl OffsetFinder {
+    pub fn new(spectrum: &CrossSpectrum, sample_rate_hz: f64) -> Self {
+        let inverse = RealFftPlanner::new().plan_fft_inverse(spectrum.fft_length());
+        let count = spectrum.bins.left.len();
+        let tilt = |bin: usize| {
+            let ratio = bin as f64 * spectrum.bin_hz / TILT_HZ;
+            if ratio < 1.0 { ratio as f32 } else { ratio.sqrt().recip() as f32 }
+        };
+        Self {
+            bins: Bins::new(count),
+            bin_hz: spectrum.bin_hz,
+            tilts: (0..count).map(tilt).collect(),
+            sizes: vec![0.0; count],
+            whitened: inverse.make_input_vec(),
+            scratch: inverse.make_scratch_vec(),
+            correlation: inverse.make_output_vec(),
+            most_lag: (LONGEST_S * sample_rate_hz) as usize,
+            inverse,
+        }
+    }
+
+    pub fn add(&mut self, frame: &Bins) {
+        self.bins.add(frame);
+    }
+
+    /// Judges the frames that were added since the last call, given their bands and their length.
+    pub fn take(&mut self, thirds: &Thirds, length_s: f64) -> Alignment {
+        let octaves = thirds.0.windows(BANDS_PER_OCTAVE).map(|bands| bands.iter().map(|band| band.power()).sum());
+        let is_broad = octaves.fold(0.0, f64::max) < (1.0 - LEAST_BEYOND_OCTAVE) * thirds.total().power();
+        let alignment = if is_broad && length_s >= SHORTEST_S { self.judge(thirds) } else { Alignment::Unclear };
+        self.bins.clear();
+        alignment
+    }
+
+    fn judge(&mut self, thirds: &Thirds) -> Alignment {
+        let full_peak = self.correlate(thirds.total().power() as f32);
+        let by_lag = &self.correlation[..=2 * self.most_lag];
+        let Some((index, rival)) = highest_peak(by_lag) else { return Alignment::Unclear };
+        let peak = by_lag[index];
+        if peak.abs() <= LEAST_PEAK * full_peak {
+            return Alignment::Unclear;
+        }
+        // The vertex of the parabola through the peak and its neighbours.
+        let before = by_lag[index - 1];
+        let after = by_lag[index + 1];
+        let lag = index as f32 - self.most_lag as f32 + 0.5 * (before - after) / (before - 2.0 * peak + after);
+        let at_zero = &by_lag[self.most_lag - 1..=self.most_lag + 1];
+        if lag.abs() < LEAST_SAMPLES || (is_peak(at_zero) && at_zero[1] > MOST_AT_ZERO * peak.abs()) {
+            return Alignment::OnTime;
+        }
+        if rival > MOST_RIVAL * peak.abs() {
+            return Alignment::Unclear;
+        }
+        let undone = self.undo(lag, peak.signum());
+        let is_spoilt = |&(band, was): &(usize, Powers)| {
+            was.correlation() > CORRELATED && undone.0[band].correlation() < was.correlation() - SPOILT_BY
+        };
+        if thirds.audible().filter(is_spoilt).count() as f32 > MOST_SPOILT * thirds.audible().count() as f32 {
+            return Alignment::OnTime;
+        }
+        let correlation = undone.mean(Powers::correlation);
+        let quadrature = undone.mean(Powers::quadrature_correlation);
+        if correlation < LEAST_CORRELATION || quadrature.abs() > MOST_QUADRATURE * correlation {
+            return Alignment::Unclear;
+        }
+        Alignment::Offset { samples: -lag, is_inverted: peak < 0.0 }
+    }
+
+    /// Fills in the correlation by the right channel's lag. Returns the most that it could be.
+    fn correlate(&mut self, power: f32) -> f32 {
+        let Bins { left, right, in_phase, quadrature } = &self.bins;
+        let floor = (WHITENING_FLOOR * power / left.len() as f32).max(f32::MIN_POSITIVE);
+        self.whitened[left.len()..].fill(Complex32::ZERO);
+        let powers = left.iter().zip(right).zip(&self.tilts);
+        let crosses = in_phase.iter().zip(quadrature);
+        let outputs = self.whitened.iter_mut().zip(&mut self.sizes);
+        for ((whitened, size), (((left, right), tilt), (&re, &im))) in outputs.zip(powers.zip(crosses)) {
+            *whitened = Complex32::new(re, im) * (tilt / (0.5 * (left + right) + floor));
+            *size = whitened.norm_sqr().sqrt();
+        }
+        self.whitened[0] = Complex32::ZERO;
+        self.inverse
+            .process_with_scratch(&mut self.whitened, &mut self.correlation, &mut self.scratch)
+            .expect("buffers made by this transform, with real ends");
+        self.correlation.rotate_right(self.most_lag);
+        2.0 * cross_spectrum::sum(&self.sizes) as f32
+    }
+
+    /// The bands with the right channel advanced by `lag` samples and multiplied by `sign`.
+    fn undo(&mut self, lag: f32, sign: f32) -> Thirds {
+        let step = Complex64::cis(TAU * f64::from(lag) / self.correlation.len() as f64);
+        let mut turn = Complex64::from(f64::from(sign));
+        for (in_phase, quadrature) in self.bins.in_phase.iter_mut().zip(&mut self.bins.quadrature) {
+            let turned = Complex64::new((*in_phase).into(), (*quadrature).into()) * turn;
+            *in_phase = turned.re as f32;
+            *quadrature = turned.im as f32;
+            turn *= step;
+        }
+        Thirds::of(&self.bins, self.bin_hz)
+    }
+}
+
+/// Whether the middle of three values is farthest from zero.
+fn is_peak(three: &[f32]) -> bool {
+    three[1].abs() > three[0].abs() && three[1].abs() >= three[2].abs()
+}
+
+/// The index of the peak that is farthest from zero, and the size of the next.
+fn highest_peak(values: &[f32]) -> Option<(usize, f32)> {
+    let mut index = None;
+    let mut highest = 0.0;
+    let mut rival = 0.0;
+    for (start, three) in values.windows(3).enumerate() {
+        let size = three[1].abs();
+        if size > rival && is_peak(three) {
+            rival = size.min(highest);
+            if size > highest {
+                highest = size;
+                index = Some(start + 1);
+            }
+        }
+    }
+    Some((index?, rival))
+}

@@ -1,0 +1,47 @@
+//! What the editor draws behind the sources.
+
+use panogram_dsp::slices::blend;
+
+use super::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap};
+use crate::sources::locator::Dot;
+
+/// One moment of a panogram.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub time_s: f64,
+    pub values: ByAngle,
+}
+
+/// Pan by frequency, both ways, as means over time.
+#[derive(Clone, Debug)]
+pub struct Maps {
+    pub power: FrequencyMap,
+    /// Of one block. It stays empty under a method that measures no regions.
+    pub density: FrequencyMap,
+}
+
+impl Default for Maps {
+    fn default() -> Self {
+        let empty = vec![[0.0; ANGLE_BINS]; FREQUENCY_ROWS];
+        Self { power: empty.clone(), density: empty }
+    }
+}
+
+impl Maps {
+    /// Moves `part` of the way to `other`.
+    pub fn blend(&mut self, other: &Self, part: f32) {
+        blend(self.power.as_flattened_mut(), other.power.as_flattened(), part);
+        blend(self.density.as_flattened_mut(), other.density.as_flattened(), part);
+    }
+}
+
+/// All that is new since the last one.
+#[derive(Default)]
+pub struct Detail {
+    /// The sharp panogram's rows, oldest first.
+    pub densities: Vec<Row>,
+    pub maps: Maps,
+    pub dots: Vec<Dot>,
+    /// The newest audio, for a vectorscope.
+    pub frames: Vec<[f32; 2]>,
+}

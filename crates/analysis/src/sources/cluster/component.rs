@@ -1,0 +1,230 @@
+//! One point component: its evidence over the whole song, and its M-step (`docs/model.md`,
+//! equations 14, 18 and 19).
+//!
+//! A segment that leaves the history is never visited again, but its statistics stay in the
+//! component. So the fit is one incremental EM (Neal & Hinton 1998) over all that has been heard.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::density::Peak;
+use super::history::{Entry, History};
+use super::statistics::{Sums, ratio};
+use crate::sources::measure::block::BLOCK_SAMPLES;
+
+const LONGEST_PAN_STEP_RAD: f32 = 0.03;
+const LONGEST_DELAY_STEP_S: f32 = 5e-5;
+const LONGEST_LOG_VARIANCE_STEP: f32 = 1.5;
+/// A delay must be this many standard errors from zero, by how well the bands agree on it, ...
+const DELAY_ERRORS: f32 = 4.0;
+/// ... and this part of one region's error, since bleed biases the phases of all alike.
+const DELAY_RESOLUTIONS: f32 = 0.7;
+/// One that is longer than the first is never dropped, and one shorter than the second always is.
+const LASTING_DELAY_S: f32 = 2e-4;
+const SHORTEST_DELAY_S: f32 = 3e-7;
+/// The range of a component's own width. A wider one would take in its neighbours' regions.
+const WIDTH_DEG: Range<f32> = 0.03..1.5;
+/// A stretch is heard if its log-likelihood ratio reaches this ...
+const HEARD_NATS: f32 = 6.0;
+/// ... and this times the root of what is usual for a stretch that long. The root lets a source be
+/// heard under a full mix although it had a solo.
+const HEARD_PER_ROOT_NAT: f32 = 0.7;
+/// After a pause of 3 s, a stretch begins only with this many times that, which a stray note of a
+/// neighbour seldom gives.
+const PAUSE_SAMPLES: u64 = 24 * BLOCK_SAMPLES;
+const ENTRY_FACTOR: f32 = 2.0;
+/// Within its segment it begins and ends at blocks with this part of the mean evidence.
+const EDGE_PART: f32 = 0.3;
+/// A shorter stretch than this is as likely to be two neighbours on one note.
+const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
+/// Stretches this close are one.
+const JOINED_SAMPLES: u64 = 8 * BLOCK_SAMPLES;
+/// Beyond this many stretches, the two with the shortest pause between them are joined.
+const MOST_STRETCHES: usize = 256;
+
+pub struct Component {
+    /// Tells it from every other component that its mixture has had.
+    pub key: u32,
+    pub peak: Peak,
+    /// The statistics of each block in the history. Those not yet visited are zero.
+    pub by_block: VecDeque<Sums>,
+    /// The history's statistics, and the song's with each passage counted once.
+    pub recent: Sums,
+    pub song: Sums,
+    /// How many M-steps it has had.
+    pub updates: usize,
+    /// Whether it is a known position, which makes room only when too many are known.
+    pub is_known: bool,
+    /// The statistics and the samples of the segments that it was heard in before the history.
+    past: Sums,
+    past_stretches: Vec<Range<u64>>,
+    /// The first sample that it could have been heard in.
+    first_sample: u64,
+}
+
+impl Component {
+    pub fn new(key: u32, peak: Peak, history: &History) -> Self {
+        Self {
+            key,
+            peak,
+            by_block: vec![Sums::default(); history.len()].into(),
+            recent: Sums::default(),
+            song: Sums::default(),
+            updates: 0,
+            is_known: false,
+            past: Sums::default(),
+            past_stretches: Vec::new(),
+            first_sample: history.start(),
+        }
+    }
+
+    pub fn sum_over(&self, blocks: Range<usize>) -> Sums {
+        Sums::of(self.by_block.range(blocks))
+    }
+
+    /// Equation 19: the log-likelihood ratio at which a stretch of this many blocks is heard.
+    pub fn needed_nats(&self, blocks: usize) -> f32 {
+        (HEARD_PER_ROOT_NAT * (self.song.usual_block_nats() * blocks as f32).sqrt()).max(HEARD_NATS)
+    }
+
+    fn is_heard_in(&self, blocks: Range<usize>) -> bool {
+        self.by_block.range(blocks.clone()).map(Sums::ratio_nats).sum::<f32>() >= self.needed_nats(blocks.len())
+    }
+
+    /// The samples in which it has been heard, oldest first.
+    pub fn stretches(&self, history: &History) -> Vec<Range<u64>> {
+        let mut stretches = self.past_stretches.clone();
+        for segment in &history.segments {
+            if let Some(span) = self.stretch_in(history, segment, stretches.last()) {
+                extend(&mut stretches, span);
+            }
+        }
+        let is_long = |stretch: &Range<u64>| stretch.end - stretch.start >= SHORTEST_STRETCH_SAMPLES;
+        if stretches.iter().any(is_long) {
+            stretches.retain(is_long);
+        }
+        stretches
+    }
+
+    /// The samples of a segment in which it plays, given the `last` stretch before.
+    fn stretch_in(&self, history: &History, segment: &Range<usize>, last: Option<&Range<u64>>) -> Option<Range<u64>> {
+        let goes_on = last.is_some_and(|last| last.end + PAUSE_SAMPLES > history.span(segment.clone()).start);
+        let ratio_nats = self.sum_over(segment.clone()).ratio_nats();
+        if ratio_nats < self.needed_nats(segment.len()) * if goes_on { 1.0 } else { ENTRY_FACTOR } {
+            return None;
+        }
+        let is_loud =
+            |&index: &usize| self.by_block[index].ratio_nats() > EDGE_PART * ratio_nats / segment.len() as f32;
+        Some(history.span(segment.clone().find(is_loud)?..segment.clone().rfind(is_loud)? + 1))
+    }
+
+    fn has_heard_before(&self, entry: &Entry) -> bool {
+        entry.previous_hearing.is_some_and(|sample| sample >= self.first_sample)
+    }
+
+    /// The statistics of those of a segment's blocks that are `wanted`.
+    fn segment_sums(&self, history: &History, segment: &Range<usize>, wanted: impl Fn(&Entry) -> bool) -> Sums {
+        let blocks = segment.clone().filter(|&index| wanted(&history.entries[index]));
+        Sums::of(blocks.map(|index| &self.by_block[index])).into_segment(self.peak.position.pan_rad)
+    }
+
+    /// Lets go of the history's first segment. A rest is no evidence against a position, so only a
+    /// segment that it was heard in is remembered.
+    pub fn retire_first_segment(&mut self, history: &History) {
+        let segment = &history.segments[0];
+        if self.is_heard_in(segment.clone()) {
+            let sums = self.segment_sums(history, segment, |entry| !self.has_heard_before(entry));
+            self.past.add_scaled(&sums, 1.0);
+        }
+        if let Some(span) = self.stretch_in(history, segment, self.past_stretches.last()) {
+            extend(&mut self.past_stretches, span);
+        }
+        self.by_block.drain(segment.clone());
+    }
+
+    pub fn forget_past(&mut self) {
+        self.past = Sums::default();
+        self.past_stretches.clear();
+    }
+
+    /// Equation 18. The latest replay of a passage takes the place of as much earlier evidence as it
+    /// brings, so it adds nothing unless the component has grown stronger.
+    fn add_up(&mut self, history: &History) {
+        let mut first_hearings = self.past;
+        let mut replays = Sums::default();
+        let mut recent = Sums::default();
+        for segment in &history.segments {
+            let first_hearing = self.segment_sums(history, segment, |entry| !self.has_heard_before(entry));
+            first_hearings.add_scaled(&first_hearing, 1.0);
+            if history.entries.range(segment.clone()).any(|entry| self.has_heard_before(entry)) {
+                let is_latest_replay = |entry: &Entry| self.has_heard_before(entry) && !entry.is_superseded;
+                replays.add_scaled(&self.segment_sums(history, segment, is_latest_replay), 1.0);
+                recent.add_scaled(&self.sum_over(segment.clone()), 1.0);
+            } else {
+                recent.add_scaled(&first_hearing, 1.0);
+            }
+        }
+        let replaced = ratio(replays.ratio_nats(), first_hearings.ratio_nats()).clamp(0.0, 1.0);
+        self.song = replays;
+        self.song.add_scaled(&first_hearings, 1.0 - replaced);
+        self.recent = recent;
+    }
+
+    /// The M-step: a Newton step on the song's log-likelihood.
+    pub fn update(&mut self, history: &History) {
+        self.add_up(history);
+        self.updates += 1;
+        let position = self.peak.position;
+        self.peak.position.pan_rad += self.song.all_bands().pan.step_from(position.pan_rad, LONGEST_PAN_STEP_RAD);
+        self.peak.position.delay_s = self.next_delay_s();
+
+        self.peak.variance_rad2 = self.wanted_width_deg().clamp(WIDTH_DEG.start, WIDTH_DEG.end).to_radians().powi(2);
+    }
+
+    /// The width after a step toward the likeliest, if there were no limits on it.
+    pub fn wanted_width_deg(&self) -> f32 {
+        let log_variance = self.peak.variance_rad2.ln();
+        let step = self.song.totals.log_variance.step_from(log_variance, LONGEST_LOG_VARIANCE_STEP);
+        (0.5 * (log_variance + step)).exp().to_degrees()
+    }
+
+    /// Most sources have no delay, and one that the regions do not insist on is noise.
+    fn next_delay_s(&self) -> f32 {
+        let parabola = self.song.all_bands().delay;
+        let present_s = self.peak.position.delay_s;
+        let delay_s = present_s + parabola.step_from(present_s, LONGEST_DELAY_STEP_S);
+        let disagreement: f32 = self.song.bands.iter().map(|band| band.delay.slope_at(delay_s).powi(2)).sum();
+        let error_s = ratio((disagreement + parabola.curvature).sqrt(), parabola.curvature);
+        let resolution_s = ratio(self.song.totals.placing, parabola.curvature).sqrt();
+        let needed_s = (DELAY_ERRORS * error_s).max(DELAY_RESOLUTIONS * resolution_s);
+        if delay_s.abs() > needed_s.clamp(SHORTEST_DELAY_S, LASTING_DELAY_S) { delay_s } else { 0.0 }
+    }
+}
+
+fn extend(stretches: &mut Vec<Range<u64>>, span: Range<u64>) {
+    match stretches.last_mut() {
+        Some(last) if last.end + JOINED_SAMPLES >= span.start => last.end = span.end,
+        _ => stretches.push(span),
+    }
+    if stretches.len() > MOST_STRETCHES {
+        let pause = |&index: &usize| stretches[index].start - stretches[index - 1].end;
+        let later = (1..stretches.len()).min_by_key(pause).unwrap_or(1);
+        stretches[later - 1].end = stretches.remove(later).end;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretches_join_and_stay_bounded() {
+        let blocks = |span: Range<u64>| span.start * BLOCK_SAMPLES..span.end * BLOCK_SAMPLES;
+        let mut stretches = Vec::new();
+        [0..5, 6..8, 1000..1001].into_iter().for_each(|span| extend(&mut stretches, blocks(span)));
+        assert_eq!(stretches, [0..8, 1000..1001].map(blocks));
+        (1..1000).for_each(|index| extend(&mut stretches, blocks(1000 + 20 * index..1005 + 20 * index)));
+        assert_eq!((stretches.len(), &stretches[0]), (MOST_STRETCHES, &blocks(0..8)));
+        assert_eq!(stretches[MOST_STRETCHES - 1].end, 20_985 * BLOCK_SAMPLES);
+    }
+}

@@ -1,0 +1,208 @@
+//! The mixture, and the schedule on which it is fitted.
+//!
+//! Each step visits the newest blocks and a few of the older ones in turn, and then searches for new
+//! components. So the E-step costs the same for any history, and the M-step only adds up stored sums.
+
+use std::ops::Range;
+
+use super::annihilation::{annihilate, rivals};
+use super::component::Component;
+use super::density::Peak;
+use super::expectation::{Background, Term, expect};
+use super::history::History;
+use super::search::Search;
+use super::statistics::Sums;
+use super::weights::Counts;
+use crate::sources::measure::bands::{BANDS, ByBand};
+use crate::sources::measure::block::Block;
+
+/// Every other search looks at the newest 1.5 s, and the rest at this many blocks from all the history.
+const NEWEST_BLOCKS: usize = 12;
+const SAMPLED_BLOCKS: usize = 24;
+const BIRTHS: usize = 2;
+/// At the end of a recording, the whole history is visited this many times.
+const LAST_SWEEPS: usize = 5;
+/// The most components that may be new, and that may be known positions.
+const MOST_NEW: usize = 6;
+const MOST_KNOWN: usize = 32;
+/// A component is new until it has been tried on this part of the history, or this many times.
+const TRIED_PART: f32 = 0.9;
+const TRIED_UPDATES: usize = 10;
+/// Each kind of background keeps about this much of a cell, so that no region is impossible.
+const LEAST_BACKGROUND: f32 = 0.02;
+
+/// How much work a step does.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// It visits this many of the newest blocks, and this many older ones.
+    pub fresh_blocks: usize,
+    pub revisited_blocks: usize,
+    /// The most components that are not known positions.
+    pub most_unknown: usize,
+    pub steps_per_search: usize,
+}
+
+impl Effort {
+    /// For the channels as they are.
+    pub const FULL: Self = Self { fresh_blocks: 8, revisited_blocks: 8, most_unknown: 12, steps_per_search: 1 };
+    /// With a long delay taken out, only the sources that have it and the hard pans are in phase.
+    pub const LIGHT: Self = Self { fresh_blocks: 4, revisited_blocks: 6, most_unknown: 7, steps_per_search: 3 };
+}
+
+#[derive(Default)]
+pub struct Mixture {
+    pub components: Vec<Component>,
+    pub history: History,
+    /// The last sample of the older block that was visited last.
+    revisited: u64,
+    steps: usize,
+    last_key: u32,
+}
+
+impl Mixture {
+    pub fn push(&mut self, block: Block) {
+        self.history.push(block);
+        self.components.iter_mut().for_each(|component| component.by_block.push_back(Sums::default()));
+    }
+
+    /// Groups the history into these segments, and retires those that end by sample `since`.
+    pub fn set_segments(&mut self, spans: &[Range<u64>], since: u64) {
+        self.history.set_segments(spans);
+        self.retire(since);
+    }
+
+    fn retire(&mut self, since: u64) {
+        while self.history.segments.first().is_some_and(|first| self.history.span(first.clone()).end <= since) {
+            self.components.iter_mut().for_each(|component| component.retire_first_segment(&self.history));
+            self.history.drop_first_segment();
+        }
+    }
+
+    /// Drops the evidence of the segments that end by this sample, and of all that went before them.
+    pub fn forget_before(&mut self, sample: u64) {
+        self.retire(sample);
+        self.components.iter_mut().for_each(Component::forget_past);
+    }
+
+    pub fn step(&mut self, search: &mut Search, effort: Effort) {
+        let is_due = self.due_blocks(effort);
+        self.visit(&is_due);
+        if self.history.len() <= NEWEST_BLOCKS {
+            // With so few blocks there is time for another round, so the first sources show sooner.
+            self.visit(&is_due);
+        }
+        if self.steps.is_multiple_of(effort.steps_per_search) {
+            self.search(search, effort);
+        }
+        self.steps += 1;
+    }
+
+    /// Whether to visit each block now. The older ones take turns, from new to old.
+    fn due_blocks(&mut self, effort: Effort) -> Vec<bool> {
+        let older = self.history.len().saturating_sub(effort.fresh_blocks);
+        let mut is_due = vec![false; self.history.len()];
+        is_due[older..].fill(true);
+        let resume = self.history.index_of(self.revisited).saturating_sub(1).min(older);
+        for index in (0..resume).rev().chain((resume..older).rev()).take(effort.revisited_blocks) {
+            is_due[index] = true;
+            self.revisited = self.history.entries[index].block.end;
+        }
+        is_due
+    }
+
+    fn search(&mut self, search: &mut Search, effort: Effort) {
+        let blocks = self.history.len();
+        let turn = self.steps / effort.steps_per_search + 1;
+        let stride = blocks.div_ceil(SAMPLED_BLOCKS).max(1);
+        let searched = match turn % 2 {
+            0 => (blocks.saturating_sub(NEWEST_BLOCKS)..blocks).step_by(1),
+            _ => (turn / 2 % stride..blocks).step_by(stride),
+        };
+        let entries: Vec<_> = searched.map(|index| &self.history.entries[index]).collect();
+        let taken: Vec<_> = self.components.iter().map(|component| component.peak.position).collect();
+        for peak in search.propose(&entries, &taken).into_iter().take(BIRTHS) {
+            if self.make_room(effort.most_unknown) {
+                self.add(peak);
+            }
+        }
+    }
+
+    /// Brings the fit to rest, for when no more audio will come.
+    pub fn converge(&mut self) {
+        let all = vec![true; self.history.len()];
+        (0..LAST_SWEEPS).for_each(|_| self.visit(&all));
+    }
+
+    pub fn add(&mut self, peak: Peak) {
+        self.last_key += 1;
+        self.components.push(Component::new(self.last_key, peak, &self.history));
+    }
+
+    /// Returns whether there is room for a new component, after removing the least promising if need be.
+    fn make_room(&mut self, most_unknown: usize) -> bool {
+        let is_new = |component: &Component| {
+            !component.is_settled() || (component.visited_part() < TRIED_PART && component.updates < TRIED_UPDATES)
+        };
+        let unknown = self.components.iter().filter(|component| !component.is_known);
+        let known_count = self.components.len() - unknown.clone().count();
+        let is_full_of_known = known_count > MOST_KNOWN;
+        if unknown.clone().count() < most_unknown && !is_full_of_known {
+            return true;
+        }
+        if unknown.filter(|component| is_new(component)).count() >= MOST_NEW {
+            return false;
+        }
+        // Among too many known positions, those that have not been heard lately go first.
+        let promise =
+            |component: &Component| if is_full_of_known { component.recent } else { component.song }.promise_nats();
+        let may_go = |component: &&Component| component.is_known == is_full_of_known && !is_new(component);
+        let least = self.components.iter().filter(may_go).min_by(|a, b| promise(a).total_cmp(&promise(b)));
+        let Some(key) = least.map(|component| component.key) else { return false };
+        self.components.retain(|component| component.key != key);
+        true
+    }
+
+    /// One round of EM, whose E-step is taken on the blocks that are due.
+    fn visit(&mut self, is_due: &[bool]) {
+        let usual: Vec<ByBand> =
+            self.components.iter().map(|component| Counts::of(&component.song).usual_mixing()).collect();
+        let counts = self.history.background_counts(0..self.history.len());
+        let usual_background =
+            Background { diffuse: counts.diffuse.usual_mixing(), overlap: counts.overlap.usual_mixing() };
+        let rivals = rivals(&self.components);
+        let due_segments = self.history.segments.iter().filter(|&segment| is_due[segment.clone()].contains(&true));
+        for segment in due_segments.cloned().collect::<Vec<_>>() {
+            let term = |(index, component): (usize, &Component)| Term {
+                peak: component.peak,
+                mixing: Counts::of(&component.sum_over(segment.clone())).segment_mixing(&usual[index]),
+                rival: rivals[index],
+            };
+            let mut terms: Vec<Term> = self.components.iter().enumerate().map(term).collect();
+            let counts = self.history.background_counts(segment.clone());
+            let mut background = Background {
+                diffuse: counts.diffuse.segment_mixing(&usual_background.diffuse),
+                overlap: counts.overlap.segment_mixing(&usual_background.overlap),
+            };
+            normalise(&mut terms, &mut background);
+            for index in segment.filter(|&index| is_due[index]) {
+                let entry = &mut self.history.entries[index];
+                let sums = expect(&entry.block, &terms, &background, &mut entry.coverage);
+                self.components.iter_mut().zip(sums).for_each(|(component, sums)| component.by_block[index] = sums);
+            }
+        }
+        self.components.iter_mut().for_each(|component| component.update(&self.history));
+        annihilate(&mut self.components);
+    }
+}
+
+/// Makes each cell's weights add up to one.
+fn normalise(terms: &mut [Term], background: &mut Background<ByBand>) {
+    for band in 0..BANDS {
+        let diffuse = background.diffuse[band].max(LEAST_BACKGROUND);
+        let overlap = background.overlap[band].max(LEAST_BACKGROUND);
+        let total = diffuse + overlap + terms.iter().map(|term| term.mixing[band]).sum::<f32>();
+        background.diffuse[band] = diffuse / total;
+        background.overlap[band] = overlap / total;
+        terms.iter_mut().for_each(|term| term.mixing[band] /= total);
+    }
+}

@@ -1,0 +1,177 @@
+//! Starting points for new components, from the regions that the mixture does not yet explain.
+
+use panogram_dsp::simd::*;
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
+
+use super::delay_search::DelaySearch;
+use super::density::{Peak, PeakLanes};
+use super::history::Entry;
+use crate::sources::measure::bands::BANDS;
+
+/// The spacing of the trial angles.
+const STEP_DEG: f32 = 1.5;
+/// A trial is wide enough to feel a source between two steps.
+const TRIAL_WIDTH_DEG: f32 = 0.7;
+/// A region that is more precise than this gets a trial of its own.
+const NARROW_TRIAL_DEG: f32 = 0.2;
+/// No trial is made this close to a component, at this frequency.
+const NEAREST_DEG: f32 = 1.2;
+const NEAREST_AT_HZ: f32 = 2000.0;
+/// A trial this close in angle to a better one would find the same source.
+const SHOULDER_DEG: f32 = 1.1 * STEP_DEG;
+/// A trial that gains less is not worth a fit.
+const LEAST_GAIN_NATS: f32 = 10.0;
+/// A trial with a delay was the best of many, and pays this for the search.
+const DELAY_COST_NATS: f32 = 10.0;
+/// In each band, a trial takes the best of no weight and these two.
+const SMALL_MIXING: f32 = 0.005;
+const LARGE_MIXING: f32 = 0.1;
+/// So many delays are tried that one fits a little by chance, so its gain counts for this much, ...
+const DELAYED_PART: f32 = 0.8;
+/// ... this much less for each millisecond, and this much again with inverted polarity.
+const PART_PER_MS: f32 = 0.08;
+const INVERTED_PART: f32 = 0.85;
+
+#[derive(Default)]
+pub struct Search {
+    delays: DelaySearch,
+}
+
+struct Trial {
+    peak: Peak,
+    gain_nats: f32,
+}
+
+/// A new component at a position.
+pub fn first_peak(position: Position) -> Peak {
+    Peak { position, variance_rad2: TRIAL_WIDTH_DEG.to_radians().powi(2) }
+}
+
+impl Search {
+    /// The most promising peaks in these blocks, best first, away from those `taken` and each other.
+    pub fn propose(&mut self, entries: &[&Entry], taken: &[Position]) -> Vec<Peak> {
+        let steps = (2.0 * HARD_PAN_DEG / STEP_DEG) as usize;
+        let panned = (0..=steps).map(|step| Position::from_display(step as f32 * STEP_DEG - HARD_PAN_DEG, 0.0, false));
+        let is_free =
+            |position: &Position| taken.iter().all(|&other| position.distance_deg(other, NEAREST_AT_HZ) > NEAREST_DEG);
+        let positions = panned.chain(self.delays.likeliest(entries, taken)).filter(is_free);
+        let peaks: Vec<Peak> = positions.map(first_peak).chain(most_precise(entries, is_free)).collect();
+        let gains_nats = vectorized!(gains_nats(entries, &peaks));
+        let mut trials: Vec<Trial> =
+            peaks.into_iter().zip(gains_nats).map(|(peak, gain)| Trial::new(peak, gain)).collect();
+        trials.retain(|trial| trial.gain_nats > LEAST_GAIN_NATS);
+        trials.sort_by(|a, b| b.gain_nats.total_cmp(&a.gain_nats));
+        let angle_deg = |trial: &Trial| trial.peak.position.angle_deg();
+        let is_summit = |&index: &usize| {
+            trials[..index].iter().all(|better| (angle_deg(&trials[index]) - angle_deg(better)).abs() > SHOULDER_DEG)
+        };
+        (0..trials.len()).filter(is_summit).map(|index| trials[index].peak).collect()
+    }
+}
+
+/// A narrow peak at the most precise region that has no delay and is free. A source that plays alone
+/// is so much sharper than a trial on the grid that the overlap would explain it better.
+fn most_precise(entries: &[&Entry], is_free: impl Fn(&Position) -> bool) -> Option<Peak> {
+    let mut best = None;
+    let mut least_variance_rad2 = NARROW_TRIAL_DEG.to_radians().powi(2);
+    for pack in entries.iter().flat_map(|entry| &entry.block.packs) {
+        for lane in (0..LANES).filter(|&lane| pack.direction[2][lane].abs() < NARROW_TRIAL_DEG.to_radians()) {
+            let variance_rad2 = pack.spread[lane] / pack.magnification[lane];
+            if variance_rad2 < least_variance_rad2 {
+                let pan_rad = 0.5 * pack.direction[1][lane].atan2(pack.direction[0][lane]);
+                if let Some(position) = Some(Position { pan_rad, delay_s: 0.0 }).filter(&is_free) {
+                    best = Some(position);
+                    least_variance_rad2 = variance_rad2;
+                }
+            }
+        }
+    }
+    best.map(|position| Peak { position, variance_rad2: least_variance_rad2 })
+}
+
+impl Trial {
+    fn new(peak: Peak, mut gain_nats: f32) -> Self {
+        let position = peak.position;
+        if position.delay_s != 0.0 {
+            let polarity_part = if position.is_inverted() { INVERTED_PART } else { 1.0 };
+            let part = DELAYED_PART * (1.0 - PART_PER_MS * 1000.0 * position.delay_s.abs()) * polarity_part;
+            gain_nats = part * gain_nats - DELAY_COST_NATS;
+        }
+        Self { peak, gain_nats }
+    }
+}
+
+/// The log-likelihood that is gained by adding each peak to the mixture, with `2x / (2 + x)` in place
+/// of `ln(1 + x)`. That is quicker, and no single region can gain more than two nats by it.
+#[inline(always)]
+fn gains_nats<S: Simd>(simd: S, entries: &[&Entry], peaks: &[Peak]) -> Vec<f32> {
+    let mut gains_nats = vec![0.0; peaks.len()];
+    let mut trials = Vec::with_capacity(peaks.len());
+    for &peak in peaks {
+        trials.push(PeakLanes::new(simd, peak));
+    }
+    // One band's packs stay in the cache while all the peaks are tried on them.
+    let mut packs = Vec::new();
+    for band in 0..BANDS {
+        packs.clear();
+        for Entry { block, coverage, .. } in entries {
+            let in_band = block.bands[band].clone();
+            packs.extend(block.packs[in_band.clone()].iter().zip(&coverage.inverse_density[in_band]));
+        }
+        for (peak, gain_nats) in trials.iter().zip(&mut gains_nats) {
+            let mut with_small = splat(simd, 0.0);
+            let mut with_large = splat(simd, 0.0);
+            for &(pack, inverse_density) in &packs {
+                let excess = peak.view(simd, pack).density.mul_add(load(simd, inverse_density), -1.0);
+                let small = excess + 2.0 / SMALL_MIXING;
+                let large = excess + 2.0 / LARGE_MIXING;
+                let both = pack.weight(simd) * excess / (small * large);
+                with_small = both.mul_add(large, with_small);
+                with_large = both.mul_add(small, with_large);
+            }
+            *gain_nats += 2.0 * with_small.reduce_sum().max(with_large.reduce_sum()).max(0.0);
+        }
+    }
+    gains_nats
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::super::density::tests::{plain_density, scatter, shape_of};
+    use super::super::expectation::Coverage;
+    use super::*;
+    use crate::sources::measure::block::Block;
+    use crate::sources::measure::made::block_at;
+    use crate::sources::measure::patch::Region;
+
+    /// A block of which nothing is explained yet.
+    pub fn unexplained(block: Block) -> Entry {
+        let coverage = Coverage { inverse_density: vec![[1.0; LANES]; block.packs.len()], ..Coverage::default() };
+        Entry { block, coverage, previous_hearing: None, is_superseded: false }
+    }
+
+    #[test]
+    fn a_trials_gain_equals_its_plain_twin() {
+        let peak = first_peak(Position { pan_rad: 0.3, delay_s: 4e-4 });
+        let regions = scatter(peak.position, 100.0);
+        let plain = |mixing: f32| {
+            let excess = |region: &Region| f64::from(mixing) * (plain_density(region, shape_of(peak)) - 1.0);
+            regions
+                .iter()
+                .map(|region| f64::from(region.weight) * 2.0 * excess(region) / (2.0 + excess(region)))
+                .sum::<f64>()
+        };
+        let found = vectorized!(gains_nats(&[&unexplained(Block::of(0, regions.iter().collect()))], &[peak]))[0];
+        assert!((f64::from(found) / plain(SMALL_MIXING).max(plain(LARGE_MIXING)) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn each_source_that_is_not_taken_is_proposed_once() {
+        let sources = [(-30.0, 0.0), (0.0, 0.0), (21.0, 0.3)].map(|(deg, ms)| Position::from_display(deg, ms, false));
+        let entries: Vec<Entry> = (0..8).map(|index| unexplained(block_at(index, &sources))).collect();
+        let peaks = Search::default().propose(&entries.iter().collect::<Vec<_>>(), &sources[1..2]);
+        let proposals =
+            |source: Position| peaks.iter().filter(|peak| peak.position.distance_deg(source, 2e3) < 1.0).count();
+        assert_eq!(sources.map(proposals), [1, 0, 1], "{peaks:?}");
+    }
+}

@@ -1,0 +1,155 @@
+//! The default method's candidates and movers, as the detections that every method gives.
+
+use std::ops::Range;
+
+use panogram_dsp::history;
+use panogram_dsp::stokes::Position;
+
+use super::alignment::Alignment;
+use crate::sources::cluster::motion::moving_source::Mover;
+use crate::sources::locator::{Detection, Sound};
+use crate::sources::measure::block::BLOCK_SAMPLES;
+use crate::sources::select::candidate::Candidate;
+use crate::sources::select::confidence;
+use crate::sources::select::features::Features;
+use crate::sources::song::activity::HOLD_SAMPLES;
+
+/// How far back a [`Sound`] tells when a position played: 8 s.
+const SOUND_BLOCKS: usize = 64;
+/// A mover is still given for this long after its last note, so that it is seen to fall silent.
+const MOVER_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
+/// A mover's angle is good to about this, and it is drawn wider by its travel in this time.
+const MOVER_ERROR_DEG: f32 = 0.5;
+const MOVER_BLUR_S: f32 = 0.025;
+/// A mover has settled when there is a still source this near to where it ended.
+const SETTLED_DEG: f32 = 2.0;
+/// One that is heard only within this long of that is still the mover.
+const LAST_MOMENTS_S: f64 = 1.0;
+
+/// A candidate, and the decision on it.
+pub struct Judged<'a> {
+    pub alignment: &'a Alignment,
+    pub candidate: Candidate<'a>,
+    pub features: Features,
+    pub confidence: f32,
+}
+
+impl<'a> Judged<'a> {
+    pub fn new(alignment: &'a Alignment, candidate: Candidate<'a>, features: Features) -> Self {
+        Self { alignment, candidate, features, confidence: confidence(&features) }
+    }
+}
+
+/// The detections as of sample `now`. A mover is left out once it has settled as a still source.
+pub fn now(all: &[Judged], now: u64, confidence_needed: f32) -> Vec<Detection> {
+    let mut found: Vec<Detection> = stills(all).map(still).collect();
+    for (mover, judged) in movers(all).filter(|(mover, _)| span(mover).end + MOVER_KEPT_SAMPLES > now) {
+        let moving = moving(mover, judged, now);
+        let is_its_end = |still: &Detection| {
+            still.confidence >= confidence_needed && still.position.distance_deg(moving.position, 0.0) < SETTLED_DEG
+        };
+        if mover.is_followed || !found.iter().any(is_its_end) {
+            found.push(moving);
+        }
+    }
+    found
+}
+
+/// The detections of a whole recording, each with all the times at which it played.
+pub fn throughout(all: &[Judged], confidence_needed: f32) -> Vec<Detection> {
+    let with_stretches = |judged: &Judged| Detection {
+        active: judged.candidate.component.stretches(&judged.alignment.mixture.history),
+        ..still(judged)
+    };
+    let believed: Vec<_> = movers(all).filter(|(_, judged)| judged.confidence >= confidence_needed).collect();
+    let is_its_own = |still: &Detection| !believed.iter().any(|(mover, _)| is_left_by(still, mover));
+    let stills: Vec<Detection> = stills(all).map(with_stretches).filter(is_its_own).collect();
+    stills.into_iter().chain(travels(believed)).collect()
+}
+
+/// Whether a still position is only a mover's last moments, which came too late to be claimed.
+fn is_left_by(still: &Detection, mover: &Mover) -> bool {
+    let is_at_its_end = |active: &Range<u64>| {
+        let reach = history::samples(LAST_MOMENTS_S);
+        active.start + reach >= span(mover).end && active.end <= span(mover).end + reach
+    };
+    (still.position.angle_deg() - mover.last().angle_deg).abs() < SETTLED_DEG && still.active.iter().all(is_at_its_end)
+}
+
+fn stills<'a>(all: &'a [Judged]) -> impl Iterator<Item = &'a Judged<'a>> {
+    all.iter().filter(|judged| judged.candidate.mover.is_none())
+}
+
+fn movers<'a>(all: &'a [Judged]) -> impl Iterator<Item = (&'a Mover, &'a Judged<'a>)> {
+    all.iter().filter_map(|judged| Some((judged.candidate.mover?, judged)))
+}
+
+fn still(Judged { alignment, candidate, confidence, .. }: &Judged) -> Detection {
+    let newest_first = candidate.component.by_block.iter().rev().take(SOUND_BLOCKS);
+    let nats_by_age = newest_first.map(|sums| sums.ratio_nats().max(0.0)).collect();
+    Detection {
+        position: candidate.position,
+        error_deg: candidate.error_deg,
+        width_deg: candidate.width_deg(),
+        delay_spread_ms: candidate.delay_spread_ms(),
+        confidence: *confidence,
+        last_heard: alignment.activity.last_heard(candidate.component),
+        sound: Some(Sound {
+            spectrum: candidate.amplitude_spectrum(),
+            nats_by_age,
+            usual_nats: candidate.sums().usual_block_nats(),
+        }),
+        ..Detection::default()
+    }
+}
+
+fn span(mover: &Mover) -> Range<u64> {
+    history::samples(mover.first_s)..history::samples(mover.last().time_s)
+}
+
+/// A mover where it is at sample `now`.
+fn moving(mover: &Mover, Judged { candidate, confidence, .. }: &Judged, now: u64) -> Detection {
+    let usual_nats = candidate.sums().usual_block_nats();
+    let nats = |age: u64| {
+        let has_played = span(mover).contains(&now.saturating_sub(age * BLOCK_SAMPLES));
+        if has_played { usual_nats } else { 0.0 }
+    };
+    Detection {
+        position: Position::from_display(mover.angle_deg(history::seconds(now)), 0.0, false),
+        error_deg: MOVER_ERROR_DEG,
+        width_deg: MOVER_ERROR_DEG + MOVER_BLUR_S * mover.course().rate_deg_per_s.abs(),
+        confidence: *confidence,
+        last_heard: span(mover).end,
+        trail_rad: mover.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
+        sound: Some(Sound {
+            spectrum: candidate.amplitude_spectrum(),
+            nats_by_age: (1..=SOUND_BLOCKS as u64).map(nats).collect(),
+            usual_nats,
+        }),
+        ..Detection::default()
+    }
+}
+
+/// Each moving source of a whole recording, at the middle of its travel and as wide as half of it.
+/// Movers whose travels overlap are taken as one, which was lost and found again.
+fn travels(mut movers: Vec<(&Mover, &Judged)>) -> Vec<Detection> {
+    movers.sort_by(|(a, _), (b, _)| a.travel_deg.start.total_cmp(&b.travel_deg.start));
+    let mut joined: Vec<(Range<f32>, Detection)> = Vec::new();
+    for (mover, &Judged { confidence, .. }) in movers {
+        if joined.last().is_none_or(|(travel_deg, _)| travel_deg.end + SETTLED_DEG < mover.travel_deg.start) {
+            joined.push((mover.travel_deg.clone(), Detection::default()));
+        }
+        let Some((travel_deg, found)) = joined.last_mut() else { continue };
+        travel_deg.end = travel_deg.end.max(mover.travel_deg.end);
+        found.confidence = found.confidence.max(confidence);
+        found.last_heard = found.last_heard.max(span(mover).end);
+        found.active.push(span(mover));
+    }
+    let over_travel = |(travel_deg, found): (Range<f32>, Detection)| Detection {
+        position: Position::from_display(travel_deg.start.midpoint(travel_deg.end), 0.0, false),
+        width_deg: 0.5 * (travel_deg.end - travel_deg.start),
+        trail_rad: vec![travel_deg.start.to_radians(), travel_deg.end.to_radians()],
+        ..found
+    };
+    joined.into_iter().map(over_travel).collect()
+}

@@ -1,0 +1,202 @@
+//! The default method. `docs/model.md` gives its equations, and `docs/method.md` the reasons.
+
+mod alignment;
+mod cloud;
+mod compensations;
+pub mod detections;
+
+use std::ops::Range;
+
+use panogram_dsp::history::AudioHistory;
+use panogram_dsp::stokes::Position;
+
+use self::alignment::Alignment;
+use self::compensations::Realignments;
+use self::detections::Judged;
+use super::cluster::motion::Motion;
+use super::cluster::search::Search;
+use super::locator::{Detection, Dot, Locator, UPDATE_BLOCKS, UPDATE_SAMPLES};
+use super::measure::Measured;
+use super::measure::block::{BLOCK_SAMPLES, Block};
+use super::select::candidate::{Candidate, Context};
+use super::select::features::{self, Features};
+use super::song::loudness::{LOUD_BLOCKS, Loudness};
+use super::song::replay::Replays;
+use crate::input::settings::Settings;
+
+/// A candidate with this confidence is a known position, whatever the sensitivity.
+const KNOWN_CONFIDENCE: f32 = 0.5;
+/// A new realignment begins this many steps back, 3 s, and catches up by this many at each update.
+const REALIGNED_STEPS: u64 = 12;
+const CATCH_UP_STEPS: usize = 2;
+
+pub struct DefaultLocator {
+    start: u64,
+    direct: Alignment,
+    realignments: Realignments,
+    /// The long delays that were last proposed.
+    leads: Vec<i64>,
+    search: Search,
+    motion: Motion,
+    loudness: Loudness,
+    replays: Replays,
+    /// The known positions, against which the cloud's phases are unwrapped.
+    known: Vec<Position>,
+}
+
+impl DefaultLocator {
+    /// The fit takes one step for each update's audio.
+    /// It begins with the step that holds sample `start`, since long delays are proposed only at a step's end.
+    pub fn new(start: u64) -> Self {
+        let start = start - start % UPDATE_SAMPLES;
+        Self {
+            start,
+            direct: Alignment::new(start, 0),
+            realignments: Realignments::default(),
+            leads: Vec::new(),
+            search: Search::default(),
+            motion: Motion::default(),
+            loudness: Loudness::default(),
+            replays: Replays::default(),
+            known: Vec::new(),
+        }
+    }
+
+    /// Measures, segments and clusters all the audio that is new.
+    pub fn fit(&mut self, audio: &AudioHistory, settings: &Settings) {
+        while self.direct.measurer.waiting_blocks(audio) >= UPDATE_BLOCKS {
+            (0..UPDATE_BLOCKS).for_each(|_| self.measure_block(audio, settings));
+            self.motion.advance(&mut self.direct.mixture.history);
+            self.direct.cluster(&mut self.search, settings.history_s);
+            if self.loudness.has_music_begun() {
+                let music_start = self.direct.mixture.history.end().saturating_sub(LOUD_BLOCKS as u64 * BLOCK_SAMPLES);
+                self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(music_start));
+            }
+        }
+        let steps_back = REALIGNED_STEPS.min((audio.end() - self.start) / UPDATE_SAMPLES);
+        self.realignments.update(&self.leads, audio.end() - steps_back * UPDATE_SAMPLES, audio.end());
+        self.fit_realignments(CATCH_UP_STEPS, audio, settings);
+    }
+
+    /// Brings the fit to rest, for when no more audio will come.
+    pub fn converge(&mut self, audio: &AudioHistory, settings: &Settings) {
+        self.fit_realignments(usize::MAX, audio, settings);
+        self.alignments_mut().for_each(|alignment| alignment.mixture.converge());
+    }
+
+    fn measure_block(&mut self, audio: &AudioHistory, settings: &Settings) {
+        let mut measured = self.direct.measurer.next_block(audio, settings);
+        if let Some(leads) = measured.leads.take() {
+            self.leads = leads;
+        }
+        let end = measured.block.end;
+        self.loudness.add_block(measured.power);
+        let replay = self.replays.push(&measured.fingerprint);
+        self.direct.push(measured, &self.loudness, settings);
+        if let Some(replay) = replay {
+            let since = end.saturating_sub(replay.length_samples);
+            self.alignments_mut()
+                .for_each(|alignment| alignment.mixture.history.mark_replay(since, replay.lag_samples));
+        }
+    }
+
+    fn fit_realignments(&mut self, most_steps: usize, audio: &AudioHistory, settings: &Settings) {
+        for alignment in self.realignments.iter_mut() {
+            for _ in 0..most_steps {
+                if alignment.measurer.waiting_blocks(audio) < UPDATE_BLOCKS {
+                    break;
+                }
+                for _ in 0..UPDATE_BLOCKS {
+                    let measured = alignment.measurer.next_block(audio, settings);
+                    alignment.push(measured, &self.loudness, settings);
+                }
+                alignment.cluster(&mut self.search, settings.history_s);
+            }
+        }
+    }
+
+    fn alignments(&self) -> impl Iterator<Item = &Alignment> {
+        std::iter::once(&self.direct).chain(self.realignments.iter())
+    }
+
+    fn alignments_mut(&mut self) -> impl Iterator<Item = &mut Alignment> {
+        std::iter::once(&mut self.direct).chain(self.realignments.iter_mut())
+    }
+
+    /// Every candidate that could be heard: the still ones, most promising first, and then the movers.
+    pub fn judge(&self) -> Vec<Judged<'_>> {
+        let is_audible = |found: &Candidate| self.loudness.is_source_audible(found.power());
+        let mut stills = Vec::new();
+        for alignment in self.alignments() {
+            stills.extend(alignment.candidates().filter(is_audible).map(|found| (alignment, found)));
+        }
+        stills.sort_by(|(_, a), (_, b)| b.promise_nats.total_cmp(&a.promise_nats));
+        let mut alignments = Vec::new();
+        let mut candidates: Vec<Candidate> = Vec::new();
+        for (alignment, found) in stills {
+            // Two alignments can find one source, and two components can be placed at one detent.
+            if !candidates.iter().any(|better| better.is_at_same_place(&found)) {
+                alignments.push(alignment);
+                candidates.push(found);
+            }
+        }
+        candidates.extend(self.motion.movers.iter().filter_map(Candidate::moving).filter(is_audible));
+        alignments.resize(candidates.len(), &self.direct);
+
+        let realigned: Vec<_> = self.realignments.iter().flat_map(|open| &open.mixture.components).collect();
+        let context =
+            Context { candidates: &candidates, realigned: &realigned, song_power: self.loudness.sounding_power() };
+        let features: Vec<Features> = candidates.iter().map(|found| features::of(found, &context)).collect();
+        let judged = |((alignment, candidate), features)| Judged::new(alignment, candidate, features);
+        alignments.into_iter().zip(candidates).zip(features).map(judged).collect()
+    }
+
+    /// Tells the mixtures which of their components are known positions.
+    fn mark_known(&mut self) {
+        let mut known = self.judge();
+        known.retain(|judged| judged.candidate.mover.is_none() && judged.confidence >= KNOWN_CONFIDENCE);
+        let keys: Vec<(i64, u32)> =
+            known.iter().map(|judged| (judged.alignment.lead_samples, judged.candidate.component.key)).collect();
+        self.known = known.iter().map(|judged| judged.candidate.position).collect();
+        for Alignment { lead_samples, mixture, .. } in self.alignments_mut() {
+            for component in &mut mixture.components {
+                component.is_known = keys.contains(&(*lead_samples, component.key));
+            }
+        }
+    }
+}
+
+impl Locator for DefaultLocator {
+    fn advance(&mut self, audio: &AudioHistory, settings: &Settings) {
+        self.fit(audio, settings);
+        self.mark_known();
+    }
+
+    fn adopt(&mut self, blocks: Vec<Measured>) {
+        self.direct.measurer.adopt(blocks);
+    }
+
+    fn locate(&mut self, audio: &AudioHistory, settings: &Settings) -> Vec<Detection> {
+        detections::now(&self.judge(), audio.end(), settings.confidence_needed())
+    }
+
+    fn conclude(&mut self, audio: &AudioHistory, settings: &Settings) -> Vec<Detection> {
+        self.converge(audio, settings);
+        detections::throughout(&self.judge(), settings.confidence_needed())
+    }
+
+    fn segments(&self, since: u64) -> Vec<Range<u64>> {
+        self.direct.segments.since(since)
+    }
+
+    fn blocks(&self, since: u64) -> Vec<&Block> {
+        self.alignments().flat_map(|alignment| alignment.mixture.history.blocks_since(since)).collect()
+    }
+
+    fn cloud(&self, since: u64, most: usize, _: &Settings) -> Vec<Dot> {
+        let dots = |alignment: &Alignment| {
+            cloud::dots(alignment.mixture.history.blocks_since(since), alignment.lead_s(), &self.known, most)
+        };
+        self.alignments().flat_map(dots).collect()
+    }
+}

@@ -1,0 +1,180 @@
+//! Measurement: from audio to blocks of regions, each with a direction, a spread and a weight
+//! (`docs/model.md`, equations 1 to 6).
+
+pub mod bands;
+pub mod block;
+mod contrast;
+pub mod fingerprint;
+pub mod long_delay;
+#[cfg(test)]
+pub mod made;
+pub mod patch;
+mod tiling;
+
+use std::collections::VecDeque;
+
+use panogram_dsp::history::{self, AudioHistory};
+use panogram_dsp::spectrum::{FIRST_BIN, Spectrum};
+
+use self::bands::HIGHEST_HZ;
+use self::block::{BLOCK_SAMPLES, Block};
+use self::fingerprint::Fingerprinter;
+use self::long_delay::LongDelays;
+use self::patch::Region;
+use self::tiling::{Shape, Tiling, shape};
+use crate::input::settings::Settings;
+
+/// Each frame length and its shapes. Short frames catch drums and onsets, and long ones partials.
+/// A larger region is less pure by chance, so it may be kept at a higher impurity.
+const RESOLUTIONS: [(usize, &[Shape]); 3] = [
+    (512, &[shape(2, 8, 0.25), shape(4, 4, 0.2), shape(4, 16, 0.4), shape(12, 4, 0.35)]),
+    (2048, &[shape(1, 16, 0.25), shape(3, 3, 0.12), shape(4, 8, 0.3), shape(2, 32, 0.4)]),
+    (8192, &[shape(2, 3, 0.06)]),
+];
+
+/// The half-overlapping frames of one length, and the ways in which they are tiled.
+struct Resolution {
+    spectrum: Spectrum,
+    tilings: Vec<Tiling>,
+    next_frame: u64,
+}
+
+/// All that is measured in one block of audio.
+pub struct Measured {
+    pub block: Block,
+    /// Both channels' mean squares, summed, without any DC offset.
+    pub power: f32,
+    /// One word for each frame of [`fingerprint::FRAME_SAMPLES`] that ended in the block.
+    pub fingerprint: Vec<u32>,
+    /// The likely long delays, in every other block of the channels as they are.
+    pub leads: Option<Vec<i64>>,
+}
+
+/// Measures the audio a block at a time, under one alignment of the channels.
+pub struct Measurer {
+    resolutions: Vec<Resolution>,
+    fingerprinter: Fingerprinter,
+    /// Only the channels as they are are searched.
+    long_delays: Option<LongDelays>,
+    /// How many samples early the leading channel is read. Positive for the right one.
+    lead_samples: i64,
+    measured_until: u64,
+    regions: Vec<Region>,
+    adopted: VecDeque<Measured>,
+}
+
+impl Measurer {
+    /// Starts at sample `start`.
+    pub fn new(start: u64, lead_samples: i64) -> Self {
+        let resolution = |&(length, shapes): &(usize, &[Shape])| {
+            let spectrum = Spectrum::new(length, HIGHEST_HZ);
+            let hop_s = history::seconds(length as u64 / 2) as f32;
+            let tiling = |&shape| Tiling::new(shape, spectrum.bin_count(), spectrum.bin_hz(), hop_s);
+            Resolution { tilings: shapes.iter().map(tiling).collect(), spectrum, next_frame: start }
+        };
+        // The shortest frames are half the work, and a realigned source is found well enough without them.
+        let first_resolution = usize::from(lead_samples != 0);
+        Self {
+            resolutions: RESOLUTIONS[first_resolution..].iter().map(resolution).collect(),
+            fingerprinter: Fingerprinter::default(),
+            long_delays: (lead_samples == 0).then(LongDelays::default),
+            lead_samples,
+            measured_until: start,
+            regions: Vec::new(),
+            adopted: VecDeque::new(),
+        }
+    }
+
+    /// How many blocks of the audio are waiting to be measured.
+    pub fn waiting_blocks(&self, audio: &AudioHistory) -> u64 {
+        audio.end().saturating_sub(self.measured_until) / BLOCK_SAMPLES
+    }
+
+    /// Takes blocks that another measurer made of the same audio, so that it need not measure them.
+    /// It must then be given all the rest too.
+    pub fn adopt(&mut self, blocks: Vec<Measured>) {
+        self.adopted.extend(blocks);
+    }
+
+    /// Measures the next block. Audio that is not there counts as silence.
+    pub fn next_block(&mut self, audio: &AudioHistory, settings: &Settings) -> Measured {
+        let end = self.measured_until + BLOCK_SAMPLES;
+        self.measured_until = end;
+        if let Some(measured) = self.adopted.pop_front() {
+            return measured;
+        }
+        self.regions.clear();
+        let mut fingerprint = Vec::new();
+        let mut power_sum = 0.0;
+        for resolution in &mut self.resolutions {
+            let length = resolution.spectrum.length() as u64;
+            while resolution.next_frame + length <= end {
+                let span = resolution.next_frame..resolution.next_frame + length;
+                let since_frame_s = history::seconds(end - span.end) as f32;
+                let stokes = resolution.spectrum.transform(audio.frame(span, self.lead_samples));
+                for tiling in &mut resolution.tilings {
+                    tiling.add_frame(stokes, since_frame_s, &mut self.regions);
+                }
+                if length == fingerprint::FRAME_SAMPLES {
+                    let [total, ..] = stokes;
+                    fingerprint.push(self.fingerprinter.word(total));
+                    power_sum += total[FIRST_BIN..].iter().sum::<f32>();
+                }
+                if let Some(long_delays) =
+                    self.long_delays.as_mut().filter(|_| length == long_delay::FRAME_SAMPLES as u64)
+                {
+                    long_delays.add_frame(stokes, settings.history_s);
+                }
+                resolution.next_frame += length / 2;
+            }
+        }
+        self.regions.retain(|region| settings.passes(region.frequency_hz));
+        let power = power_sum / fingerprint.len() as f32;
+        let leads = self.long_delays.as_ref().filter(|_| end.is_multiple_of(2 * BLOCK_SAMPLES)).map(LongDelays::leads);
+        Measured { block: Block::summarise(end, &self.regions), power, fingerprint, leads }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use panogram_testing::Placement;
+    use panogram_testing::notes::pluck_mix;
+
+    use super::*;
+
+    pub fn measure(frames: &[[f32; 2]], lead_samples: i64) -> Vec<Measured> {
+        let mut audio = AudioHistory::new(frames.len());
+        audio.extend(frames);
+        let mut measurer = Measurer::new(0, lead_samples);
+        (0..measurer.waiting_blocks(&audio)).map(|_| measurer.next_block(&audio, &Settings::default())).collect()
+    }
+
+    /// The part of the regions' weight that lies in phase and within half a degree of an angle.
+    fn weight_at(blocks: &[Measured], angle_deg: f32) -> f32 {
+        let regions = blocks.iter().flat_map(|measured| measured.block.regions());
+        let is_there = |region: &Region| (region.angle_deg - angle_deg).abs() < 0.5 && region.is_in_phase(0.5);
+        let there: f32 = regions.clone().filter(is_there).map(|region| region.weight).sum();
+        there / regions.map(|region| region.weight).sum::<f32>()
+    }
+
+    #[test]
+    fn most_weight_lies_at_the_sources() {
+        let blocks = measure(&pluck_mix(1, &[-20.0, 10.0].map(Placement::panned), 2.0, 48_000.0), 0);
+        assert_eq!(blocks.len(), 15);
+        let shares = [-20.0, 10.0].map(|angle_deg| weight_at(&blocks, angle_deg));
+        assert!(shares.iter().all(|&share| share > 0.25), "{shares:?}");
+    }
+
+    #[test]
+    fn a_long_delay_is_in_phase_only_once_it_is_taken_out() {
+        let mix = pluck_mix(1, &[Placement { angle_deg: 15.0, delay_ms: 20.0, inverted: false }], 2.0, 48_000.0);
+        assert!(weight_at(&measure(&mix, 0), 15.0) < 0.1);
+        assert!(weight_at(&measure(&mix, 960), 15.0) > 0.9);
+    }
+
+    #[test]
+    fn a_blocks_power_is_the_mean_square_without_the_offset() {
+        let tone: Vec<[f32; 2]> = (0..24_000).map(|index| [0.3 + 0.2 * (0.1 * index as f32).sin(), 0.0]).collect();
+        assert!((measure(&tone, 0)[2].power - 0.02).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,15 @@
+//! The blind search: finds the point sources of a stereo signal.
+//!
+//! ```text
+//! audio ─► measure ─► segment ─► cluster ─► select ─► song ─► sources
+//! ```
+//!
+//! A [`locator`] runs the first four stages. [`default_locator`] is Panogram's own, and `papers` has the published ones.
+
+pub mod cluster;
+pub mod default_locator;
+pub mod locator;
+pub mod measure;
+pub mod segment;
+pub mod select;
+pub mod song;

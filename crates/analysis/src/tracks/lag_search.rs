@@ -1,0 +1,174 @@
+//! Looks for a track in each side of the mix, by whitened cross-correlation.
+
+use std::f32::consts::FRAC_PI_2;
+use std::ops::Range;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use super::cells::Grid;
+use super::lags::{Timing, Twin, dot};
+use super::recent_audio::Recent;
+
+/// The frames of the mix that a search looks at. It looks for half as many of a track.
+pub const SEARCHED_FRAMES: usize = 32;
+/// The mix may be this many frames early, or later by the rest of the half: −171 to 512 ms at 48 kHz.
+pub const EARLY_FRAMES: usize = 4;
+const HIGHEST_HZ: f32 = 14_000.0;
+/// Above this, each octave has the same weight.
+const FLAT_BELOW_HZ: f32 = 40.0;
+/// A track's channels become twins at the first coherence, and stop being so below the second.
+const TWIN_COHERENCE: f32 = 0.7;
+const STAYING_COHERENCE: f32 = 0.4;
+/// The correlation without whitening counts as a coherence at this power, so that 0.96 makes twins.
+const PLAIN_POWER: i32 = 8;
+const NEAR_ZERO_S: f32 = 1e-4;
+
+/// How alike a track's two channels are, with the right one `late` samples later.
+struct Likeness {
+    late: isize,
+    energies: [f32; 2],
+    coherence: f32,
+    /// What one delay is preferred to another by.
+    merit: f32,
+}
+
+pub struct Search {
+    grid: Grid,
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    mix_window: Vec<f32>,
+    track_window: Vec<f32>,
+    /// By bin, as far up as is searched. They sum to a half, so that a perfect match peaks at 1.
+    weights: Vec<f32>,
+    samples: Vec<f32>,
+    spectrum: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    mix: [Vec<Complex32>; 2],
+}
+
+impl Search {
+    pub fn new(grid: Grid) -> Self {
+        let length = SEARCHED_FRAMES * grid.frame;
+        let mut planner = RealFftPlanner::new();
+        let forward = planner.plan_fft_forward(length);
+        let inverse = planner.plan_fft_inverse(length);
+        let bin_hz = grid.sample_rate_hz / length as f32;
+        let weight = |bin: usize| if bin == 0 { 0.0 } else { (bin as f32 * bin_hz + FLAT_BELOW_HZ).sqrt().recip() };
+        let weights: Vec<f32> = (0..((HIGHEST_HZ / bin_hz) as usize).min(length / 2)).map(weight).collect();
+        let total = 2.0 * weights.iter().sum::<f32>();
+        Self {
+            grid,
+            mix_window: faded(length, 2 * grid.frame),
+            track_window: faded(length / 2, 2 * grid.frame),
+            weights: weights.iter().map(|weight| weight / total).collect(),
+            samples: forward.make_input_vec(),
+            spectrum: forward.make_output_vec(),
+            scratch: vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],
+            mix: Default::default(),
+            forward,
+            inverse,
+        }
+    }
+
+    /// Takes the stretch of the mix that the next tracks are looked for in.
+    pub fn look_in(&mut self, mix: &Recent) {
+        self.mix = [0, 1].map(|side| {
+            mix.read(side, self.mix_window.len(), &self.mix_window, &mut self.samples);
+            self.whitened()
+        });
+    }
+
+    /// Adds to a track's timing, of whose earlier evidence the part `kept` stays.
+    pub fn look_for(&mut self, track: &Recent, timing: &mut Timing, kept: f32) {
+        let length = self.track_window.len();
+        let early = EARLY_FRAMES * self.grid.frame;
+        let mut whitened = |channel: usize| {
+            track.read(channel, length + early, &self.track_window, &mut self.samples);
+            self.samples[length..].fill(0.0);
+            self.whitened()
+        };
+        let left = whitened(0);
+        let right = track.is_stereo.then(|| whitened(1));
+        let mix = std::mem::take(&mut self.mix);
+        for (side, channel) in [&left, right.as_ref().unwrap_or(&left)].into_iter().enumerate() {
+            self.correlate(channel, &mix[side]);
+            // The track's stretch begins this long after the mix's, so a lag of 0 comes at this index.
+            let zero = length - early;
+            timing.add(side, &self.samples[zero - early..zero + length - early], kept, -(early as i32));
+        }
+        self.mix = mix;
+        timing.twin = match right {
+            Some(right) => {
+                self.correlate(&left, &right);
+                self.twin(track, timing, kept)
+            }
+            None => Some(Twin { late_samples: 0.0, gain: 1.0 }),
+        };
+        timing.searches += 1;
+    }
+
+    /// Judges the correlation of a track's two channels, which is in `samples`.
+    fn twin(&self, track: &Recent, timing: &mut Timing, kept: f32) -> Option<Twin> {
+        let at = |late: isize| self.samples[late.rem_euclid(self.samples.len() as isize) as usize];
+        let highest_in = |span: Range<isize>| span.max_by(|&a, &b| at(a).abs().total_cmp(&at(b).abs())).unwrap_or(0);
+        // Where a track has little treble, the edges of the window make a false peak at no delay.
+        let near = (NEAR_ZERO_S * self.grid.sample_rate_hz).ceil() as isize;
+        let far = self.grid.frame as isize;
+        let candidates = [-near..near + 1, -far..-near, near + 1..far].map(|span| {
+            let late = highest_in(span);
+            let [left, right, product] = self.products(track, late);
+            let plain = product.abs() / (left.sqrt() * right.sqrt()).max(f32::MIN_POSITIVE);
+            // A steady tone is as like itself a period later, so it takes both measures to choose.
+            let coherence = at(late).abs().max(plain.powi(PLAIN_POWER));
+            Likeness { late, energies: [left, right], coherence, merit: plain * at(late).abs() }
+        });
+        let Likeness { late, energies, coherence, .. } =
+            candidates.into_iter().max_by(|a, b| a.merit.total_cmp(&b.merit))?;
+        if coherence < TWIN_COHERENCE {
+            return timing.twin.filter(|_| coherence >= STAYING_COHERENCE);
+        }
+        timing.energies = [0, 1].map(|channel| kept * timing.energies[channel] + energies[channel]);
+        let gain = (timing.energies[1] / timing.energies[0].max(f32::MIN_POSITIVE)).sqrt().copysign(at(late));
+        let vertex = 0.5 * (at(late - 1) - at(late + 1)) / (at(late - 1) - 2.0 * at(late) + at(late + 1));
+        Some(Twin { late_samples: late as f32 + if vertex.abs() < 1.0 { vertex } else { 0.0 }, gain })
+    }
+
+    /// The energies of a track's left channel and of its right channel `late` samples later, and their product.
+    fn products(&self, track: &Recent, late: isize) -> [f32; 3] {
+        let age = self.track_window.len() + EARLY_FRAMES * self.grid.frame;
+        let [left, right] = [(0, age), (1, age.saturating_add_signed(-late))].map(|(channel, age)| {
+            let mut samples = vec![0.0; self.track_window.len()];
+            track.read(channel, age, &self.track_window, &mut samples);
+            samples
+        });
+        [dot(&left, &left), dot(&right, &right), dot(&left, &right)]
+    }
+
+    /// The phases of the samples' spectrum.
+    fn whitened(&mut self) -> Vec<Complex32> {
+        let done = self.forward.process_with_scratch(&mut self.samples, &mut self.spectrum, &mut self.scratch);
+        done.expect("buffers made for it");
+        let phase = |bin: &Complex32| bin * (bin.norm_sqr() + f32::MIN_POSITIVE).sqrt().recip();
+        self.spectrum[..self.weights.len()].iter().map(phase).collect()
+    }
+
+    /// Leaves in `samples` how well `late` matches `early` at each delay, round a circle.
+    fn correlate(&mut self, early: &[Complex32], late: &[Complex32]) {
+        let (used, rest) = self.spectrum.split_at_mut(self.weights.len());
+        for ((bin, weight), (early, late)) in used.iter_mut().zip(&self.weights).zip(early.iter().zip(late)) {
+            *bin = late * early.conj() * weight;
+        }
+        rest.fill(Complex32::ZERO);
+        let done = self.inverse.process_with_scratch(&mut self.spectrum, &mut self.samples, &mut self.scratch);
+        done.expect("buffers made for it, and nothing at either end of the spectrum");
+    }
+}
+
+/// A flat window with a fade at each end.
+fn faded(length: usize, fade: usize) -> Vec<f32> {
+    let weight =
+        |index: usize| (index.min(length - 1 - index).min(fade) as f32 / fade as f32 * FRAC_PI_2).sin().powi(2);
+    (0..length).map(weight).collect()
+}

@@ -1,0 +1,118 @@
+//! Reads a reference, or another song to play.
+
+use std::error::Error;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use panogram_analysis::{Settings, Survey};
+use panogram_audio_file::whole::{self, Progress, Whole};
+use panogram_report::reference::{self, Reference, file_name};
+
+use super::dialog::{Answer, Question};
+use super::{Errands, Reading};
+
+/// The editor is drawn again for each step of progress this large.
+const PROGRESS_STEP: f32 = 0.01;
+
+/// Reads a file, and has it played unless the progress said to stop.
+pub type OpenSong = Arc<dyn Fn(&Path, Progress) -> Outcome + Send + Sync>;
+/// The warnings about a file that was read, or why it could not be.
+type Outcome = Result<Vec<String>, Box<dyn Error>>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Reference,
+    Song,
+}
+
+impl Purpose {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Reference => "Load a reference: audio, or a layout's JSON",
+            Self::Song => "Open an audio file",
+        }
+    }
+}
+
+impl Errands {
+    pub fn choose_and_load(&self, purpose: Purpose) {
+        self.ask_then(Question::Open { title: purpose.title() }, move |errands, answer| match answer {
+            Answer::Chosen(path) => errands.read(purpose, &path),
+            Answer::Cancelled => {}
+            Answer::Unavailable => {
+                errands.board.lock().prompt = Some((purpose, String::new()));
+                errands.repaint();
+            }
+        });
+    }
+
+    pub fn load(&self, purpose: Purpose, path: PathBuf) {
+        self.spawn(move |errands| errands.read(purpose, &path));
+    }
+
+    /// Takes over from any reading that is under way.
+    fn read(&self, purpose: Purpose, path: &Path) {
+        let ticket = {
+            let mut board = self.board.lock();
+            board.last_ticket += 1;
+            board.reading = Some(Reading { name: file_name(path), done: 0.0, ticket: board.last_ticket });
+            board.last_ticket
+        };
+        self.repaint();
+        let progress: Progress = &mut |done| self.note_progress(ticket, done);
+        let read = || match (purpose, &self.open_song) {
+            (Purpose::Reference, _) => self.read_reference(path, progress),
+            (Purpose::Song, Some(open_song)) => open_song(path, progress),
+            (Purpose::Song, None) => Err("only the window of its own plays files".into()),
+        };
+        let outcome =
+            catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err("reading it ended in a fault".into()));
+        self.board.lock().reading.take_if(|reading| reading.ticket == ticket);
+        match outcome {
+            Ok(warnings) if warnings.is_empty() => self.repaint(),
+            Ok(warnings) => self.tell(Err(format!("{}: {}", path.display(), warnings.join(", and ")))),
+            Err(error) => self.tell(Err(format!("{}: {error}", path.display()))),
+        }
+    }
+
+    /// Returns whether the reading is still wanted.
+    fn note_progress(&self, ticket: u64, done: f32) -> bool {
+        let mut board = self.board.lock();
+        let Some(reading) = board.reading.as_mut().filter(|reading| reading.ticket == ticket) else { return false };
+        if done >= reading.done + PROGRESS_STEP {
+            reading.done = done;
+            drop(board);
+            self.repaint();
+        }
+        self.instance.strong_count() > 0
+    }
+
+    fn read_reference(&self, path: &Path, progress: Progress) -> Outcome {
+        let Some(settings) = self.instance.upgrade().map(|instance| instance.state().analysis) else {
+            return Ok(Vec::new());
+        };
+        let reference = reference_from(path, settings, progress)?;
+        let Some((reference, instance)) = reference.zip(self.instance.upgrade()) else { return Ok(Vec::new()) };
+        instance.change_state(|state| state.reference = Some(reference.made));
+        instance.note_edit();
+        Ok(reference.warnings)
+    }
+}
+
+/// Returns `None` if `progress` said to stop. The caller adds the file's name to an error.
+fn reference_from(
+    path: &Path,
+    settings: Settings,
+    progress: Progress,
+) -> Result<Option<Whole<Reference>>, Box<dyn Error>> {
+    if let Some(reference) = reference::read::from_json(path)? {
+        return Ok(Some(Whole { made: reference, warnings: Vec::new() }));
+    }
+    let push = |survey: &mut Survey, frames: &[[f32; 2]]| {
+        survey.push(frames);
+        Ok(())
+    };
+    let survey = whole::read(path, progress, |sample_rate_hz| Ok(Survey::new(sample_rate_hz, settings)?), push)?;
+    Ok(survey.map(|Whole { made, warnings }| Whole { made: Reference::of(&made.finish(), path), warnings }))
+}

@@ -1,0 +1,94 @@
+//! A master's end of one track: finds the track's audio that goes with each stretch of the mix.
+//!
+//! Hosts may process a track long before the master, and on another thread. So while the transport
+//! rolls, the two are matched by position. Otherwise they are matched by when they arrived.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use panogram_analysis::layout::track::Label;
+
+use super::playhead::JUMP_SAMPLES;
+use super::ring::{Ring, Run};
+use super::sender::Outlet;
+
+/// Matching by arrival is rough, so it is done again only when it is out by this much.
+const DRIFT_S: f32 = 0.25;
+
+pub struct Inlet {
+    outlet: Arc<Outlet>,
+    is_open: bool,
+    /// The frame that follows the last one read.
+    next: Option<u64>,
+    /// How much had been written when it was last matched by arrival.
+    written_at_match: u64,
+}
+
+impl Inlet {
+    pub(super) fn new(outlet: Arc<Outlet>) -> Self {
+        Self { outlet, is_open: false, next: None, written_at_match: 0 }
+    }
+
+    pub fn is_same_track(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.outlet, &other.outlet)
+    }
+
+    pub fn label(&self) -> Label {
+        self.outlet.label()
+    }
+
+    /// The sender copies its audio only while an inlet is open.
+    pub fn set_open(&mut self, is_open: bool) {
+        match (std::mem::replace(&mut self.is_open, is_open), is_open) {
+            (false, true) => drop(self.outlet.readers.fetch_add(1, Relaxed)),
+            (true, false) => drop(self.outlet.readers.fetch_sub(1, Relaxed)),
+            _ => return,
+        }
+        self.next = None;
+    }
+
+    /// Fills `frames` for the stretch of the mix that begins at `position`, and began `age_frames`
+    /// before the newest of the mix. Where the track has nothing for it, that is silence.
+    pub fn read(&mut self, position: Option<i64>, age_frames: u64, sample_rate_hz: f32, frames: &mut [[f32; 2]]) {
+        let outlet = self.outlet.clone();
+        let ring = outlet.ring.get().filter(|_| outlet.sample_rate_bits.load(Relaxed) == sample_rate_hz.to_bits());
+        let start = ring.and_then(|ring| match position.filter(|_| ring.runs().any(|run| run.position.is_some())) {
+            Some(position) => self.by_position(ring, position),
+            None => self.by_arrival(ring, age_frames, (DRIFT_S * sample_rate_hz) as u64),
+        });
+        match ring.zip(start) {
+            Some((ring, start)) => ring.read(start, frames),
+            None => frames.fill([0.0; 2]),
+        }
+        self.next = start.map(|start| start + frames.len() as u64);
+    }
+
+    fn by_position(&self, ring: &Ring, position: i64) -> Option<u64> {
+        let frame_in = |run: Run| {
+            let frame = run.frames.start.checked_add_signed(position.checked_sub(run.position?)?)?;
+            run.frames.contains(&frame).then_some(frame)
+        };
+        // A loop passes each position many times, and the pass that is being read goes before the newest.
+        let passes = || ring.runs().filter_map(frame_in);
+        let following = self.next.filter(|&next| next < ring.written());
+        following
+            .filter(|next| passes().any(|frame| frame.abs_diff(*next) <= JUMP_SAMPLES))
+            .or_else(|| passes().next())
+            .or(following)
+    }
+
+    fn by_arrival(&mut self, ring: &Ring, age_frames: u64, most_drift_frames: u64) -> Option<u64> {
+        let written = ring.written();
+        let arrived = written.checked_sub(age_frames)?;
+        self.next.filter(|next| next.abs_diff(arrived) < most_drift_frames).or_else(|| {
+            // A track that the host no longer processes must not repeat its last audio.
+            (std::mem::replace(&mut self.written_at_match, written) != written).then_some(arrived)
+        })
+    }
+}
+
+impl Drop for Inlet {
+    fn drop(&mut self) {
+        self.set_open(false);
+    }
+}
