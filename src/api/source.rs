@@ -93,7 +93,8 @@ pub struct WidePart {
     pub angle_deg: f32,
     /// The correlation of its channels, from −1 to 1.
     pub correlation: f32,
-    /// Its part of the mix's energy, from 0 to 1. This counts toward [`Layout::diffuse_share`](crate::Layout::diffuse_share).
+    /// Its part of the mix's energy, from 0 to 1. This counts toward
+    /// [`Layout::diffuse_share`](crate::Layout::diffuse_share).
     pub level_share: f32,
 }
 

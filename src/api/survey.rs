@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::settings::Settings;
 
 /// Finds the sources of a whole recording, and when each one plays.
-pub struct Survey(panogram_analysis::Survey);
+pub struct Survey(panogram_analysis::OfflineAnalyzer);
 
 impl Survey {
     /// [`Settings::history_s`] plays no part here.
@@ -14,7 +14,7 @@ impl Survey {
     /// # Errors
     /// If the sample rate is not between 1 and 768 kHz.
     pub fn new(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
-        panogram_analysis::Survey::new(sample_rate_hz, settings.for_analysis()).map(Self)
+        panogram_analysis::OfflineAnalyzer::new(sample_rate_hz, settings.for_analysis()).map(Self)
     }
 
     /// Takes the next `[left, right]` frames. NaN and infinity count as silence.

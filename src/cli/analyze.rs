@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use panogram_analysis::layout::Signal;
 use panogram_analysis::layout::track::Linked;
-use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_analysis::{Analyzer, Event, Layout, Settings};
 use panogram_report::reference::Reference;
 use panogram_report::reference::changes::Changes;
@@ -112,8 +112,9 @@ impl Analyze {
                 settle(recording.and_then(|origin| self.follow(&origin, settings, gap)))?;
             }
         } else {
-            let survey = |recording: Result<Origin, Failure>| self.survey(&recording?, settings, reference.as_ref());
-            in_order(recordings, survey, |outcome| {
+            let offline =
+                |recording: Result<Origin, Failure>| self.analyze_whole(&recording?, settings, reference.as_ref());
+            in_order(recordings, offline, |outcome| {
                 settle(outcome.map(|outcome| Outcome { text: outcome.text + gap, ..outcome }))
             })?;
         }
@@ -126,19 +127,24 @@ impl Analyze {
         }
     }
 
-    fn survey(&self, origin: &Origin, settings: Settings, reference: Option<&Reference>) -> Result<Outcome, Failure> {
+    fn analyze_whole(
+        &self,
+        origin: &Origin,
+        settings: Settings,
+        reference: Option<&Reference>,
+    ) -> Result<Outcome, Failure> {
         let mut recording = Recording::open(origin, self.excerpt)?;
         let tracks = self.open_tracks(origin)?;
         let linked = |mix: &mut Recording| tracks.as_ref().map_or(Ok(Linked::default()), |tracks| tracks.place(mix));
         let layout = match &self.png {
             #[cfg(feature = "editor")]
             Some(picture) => {
-                super::picture::survey_and_draw(&mut recording, settings, &self.units, reference, linked, picture)?
+                super::picture::analyze_and_draw(&mut recording, settings, &self.units, reference, linked, picture)?
             }
             #[cfg(not(feature = "editor"))]
             Some(picture) => return Err(Failure::about(picture, "this build has no editor to draw with")),
             None => {
-                let mut layout = recording.survey(settings)?;
+                let mut layout = recording.analyze_whole(settings)?;
                 layout.link(linked(&mut recording)?);
                 layout
             }
@@ -160,20 +166,20 @@ impl Analyze {
         let tracks = self.open_tracks(origin)?;
         let mut placing = None;
         if let Some(tracks) = &tracks {
-            let mut placer = Placer::live(sample_rate_hz)?;
-            placer.set_time(recording.start_s());
-            tracks.labels.iter().for_each(|label| placer.add(label.clone()));
-            placing = Some((tracks.reader(&recording)?, placer));
+            let mut fitter = TrackFitter::live(sample_rate_hz)?;
+            fitter.set_time(recording.start_s());
+            tracks.labels.iter().for_each(|label| fitter.add(label.clone()));
+            placing = Some((tracks.reader(&recording)?, fitter));
         }
         let mut last = None;
         recording.stream("Following", |frames| {
-            if let Some((reader, placer)) = &mut placing {
-                reader.push_beside(frames, placer)?;
+            if let Some((reader, fitter)) = &mut placing {
+                reader.push_beside(frames, fitter)?;
             }
             let mut text = String::new();
             analyzer.push(frames, |event| {
                 if let Event::Layout(mut layout) = event {
-                    placing.iter().for_each(|(_, placer)| layout.link(placer.linked()));
+                    placing.iter().for_each(|(_, fitter)| layout.link(fitter.linked()));
                     text += &self.format(&layout, None, &input, sample_rate_hz);
                     text += gap;
                     last = Some(layout);

@@ -45,7 +45,7 @@ pub struct Analysis {
     #[arg(long, value_name = "HZ", default_value_t = Settings::default().max_hz, value_parser = within(Settings::FREQUENCY_HZ))]
     max_hz: f32,
     /// The number of sources, for --method laplacian
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Settings::MOST_SOURCES as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Settings::MAX_SOURCES as i64))]
     sources: Option<u8>,
 }
 

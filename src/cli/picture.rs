@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use panogram_analysis::layout::track::Linked;
-use panogram_analysis::{Layout, Settings, Survey};
+use panogram_analysis::{Layout, OfflineAnalyzer, Settings};
 use panogram_audio_file::staged::Staged;
 use panogram_editor::picture::Picture;
 use panogram_editor::state::SavedState;
@@ -18,8 +18,8 @@ use super::reading::Recording;
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 
-/// Surveys the recording, and draws its views with the `linked` tracks into a PNG at `path`.
-pub fn survey_and_draw(
+/// Analyses the recording, and draws its views with the `linked` tracks into a PNG at `path`.
+pub fn analyze_and_draw(
     recording: &mut Recording,
     settings: Settings,
     units: &Units,
@@ -33,7 +33,7 @@ pub fn survey_and_draw(
     }
     let (staged, mut file) = Staged::create(path).map_err(|error| Failure::about(path, error))?;
     let (mut layout, overview) =
-        recording.survey_into(Survey::with_overview, settings, |_| Ok(()))?.finish_with_overview();
+        recording.analyze_into(OfflineAnalyzer::with_overview, settings, |_| Ok(()))?.finish_with_overview();
     layout.link(linked(recording)?);
     let mut state = SavedState::default();
     state.analysis = settings;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{LazyLock, mpsc};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use panogram_analysis::{Error, Layout, Settings, Survey};
+use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
 use panogram_report::reference::{self, Reference};
 
 use super::console::remark;
@@ -95,30 +95,30 @@ impl Recording {
     }
 
     /// The whole excerpt's layout, in the file's own time.
-    pub fn survey(&mut self, settings: Settings) -> Result<Layout, Failure> {
-        Ok(self.survey_into(Survey::new, settings, |_| Ok(()))?.finish())
+    pub fn analyze_whole(&mut self, settings: Settings) -> Result<Layout, Failure> {
+        Ok(self.analyze_into(OfflineAnalyzer::new, settings, |_| Ok(()))?.finish())
     }
 
-    /// Pushes the whole excerpt into the survey that `start` makes. `also` sees it on the way.
-    pub fn survey_into(
+    /// Pushes the whole excerpt into the offline analysis that `start` makes. `also` sees it on the way.
+    pub fn analyze_into(
         &mut self,
-        start: fn(f64, Settings) -> Result<Survey, Error>,
+        start: fn(f64, Settings) -> Result<OfflineAnalyzer, Error>,
         settings: Settings,
         mut also: impl FnMut(&[[f32; 2]]) -> Result<(), Failure>,
-    ) -> Result<Survey, Failure> {
-        let mut survey = start(self.sample_rate_hz, settings).map_err(|error| self.failure(error))?;
-        survey.start_at(self.start_s());
-        let (front, back) = survey.halves();
+    ) -> Result<OfflineAnalyzer, Failure> {
+        let mut offline = start(self.sample_rate_hz, settings).map_err(|error| self.failure(error))?;
+        offline.start_at(self.start_s());
+        let (measuring, fitting) = offline.halves();
         let (sender, batches) = mpsc::sync_channel(QUEUED_BATCHES);
         std::thread::scope(|scope| {
-            scope.spawn(|| batches.into_iter().for_each(|batch| back.take(batch)));
+            scope.spawn(|| batches.into_iter().for_each(|batch| fitting.take(batch)));
             self.stream("Analysing", move |frames| {
                 // Sending fails only if the other thread has panicked, which the scope passes on.
-                front.push(frames, |batch| drop(sender.send(batch)));
+                measuring.push(frames, |batch| drop(sender.send(batch)));
                 also(frames)
             })
         })?;
-        Ok(survey)
+        Ok(offline)
     }
 }
 
@@ -128,6 +128,6 @@ pub fn reference(path: &Path, settings: Settings) -> Result<Reference, Failure> 
         return Ok(reference);
     }
     let files = Files::open_mono_or_stereo(path)?;
-    let layout = Recording::of(files, &Origin::File(path.to_owned()), Excerpt::default())?.survey(settings)?;
+    let layout = Recording::of(files, &Origin::File(path.to_owned()), Excerpt::default())?.analyze_whole(settings)?;
     Ok(Reference::of(&layout, path))
 }

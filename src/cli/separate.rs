@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use panogram_analysis::separation::choice::{MaskKind, Preparation};
 use panogram_analysis::separation::{Mask, Parts, Separator};
-use panogram_analysis::{Source, Survey};
+use panogram_analysis::{OfflineAnalyzer, Source};
 use panogram_audio_file::staged::Staged;
 use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
 use panogram_report::Report;
@@ -57,7 +57,7 @@ impl Separate {
             preparation.push(frames);
             Ok(())
         };
-        let layout = recording.survey_into(Survey::new, settings, prepare)?.finish();
+        let layout = recording.analyze_into(OfflineAnalyzer::new, settings, prepare)?.finish();
         let mask = preparation.finish(&layout);
 
         let mut paths: Vec<PathBuf> = layout.sources.iter().map(|source| self.out.join(file_name(source))).collect();

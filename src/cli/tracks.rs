@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use panogram_analysis::layout::track::{Label, Linked};
-use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_audio_file::rate::RateConverter;
 use panogram_audio_file::remark::Remark;
 
@@ -46,9 +46,9 @@ impl Folder {
     /// Places the tracks in the whole excerpt.
     pub fn place(&self, mix: &mut Recording) -> Result<Linked, Failure> {
         let mut is_first_pass = true;
-        Placer::survey(mix.sample_rate_hz, &self.labels, mix.start_s(), |placer| {
+        TrackFitter::offline(mix.sample_rate_hz, &self.labels, mix.start_s(), |fitter| {
             let mut reader = self.reader(mix)?;
-            mix.stream("Placing the tracks of", |frames| reader.push_beside(frames, placer))?;
+            mix.stream("Placing the tracks of", |frames| reader.push_beside(frames, fitter))?;
             if std::mem::take(&mut is_first_pass) {
                 reader.remark();
             }
@@ -80,9 +80,9 @@ pub struct Reader<'a> {
 
 impl Reader<'_> {
     /// Pushes the mix's next frames with as many of each track.
-    pub fn push_beside(&mut self, mix: &[[f32; 2]], placer: &mut Placer) -> Result<(), Failure> {
+    pub fn push_beside(&mut self, mix: &[[f32; 2]], fitter: &mut TrackFitter) -> Result<(), Failure> {
         self.supplies.iter_mut().try_for_each(|supply| supply.fill(mix.len()))?;
-        placer.push(mix, &self.supplies.iter().map(|supply| &supply.ready).collect::<Vec<_>>());
+        fitter.push(mix, &self.supplies.iter().map(|supply| &supply.ready).collect::<Vec<_>>());
         self.supplies.iter_mut().for_each(|supply| drop(supply.ready.drain(..mix.len())));
         Ok(())
     }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use panogram_analysis::layout::track::Label;
-use panogram_analysis::tracks::placer::Placer;
-use panogram_analysis::{Error, Layout, Settings, Survey};
+use panogram_analysis::tracks::fitter::TrackFitter;
+use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
 use panogram_demo as demo;
 use panogram_report::Report;
 use panogram_report::readout::Readout;
@@ -38,7 +38,7 @@ impl View {
         let Err(reason) = open_window(recording.as_mut(), &title)? else { return Ok(()) };
         remark(&format!("cannot open the editor ({reason}), so here is the table instead"));
         let layout = match &mut recording {
-            Some(recording) => recording.survey(Settings::default())?,
+            Some(recording) => recording.analyze_whole(Settings::default())?,
             None => demo_layout()?,
         };
         print(&format!("{title}\n{}", Report::new(&layout, None).table(&Readout::default())))
@@ -47,16 +47,16 @@ impl View {
 
 fn demo_layout() -> Result<Layout, Error> {
     let (mix, tracks) = demo::mix_and_tracks();
-    let mut survey = Survey::new(demo::RATE_HZ.into(), Settings::default())?;
-    survey.push(&mix);
-    let mut layout = survey.finish();
+    let mut offline = OfflineAnalyzer::new(demo::RATE_HZ.into(), Settings::default())?;
+    offline.push(&mix);
+    let mut layout = offline.finish();
     let labels = tracks.each_ref().map(|track| Label { name: track.name.to_owned(), colour: None });
     let tracks = tracks.map(|track| track.frames());
-    let play = |placer: &mut Placer| {
-        placer.push(&mix, &tracks);
+    let play = |fitter: &mut TrackFitter| {
+        fitter.push(&mix, &tracks);
         Ok::<(), Error>(())
     };
-    layout.link(Placer::survey(demo::RATE_HZ.into(), &labels, 0.0, play)?);
+    layout.link(TrackFitter::offline(demo::RATE_HZ.into(), &labels, 0.0, play)?);
     Ok(layout)
 }
 

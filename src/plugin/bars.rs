@@ -8,7 +8,7 @@ use nice_plug::prelude::Transport;
 use panogram_live::Bars;
 
 /// Changes beyond these are forgotten, the latest in the song first.
-const MOST_CHANGES: usize = 256;
+const MAX_CHANGES: usize = 256;
 /// In quarter notes. Hosts round positions.
 const SLACK: f64 = 0.01;
 
@@ -40,7 +40,7 @@ pub struct BarCounter {
 
 impl BarCounter {
     pub fn new(trusts_bar_starts: bool) -> Self {
-        Self { changes: Vec::with_capacity(MOST_CHANGES), last: None, trusts_bar_starts }
+        Self { changes: Vec::with_capacity(MAX_CHANGES), last: None, trusts_bar_starts }
     }
 
     pub fn follow(&mut self, host: &Transport) -> Option<Bars> {
@@ -74,7 +74,7 @@ impl BarCounter {
             [position, last].map(|end| section.nearest_bar_line(end)).into_iter().find(|&at| is_just_passed(at))?;
         let change = Section { start, first_bar: section.bar_at(start).round(), bar_length };
         self.changes.retain(|change| !is_just_passed(change.start));
-        self.changes.truncate(MOST_CHANGES - 1);
+        self.changes.truncate(MAX_CHANGES - 1);
         self.changes.insert(self.changes.partition_point(|other| other.start < start), change);
         Some(change)
     }

@@ -25,8 +25,8 @@ struct Trial {
     clock_s: f32,
     /// The audio so far, less the time that it took.
     lead_s: f32,
-    least_lead_s: f32,
-    most_lead_s: f32,
+    min_lead_s: f32,
+    max_lead_s: f32,
 }
 
 impl Pace {
@@ -40,9 +40,9 @@ impl Pace {
             // Some hosts stop processing while the transport stands. That proves nothing either way.
             *trial = Trial::default();
         }
-        trial.least_lead_s = trial.least_lead_s.min(trial.lead_s);
-        trial.most_lead_s = trial.most_lead_s.max(trial.lead_s);
-        let (has_failed, burst_s) = (trial.lead_s.abs() > SLACK_S, trial.most_lead_s - trial.least_lead_s);
+        trial.min_lead_s = trial.min_lead_s.min(trial.lead_s);
+        trial.max_lead_s = trial.max_lead_s.max(trial.lead_s);
+        let (has_failed, burst_s) = (trial.lead_s.abs() > SLACK_S, trial.max_lead_s - trial.min_lead_s);
         if has_failed || trial.clock_s >= TRIAL_S {
             self.burst_s = (!has_failed).then_some(burst_s);
             *trial = Trial::default();

@@ -17,7 +17,7 @@ use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame,
 use panogram_analysis::layout::track::Label;
 use panogram_editor::platform::keyboard::Keyboard;
 use panogram_editor::platform::window::{NO_POLLING, Windowed};
-use panogram_editor::{Board, Editor, Instance};
+use panogram_editor::{Editor, Instance, TaskStatus};
 use parking_lot::Mutex;
 
 use super::gestures::Gestures;
@@ -31,8 +31,8 @@ pub struct HostedEditor {
     scale: Arc<Mutex<f64>>,
     /// The saved size, while a window that opened small has yet to grow to it.
     growing_to: Arc<Mutex<Option<Vec2>>>,
-    /// An errand outlives its editor, and the next one tells how it went.
-    board: Arc<Mutex<Board>>,
+    /// A background task outlives its editor, and the next one tells how it went.
+    task_status: Arc<Mutex<TaskStatus>>,
 }
 
 /// Ardour never lets an editor be smaller than it opened, so one that opened at its saved size
@@ -49,7 +49,7 @@ impl HostedEditor {
             instance,
             scale: Arc::new(Mutex::new(1.0)),
             growing_to: Arc::default(),
-            board: Arc::default(),
+            task_status: Arc::default(),
         }
     }
 
@@ -137,7 +137,8 @@ impl nice_plug::prelude::Editor for HostedEditor {
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(NO_POLLING);
         self.instance.shared.set_hidden(false);
-        let windowed = Windowed::new(Editor::new(self.instance.clone()).with_board(self.board.clone()), true);
+        let windowed =
+            Windowed::new(Editor::new(self.instance.clone()).with_task_status(self.task_status.clone()), true);
         let requests = Requests::default();
         let app = App {
             windowed,

@@ -12,7 +12,7 @@ use crate::parts::shares::Shares;
 use crate::parts::wide::WideMeter;
 use crate::pictures::panogram::Column;
 use crate::sources::locator::UPDATE_SAMPLES;
-use crate::sources::song::tracker::{Lists, Roster};
+use crate::sources::song::tracker::{Lists, SourceTracker};
 
 /// A boundary is reported once this much later audio has failed to move it.
 const BOUNDARY_DELAY_S: f64 = 3.0;
@@ -39,7 +39,7 @@ pub struct Analyzer {
     engine: Engine,
     meters: Meters,
     faults: Log,
-    roster: Roster,
+    tracker: SourceTracker,
     wide: WideMeter,
     /// The listed sources with the levels that they last had.
     described: Vec<Source>,
@@ -57,7 +57,7 @@ impl Analyzer {
             engine: Engine::new(sample_rate_hz, settings)?,
             meters: Meters::new(sample_rate_hz),
             faults: Log::new(sample_rate_hz.round()),
-            roster: Roster::default(),
+            tracker: SourceTracker::default(),
             wide: WideMeter::default(),
             described: Vec::new(),
             is_catching_up: false,
@@ -107,8 +107,8 @@ impl Analyzer {
         let engine = &mut self.engine;
         let now = engine.audio.end();
         let detections = engine.locator.locate(&engine.audio, &engine.settings);
-        self.roster.update(detections, now, engine.settings.confidence_needed());
-        let Lists { playing: sources, resting, fading } = self.roster.lists(now, |sample| engine.time_s(sample));
+        self.tracker.update(detections, now, engine.settings.confidence_needed());
+        let Lists { playing: sources, resting, fading } = self.tracker.lists(now, |sample| engine.time_s(sample));
         let since = now.saturating_sub(history::samples(SHARE_S));
         self.wide.follow(&engine.covariances, sources.iter().chain(&fading), since, &engine.settings);
         let mut shares = Shares::measure(&engine.covariances, &sources, since, &engine.settings);
@@ -148,7 +148,7 @@ impl Analyzer {
 
     /// Drops a resting source from the list, until it is heard again.
     pub fn forget(&mut self, id: u32) {
-        self.roster.forget(id);
+        self.tracker.forget(id);
     }
 
     /// For the editor to take its pictures from.

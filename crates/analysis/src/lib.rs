@@ -8,7 +8,8 @@
 //!   └► tracks ──────────────────────────────────────┘
 //! ```
 //!
-//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording. [`separation`] splits audio by its result.
+//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording. [`separation`] splits audio by its
+//! result.
 
 pub mod analyzer;
 pub mod engine;
@@ -30,5 +31,5 @@ pub use self::input::settings::{Method, Segmentation, Settings};
 pub use self::layout::fault::FindingKind;
 pub use self::layout::readings::Band;
 pub use self::layout::{Layout, Source, WidePart};
-pub use self::offline::Survey;
+pub use self::offline::OfflineAnalyzer;
 pub use self::pictures::panogram::Column;

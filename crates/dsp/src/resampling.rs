@@ -16,7 +16,7 @@ const CHUNK_S: f64 = 0.01;
 
 /// A sample that is safe to compute with: NaN and infinity become silence.
 #[inline(always)]
-pub fn tame(sample: f32) -> f32 {
+pub fn sanitize(sample: f32) -> f32 {
     let size = sample.abs();
     if (FAINTEST..f32::INFINITY).contains(&size) { size.min(LOUDEST).copysign(sample) } else { 0.0 }
 }
@@ -49,14 +49,14 @@ impl Intake {
     /// Appends to `output` all that `frames` completes.
     pub fn push(&mut self, mut frames: &[[f32; 2]], output: &mut Vec<[f32; 2]>) {
         let Some(resampler) = &mut self.resampler else {
-            output.extend(frames.iter().map(|frame| frame.map(tame)));
+            output.extend(frames.iter().map(|frame| frame.map(sanitize)));
             return;
         };
         let chunk_in = resampler.input_frames_next();
         let chunk_out = self.resampled.len();
         while !frames.is_empty() {
             let (head, rest) = frames.split_at(frames.len().min(chunk_in - self.waiting.len()));
-            self.waiting.extend(head.iter().map(|frame| frame.map(tame)));
+            self.waiting.extend(head.iter().map(|frame| frame.map(sanitize)));
             frames = rest;
             if self.waiting.len() == chunk_in {
                 let from = InterleavedSlice::new(self.waiting.as_flattened(), 2, chunk_in).expect("a full chunk");

@@ -8,10 +8,17 @@ use panogram_report::reference::changes::Changes;
 use crate::intents::Format;
 use crate::picture::Picture;
 use crate::scene::Scene;
-use crate::tasks::{Errands, Export};
+use crate::tasks::{BackgroundTasks, Export};
 
 /// `to_png` draws a picture, which takes a whole editor.
-pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Errands, to_png: fn(Picture) -> Vec<u8>) {
+pub fn export(
+    ui: &Ui,
+    format: Format,
+    scene: &Scene,
+    song: &str,
+    tasks: &BackgroundTasks,
+    to_png: fn(Picture) -> Vec<u8>,
+) {
     let Some(layout) = scene.layout.map(|shown| in_host_time(shown, scene)) else { return };
     let whole = scene.timeline.record.layout.as_ref();
     let changes =
@@ -20,7 +27,7 @@ pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Erra
     let (extension, content): (_, Box<dyn FnOnce() -> Vec<u8> + Send>) = match format {
         Format::Text => {
             ui.ctx().copy_text(report.table(&scene.readout));
-            return errands.tell(Ok("Copied the layout".to_owned()));
+            return tasks.tell(Ok("Copied the layout".to_owned()));
         }
         Format::Json => {
             let text = report.json();
@@ -36,7 +43,7 @@ pub fn export(ui: &Ui, format: Format, scene: &Scene, song: &str, errands: &Erra
             ("png", Box::new(move || to_png(picture)))
         }
     };
-    errands.export(Export { song: song.to_owned(), extension, content }, scene.state.asks_where_to_save);
+    tasks.export(Export { song: song.to_owned(), extension, content }, scene.state.asks_where_to_save);
 }
 
 fn in_host_time(shown: &Layout, scene: &Scene) -> Layout {

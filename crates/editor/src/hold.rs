@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use egui::Ui;
 use panogram_analysis::Source;
-use panogram_live::{Listen, Part};
+use panogram_live::{Filter, Listen};
 
 use crate::intents::{Intents, Press};
 use crate::scene::Scene;
@@ -37,7 +37,7 @@ impl Hold {
                 Press::ListenButton(id) | Press::Ellipse(id) => {
                     chosen_first(scene, id).map(|sources| Listen::Source { sources, is_muted: false })
                 }
-                Press::Part(part) => Some(Listen::Part(part)),
+                Press::Filter(filter) => Some(Listen::Filter(filter)),
             };
         }
         self.held.take_if(|_| !is_held);
@@ -49,8 +49,8 @@ impl Hold {
                     *sources = present;
                 }
             }
-            Listen::Part(band @ Part::Band { .. }) => *band = intents.drags_band.unwrap_or(*band),
-            Listen::Part(_) => {}
+            Listen::Filter(band @ Filter::Band { .. }) => *band = intents.drags_band.unwrap_or(*band),
+            Listen::Filter(_) => {}
         }
         ui.ctx().request_repaint_after(RENEWAL);
         self.held.clone().filter(|_| now_s >= self.starts_s)

@@ -1,6 +1,6 @@
 //! What the user asked for during one frame.
 
-use panogram_live::Part;
+use panogram_live::Filter;
 
 use crate::tasks::Purpose;
 
@@ -13,7 +13,7 @@ pub struct Intents {
     pub selects: Option<Option<u32>>,
     pub presses: Option<Press>,
     /// The band that is being dragged out.
-    pub drags_band: Option<Part>,
+    pub drags_band: Option<Filter>,
     pub forgets: Option<u32>,
     pub scrolls_to_s: Option<f64>,
     /// A span of a finding.
@@ -31,7 +31,7 @@ pub struct Intents {
 pub enum Press {
     ListenButton(u32),
     Ellipse(u32),
-    Part(Part),
+    Filter(Filter),
 }
 
 /// What a layout can be exported as.

@@ -37,9 +37,9 @@ use self::intents::Intents;
 use self::picture::Picture;
 use self::render::{canvas, theme};
 use self::scene::{Attention, SETTLING_S, Scene};
-use self::state::{Landmark, SavedState};
-pub use self::tasks::Board;
-use self::tasks::{Errands, OpenSong};
+use self::state::{SavedPosition, SavedState};
+pub use self::tasks::TaskStatus;
+use self::tasks::{BackgroundTasks, OpenSong};
 use self::views::Views;
 use self::views::song::Strip;
 
@@ -60,7 +60,7 @@ pub struct Editor {
     attention: Attention,
     hold: Hold,
     views: Views,
-    errands: Errands,
+    tasks: BackgroundTasks,
     /// How often drawing has panicked.
     faults: u32,
     /// How many of the host's resets it has followed.
@@ -75,7 +75,7 @@ impl Editor {
     /// An editor on one instance. The instance analyses for as long as this exists.
     pub fn new(instance: Arc<Instance>) -> Self {
         Self {
-            errands: Errands::new(&instance),
+            tasks: BackgroundTasks::new(&instance),
             host_resets: instance.shared.controls.resets(),
             watcher: Watcher::new(instance.shared.clone()),
             instance,
@@ -93,14 +93,14 @@ impl Editor {
     /// Adds the strip for a song that is being played, and the means to open another.
     pub fn with_deck(mut self, deck: Arc<Mutex<Deck>>, open_song: OpenSong) -> Self {
         self.views.strip = Some(Strip::new(deck));
-        self.errands.open_song = Some(open_song);
+        self.tasks.open_song = Some(open_song);
         self
     }
 
-    /// Takes over the errands of an earlier editor, and what they have had to say since it closed.
-    pub fn with_board(mut self, board: Arc<Mutex<Board>>) -> Self {
-        board.lock().reopen();
-        self.errands.board = board;
+    /// Takes over the background tasks of an earlier editor, and what they have had to say since it closed.
+    pub fn with_task_status(mut self, task_status: Arc<Mutex<TaskStatus>>) -> Self {
+        task_status.lock().reopen();
+        self.tasks.task_status = task_status;
         self
     }
 
@@ -163,7 +163,7 @@ impl Editor {
         let is_edited = if before.sends {
             self.watcher.listen(None);
             self.frozen = None;
-            views::link::draw_sender(ui, shared.link.census(), &shared.link.label(), &mut state);
+            views::link::draw_sender(ui, shared.link.instance_counts(), &shared.link.label(), &mut state);
             ui.ctx().request_repaint_after(SENDER_REPAINT);
             state != before
         } else {
@@ -172,7 +172,7 @@ impl Editor {
         if is_edited {
             self.instance.note_edit();
         }
-        // The host may have loaded a state during this frame, or an errand a reference, and that one wins.
+        // The host may have loaded a state during this frame, or a background task a reference, and that one wins.
         if state != before {
             self.instance.change_state(|saved| {
                 if *saved == before {
@@ -196,7 +196,7 @@ impl Editor {
         };
         self.views.list.names.note_clears(scene.timeline.clears);
         scene.names.extend(self.views.list.names.follow(&scene.sources, state, frozen.is_none()));
-        scene.census = self.views.strip.is_none().then(|| shared.link.census());
+        scene.instance_counts = self.views.strip.is_none().then(|| shared.link.instance_counts());
         scene.attention = self.attention.clone();
         scene.is_frozen = frozen.is_some();
         scene.is_bypassed = shared.controls.is_bypassed();
@@ -204,7 +204,7 @@ impl Editor {
         scene.caption = caption.as_deref();
 
         let (mut intents, unedited) = (Intents::default(), state.clone());
-        self.views.draw(ui, &scene, state, &self.errands, &mut intents);
+        self.views.draw(ui, &scene, state, &self.tasks, &mut intents);
         self.attend(ui, &scene, &intents);
         self.act(ui, &scene, state, &intents);
         self.frozen = frozen;
@@ -237,18 +237,18 @@ impl Editor {
     fn act(&mut self, ui: &Ui, scene: &Scene, state: &mut SavedState, intents: &Intents) {
         if intents.toggles_pin {
             let name = |id: u32| scene.names.get(&id).map_or("", String::as_str);
-            let pins = scene.sources.iter().map(|source| Landmark::of(source, name(source.id)));
+            let pins = scene.sources.iter().map(|source| SavedPosition::of(source, name(source.id)));
             state.pinned = if state.pinned.is_empty() { pins.collect() } else { Vec::new() };
         }
         if let Some(id) = intents.forgets {
             self.watcher.shared.forget(id);
         }
         if let Some(purpose) = intents.loads {
-            self.errands.choose_and_load(purpose);
+            self.tasks.choose_and_load(purpose);
         }
         if let Some(format) = intents.exports {
             let song = self.views.strip.as_ref().map_or(state.song_name.as_str(), Strip::song_name);
-            export::export(ui, format, scene, song, &self.errands, Picture::png);
+            export::export(ui, format, scene, song, &self.tasks, Picture::png);
         }
     }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use panogram_analysis::Source;
 use panogram_analysis::sources::song::tracker::{SAME_AT_HZ, same_source_distance};
 
-use crate::state::{Landmark, SavedState};
+use crate::state::{SavedPosition, SavedState};
 
 /// A name is saved again once its source is this far from where it was saved.
 const MOVED_DEG: f32 = 0.5;
@@ -16,7 +16,7 @@ const SAVED_ERROR_DEG: f32 = 0.3;
 #[derive(Default)]
 pub struct Names {
     /// The saved name that each id has had.
-    bound: BTreeMap<u32, Landmark>,
+    bound: BTreeMap<u32, SavedPosition>,
     /// How often the timeline had been cleared when those ids were given.
     clears: u32,
     /// The id whose name is being typed, and the text so far.
@@ -34,46 +34,50 @@ impl Names {
 
     /// The names of `sources`, by id. With `may_move`, the saved positions are brought up to date.
     pub fn follow(&mut self, sources: &[&Source], state: &mut SavedState, may_move: bool) -> BTreeMap<u32, String> {
-        self.bound.retain(|_, landmark| state.names.contains(landmark));
+        self.bound.retain(|_, saved_position| state.names.contains(saved_position));
         let (known, unknown): (Vec<&Source>, Vec<&Source>) =
             sources.iter().copied().partition(|source| self.bound.contains_key(&source.id));
-        let mut in_use: Vec<Landmark> = known.iter().map(|source| self.bound[&source.id].clone()).collect();
+        let mut in_use: Vec<SavedPosition> = known.iter().map(|source| self.bound[&source.id].clone()).collect();
         for source in unknown {
-            let free = state.names.iter().filter(|landmark| !in_use.contains(landmark));
-            let near = free.filter_map(|landmark| {
-                Some((same_source_distance(landmark.position(), source.position(), SAVED_ERROR_DEG)?, landmark))
+            let free = state.names.iter().filter(|saved_position| !in_use.contains(saved_position));
+            let near = free.filter_map(|saved_position| {
+                Some((
+                    same_source_distance(saved_position.position(), source.position(), SAVED_ERROR_DEG)?,
+                    saved_position,
+                ))
             });
-            if let Some((_, landmark)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                self.bound.retain(|_, other| other != landmark);
-                self.bound.insert(source.id, landmark.clone());
-                in_use.push(landmark.clone());
+            if let Some((_, saved_position)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                self.bound.retain(|_, other| other != saved_position);
+                self.bound.insert(source.id, saved_position.clone());
+                in_use.push(saved_position.clone());
             }
         }
         let mut names = BTreeMap::new();
         for source in sources {
-            let Some(landmark) = self.bound.get(&source.id).cloned() else { continue };
-            if may_move && landmark.position().distance_deg(source.position(), SAME_AT_HZ) > MOVED_DEG {
-                self.set(source, &landmark.name, state);
+            let Some(saved_position) = self.bound.get(&source.id).cloned() else { continue };
+            if may_move && saved_position.position().distance_deg(source.position(), SAME_AT_HZ) > MOVED_DEG {
+                self.set(source, &saved_position.name, state);
             }
-            names.insert(source.id, landmark.name);
+            names.insert(source.id, saved_position.name);
         }
         names
     }
 
     /// Starts from the name that the user gave it, and not from its tracks', which are not to be saved.
     pub fn begin_typing(&mut self, id: u32) {
-        self.typing = Some((id, self.bound.get(&id).map(|landmark| landmark.name.clone()).unwrap_or_default()));
+        self.typing =
+            Some((id, self.bound.get(&id).map(|saved_position| saved_position.name.clone()).unwrap_or_default()));
     }
 
     /// An empty name removes the source's name.
     pub fn set(&mut self, source: &Source, name: &str, state: &mut SavedState) {
         if let Some(old) = self.bound.remove(&source.id) {
-            state.names.retain(|landmark| *landmark != old);
+            state.names.retain(|saved_position| *saved_position != old);
         }
         if !name.trim().is_empty() {
-            let landmark = Landmark::of(source, name.trim());
-            self.bound.insert(source.id, landmark.clone());
-            state.add_name(landmark);
+            let saved_position = SavedPosition::of(source, name.trim());
+            self.bound.insert(source.id, saved_position.clone());
+            state.add_name(saved_position);
         }
     }
 }

@@ -21,13 +21,13 @@ const TOOLBAR_HEIGHT: f32 = 32.0;
 const AXIS_HEIGHT: f32 = 28.0;
 
 /// The least room in which each pane can still be read.
-const LEAST_PLOTS_WIDTH: f32 = 290.0;
-const LEAST_METERS_WIDTH: f32 = 150.0;
-const LEAST_LIST_WIDTH: f32 = 264.0;
-const LEAST_PLOT_HEIGHT: f32 = 56.0;
-const LEAST_PLANE_HEIGHT: f32 = 78.0;
-const LEAST_METERS_HEIGHT: f32 = 190.0;
-const LEAST_LIST_HEIGHT: f32 = 100.0;
+const MIN_PLOTS_WIDTH: f32 = 290.0;
+const MIN_METERS_WIDTH: f32 = 150.0;
+const MIN_LIST_WIDTH: f32 = 264.0;
+const MIN_PLOT_HEIGHT: f32 = 56.0;
+const MIN_PLANE_HEIGHT: f32 = 78.0;
+const MIN_METERS_HEIGHT: f32 = 190.0;
+const MIN_LIST_HEIGHT: f32 = 100.0;
 
 pub struct Panes {
     /// The panels behind the plots, and behind the meters.
@@ -57,17 +57,15 @@ impl Panes {
         let across = body.x_range();
         let down = body.y_range();
         let half_gap = 0.5 * GAP;
-        let meters_from = body.left() + LEAST_PLOTS_WIDTH;
-        let list_x =
-            place(across, dividers.before_list, meters_from + LEAST_METERS_WIDTH, body.right() - LEAST_LIST_WIDTH);
-        let meters_x = place(across, dividers.before_meters, meters_from, list_x - LEAST_METERS_WIDTH);
+        let meters_from = body.left() + MIN_PLOTS_WIDTH;
+        let list_x = place(across, dividers.before_list, meters_from + MIN_METERS_WIDTH, body.right() - MIN_LIST_WIDTH);
+        let meters_x = place(across, dividers.before_meters, meters_from, list_x - MIN_METERS_WIDTH);
         let top = body.top() + TOOLBAR_HEIGHT;
         let bottom = body.bottom() - GAP;
-        let lowest_axis = bottom - LEAST_PLOT_HEIGHT - AXIS_HEIGHT;
-        let axis_y = place(down, dividers.below_panogram, body.top() + LEAST_METERS_HEIGHT, lowest_axis);
-        let plane_y = place(down, dividers.below_plane, top + LEAST_PLANE_HEIGHT, axis_y - LEAST_PLOT_HEIGHT);
-        let list_y =
-            place(down, dividers.below_list, body.top() + LEAST_LIST_HEIGHT, body.bottom() - LEAST_PLOT_HEIGHT);
+        let lowest_axis = bottom - MIN_PLOT_HEIGHT - AXIS_HEIGHT;
+        let axis_y = place(down, dividers.below_panogram, body.top() + MIN_METERS_HEIGHT, lowest_axis);
+        let plane_y = place(down, dividers.below_plane, top + MIN_PLANE_HEIGHT, axis_y - MIN_PLOT_HEIGHT);
+        let list_y = place(down, dividers.below_list, body.top() + MIN_LIST_HEIGHT, body.bottom() - MIN_PLOT_HEIGHT);
 
         let plots_panel = body.with_max_x(meters_x - half_gap);
         let meters_panel = body.with_min_x(meters_x + half_gap).with_max_x(list_x - half_gap);

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use egui::Color32;
 use panogram_analysis::layout::readings::Reading;
-use panogram_analysis::layout::track::Track;
+use panogram_analysis::layout::track::LinkedTrack;
 use panogram_analysis::pictures::detail::Maps;
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Layout, Method, Source};
 use panogram_live::Listen;
-use panogram_live::link::Census;
+use panogram_live::link::InstanceCounts;
 use panogram_live::timeline::{Status, Timeline};
 use panogram_report::readout::{self, Readout};
 
@@ -53,9 +53,9 @@ pub struct Scene<'a> {
     pub readout: Readout,
     /// By source id: the user's name for it, or else its tracks'.
     pub names: BTreeMap<u32, String>,
-    pub tracks: &'a [Track],
+    pub tracks: &'a [LinkedTrack],
     /// The other instances, in a host.
-    pub census: Option<Census>,
+    pub instance_counts: Option<InstanceCounts>,
     pub attention: Attention,
     pub is_frozen: bool,
     pub is_bypassed: bool,
@@ -80,7 +80,7 @@ impl<'a> Scene<'a> {
             readout: state.readout(status.sample_rate_hz),
             names: BTreeMap::new(),
             tracks: &[],
-            census: None,
+            instance_counts: None,
             attention: Attention::default(),
             is_frozen: false,
             is_bypassed: false,
@@ -195,12 +195,12 @@ impl<'a> Scene<'a> {
         self.full_colour(source).gamma_multiply(source.presence * opacity)
     }
 
-    pub fn is_track_dimmed(&self, track: &Track) -> bool {
+    pub fn is_track_dimmed(&self, track: &LinkedTrack) -> bool {
         track.is_resting && !self.state.since_reset
     }
 
     /// Its own colour, or else its source's.
-    pub fn track_colour(&self, track: &Track) -> Color32 {
+    pub fn track_colour(&self, track: &LinkedTrack) -> Color32 {
         let of_source = || Some(self.full_colour(self.source(track.source_id?)?));
         track.label.colour.map(theme::legible).or_else(of_source).unwrap_or(theme::DIM)
     }

@@ -73,7 +73,7 @@ impl Rig {
     fn around(mut editor: Editor, size: [f32; 2], scale: f32) -> Self {
         let instance = editor.instance.clone();
         let canvas = Arc::<Mutex<Canvas>>::default();
-        editor.errands.ask = Arc::new(|_| Box::new(|| Answer::Cancelled));
+        editor.tasks.ask = Arc::new(|_| Box::new(|| Answer::Cancelled));
         let builder = Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.05);
         let draw = |ui: &mut Ui, editor: &mut Editor| {
             editor.ui(&mut ui.new_child(UiBuilder::new().max_rect(ui.ctx().content_rect())))
@@ -136,7 +136,7 @@ impl Rig {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
-    /// For what an errand brings about.
+    /// For what a background task brings about.
     #[track_caller]
     fn wait_for(&mut self, text: &str) {
         wait_until(|| {

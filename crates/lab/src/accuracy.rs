@@ -5,7 +5,7 @@ use panogram_analysis::{Method, Segmentation, Settings};
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::material::{Material, errors, settings, survey};
+use crate::material::{Material, analyze_whole, errors, settings};
 use crate::plot::{Chart, Series};
 
 const SEGMENTATIONS: [(&str, Segmentation); 3] = [
@@ -27,7 +27,7 @@ fn score(material: &Material, options: &Options, seconds: f32, settings: Setting
     let run = |&seed: &u64| {
         // The Laplacian method knows no delays.
         let mix = material.mix(seed, None, seconds, settings.method != Method::Laplacian);
-        let found = survey(&mix, settings).sources;
+        let found = analyze_whole(&mix, settings).sources;
         let hit =
             |place| found.iter().find_map(|source| errors(place, source.angle_deg, source.delay_ms.unwrap_or(0.0)));
         (mix.truth.iter().filter_map(hit).collect::<Vec<_>>(), found.len(), mix.truth.len())

@@ -6,7 +6,7 @@ use panogram_testing::notes::NoteMix;
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::material::{RATE_HZ, settings, survey};
+use crate::material::{RATE_HZ, analyze_whole, settings};
 use crate::plot::{self, Chart, Series};
 
 /// Half of the papers' block.
@@ -28,7 +28,11 @@ pub fn run(options: &Options) -> Result<()> {
     ];
     for ((name, method, segmentation), row) in methods.into_iter().zip(1u8..) {
         let boundaries = |mix| {
-            survey(mix, settings(method, segmentation)).boundaries_s.iter().map(|&time_s| time_s as f32).collect()
+            analyze_whole(mix, settings(method, segmentation))
+                .boundaries_s
+                .iter()
+                .map(|&time_s| time_s as f32)
+                .collect()
         };
         let found: Vec<Vec<f32>> = mixes.par_iter().map(boundaries).collect();
         let hits = |(mix, found): (&NoteMix, &Vec<f32>)| {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use panogram_analysis::sources::select::false_positives::{DOUBTS, Doubt};
+use panogram_analysis::sources::select::false_positives::{FALSE_POSITIVE_CLASSES, FalsePositiveClass};
 use panogram_testing::desk::{LabelledMix, Tolerance};
 
 use crate::odds::{Example, Odds};
@@ -16,14 +16,14 @@ const UPDATES: [usize; 7] = [6, 12, 20, 36, 56, 120, 200];
 /// ... each of which counts this much against the end, since they share their candidates.
 const UPDATE_WEIGHT: f64 = 0.3;
 /// A candidate is a source if it is this near one, or within the mix's own tolerance if that is wider.
-const LEAST_TOLERANCE_DEG: f32 = 1.0;
+const MIN_TOLERANCE_DEG: f32 = 1.0;
 
-/// The start of the fit: the doubts' features, with the signs that are expected.
+/// The start of the fit: the false-positive classes' features, with the signs that are expected.
 pub fn unfitted() -> Odds {
-    let signs = |doubt: &Doubt| {
-        doubt.features().map(|feature| (feature as usize, doubt.rises_with.contains(&feature))).collect()
+    let signs = |class: &FalsePositiveClass| {
+        class.features().map(|feature| (feature as usize, class.rises_with.contains(&feature))).collect()
     };
-    Odds::unfitted(&DOUBTS.each_ref().map(signs))
+    Odds::unfitted(&FALSE_POSITIVE_CLASSES.each_ref().map(signs))
 }
 
 /// Every candidate in the mix at several moments, with whether it is a source.
@@ -40,10 +40,10 @@ pub fn examples(mix: &LabelledMix) -> Vec<Example> {
     examples
 }
 
-/// Each true position goes to the most promising candidate that is near enough. A mover is right if
+/// Each true position goes to the most promising candidate that is near enough. A moving source is right if
 /// it lies within the swing of an auto-pan.
 fn labels(candidates: &[Probed], mix: &LabelledMix) -> Vec<bool> {
-    let tolerance = Tolerance::of_deg(mix.tolerance.angle_deg.max(LEAST_TOLERANCE_DEG));
+    let tolerance = Tolerance::of_deg(mix.tolerance.angle_deg.max(MIN_TOLERANCE_DEG));
     let mut free: Vec<_> = mix.truth.iter().map(|position| position.placement).collect();
     let is_source = |Probed { source, .. }: &Probed| {
         if source.moving {
@@ -59,16 +59,17 @@ fn labels(candidates: &[Probed], mix: &LabelledMix) -> Vec<bool> {
 pub fn source_text(model: &Odds) -> String {
     let mut text = format!(
         "//! Written by `cargo xtask calibrate`. `docs/model.md` says what it is fitted to.\n\n\
-         /// For each doubt, the intercept and then the coefficient of each of its features.\n\
+         /// For each false-positive class, the intercept and then the coefficient of each of its features.\n\
          #[rustfmt::skip]\n\
          #[allow(clippy::approx_constant)]\n\
          pub const COEFFICIENTS: [&[f32]; {}] = [\n",
-        DOUBTS.len()
+        FALSE_POSITIVE_CLASSES.len()
     );
-    for (doubt, terms) in DOUBTS.iter().zip(model.terms.chunk_by(|a, b| a.explanation == b.explanation)) {
-        let names = std::iter::once(format!("The odds of {}", doubt.name));
+    for (class, terms) in FALSE_POSITIVE_CLASSES.iter().zip(model.terms.chunk_by(|a, b| a.explanation == b.explanation))
+    {
+        let names = std::iter::once(format!("The odds of {}", class.name));
         text += "    &[\n";
-        for (name, term) in names.chain(doubt.features().map(|feature| format!("{feature:?}"))).zip(terms) {
+        for (name, term) in names.chain(class.features().map(|feature| format!("{feature:?}"))).zip(terms) {
             writeln!(text, "        {:>7.2}, // {name}", term.coefficient).expect("a string takes any text");
         }
         text += "    ],\n";

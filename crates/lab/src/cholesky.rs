@@ -1,7 +1,7 @@
 //! Solves a small positive definite system.
 
 /// A pivot this small against its diagonal element means that a row is a sum of others.
-const LEAST_PIVOT: f64 = 1e-12;
+const MIN_PIVOT: f64 = 1e-12;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -16,7 +16,7 @@ pub fn solve(mut lower: Vec<Vec<f64>>, b: &[f64]) -> Option<Vec<f64>> {
             lower[row][column] = (lower[row][column] - known) / lower[column][column];
         }
         let pivot = lower[row][row] - dot(&lower[row][..row], &lower[row][..row]);
-        if pivot <= LEAST_PIVOT * lower[row][row] {
+        if pivot <= MIN_PIVOT * lower[row][row] {
             return None;
         }
         lower[row][row] = pivot.sqrt();

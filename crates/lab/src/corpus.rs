@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, anyhow, ensure};
 use fastrand::Rng;
 use panogram_testing::desk::productions;
-use panogram_testing::multitrack::{Multitrack, Stems, Track};
+use panogram_testing::multitrack::{Multitrack, SongTrack, Stems};
 use panogram_testing::signal::Stereo;
 use panogram_testing::song;
 
@@ -60,7 +60,7 @@ pub struct Corpus {
     songs: Vec<Lazy<Multitrack>>,
     band: Vec<Lazy<Multitrack>>,
     chamber: Vec<Lazy<Multitrack>>,
-    solos: Vec<Lazy<Track>>,
+    solos: Vec<Lazy<SongTrack>>,
     released: Vec<Lazy<Stereo>>,
 }
 
@@ -141,13 +141,11 @@ impl Corpus {
     pub fn solos(&self, count: usize, seconds: f32, rng: &mut Rng) -> Result<Vec<Vec<f32>>> {
         if self.is_synthesised() {
             // Long enough for a part's rests to be passed over.
-            const LEAST_S: f32 = 10.0;
-            return Ok((0..count)
-                .map(|_| song::solo(rng.u64(..), seconds.max(LEAST_S)).looped(seconds, rng))
-                .collect());
+            const MIN_S: f32 = 10.0;
+            return Ok((0..count).map(|_| song::solo(rng.u64(..), seconds.max(MIN_S)).looped(seconds, rng)).collect());
         }
         ensure!(count <= self.solos.len(), "a mix needs {count} solo recordings, and there are {}", self.solos.len());
-        let mut order: Vec<&Lazy<Track>> = self.solos.iter().collect();
+        let mut order: Vec<&Lazy<SongTrack>> = self.solos.iter().collect();
         rng.shuffle(&mut order);
         order[..count].iter().map(|solo| Ok(solo.get(load_track)?.looped(seconds, rng))).collect()
     }
@@ -190,10 +188,10 @@ fn is_centre(path: &Path) -> bool {
 }
 
 /// A file's first channel.
-fn load_track(path: &Path) -> Result<Track> {
+fn load_track(path: &Path) -> Result<SongTrack> {
     let samples = read_mono(path).map_err(|error| anyhow!("cannot read {}: {error}", path.display()))?;
     ensure!(samples.iter().any(|&sample| sample != 0.0), "{} is silent, so it has no position", path.display());
-    Ok(Track::levelled(&stem(path), samples))
+    Ok(SongTrack::levelled(&stem(path), samples))
 }
 
 fn load_multitrack(folder: &Path) -> Result<Multitrack> {

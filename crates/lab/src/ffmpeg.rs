@@ -51,10 +51,10 @@ impl Codec {
 }
 
 /// The start of a file, in stereo at 48 kHz.
-pub fn decode(path: &Path, most_s: f32) -> Result<Stereo> {
+pub fn decode(path: &Path, max_s: f32) -> Result<Stereo> {
     // FFmpeg would take a relative name with a colon in it for an address.
     let path = std::path::absolute(path)?;
-    let bytes = run(command(PROGRAM).arg("-i").arg(&path).args(["-t", &most_s.to_string()]).args(RAW).arg("-"))
+    let bytes = run(command(PROGRAM).arg("-i").arg(&path).args(["-t", &max_s.to_string()]).args(RAW).arg("-"))
         .with_context(|| format!("cannot decode {}", path.display()))?;
     let samples: Vec<f32> = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     Ok(samples.as_chunks().0.to_vec())

@@ -1,6 +1,7 @@
 //! Measures the analysis: suites of labelled mixes, their scores, and the fit of the confidence.
 //!
-//! It is not shipped. Its command, `cargo xtask eval`, spreads the mixes over all cores and reruns the papers' experiments.
+//! It is not shipped. Its command, `cargo xtask eval`, spreads the mixes over all cores and reruns the papers'
+//! experiments.
 //! `testing` beside it makes the audio, and `benches` measures speed and memory.
 
 pub mod calibration;

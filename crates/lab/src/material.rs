@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use panogram_analysis::{Layout, Method, Segmentation, Settings, Survey};
+use panogram_analysis::{Layout, Method, OfflineAnalyzer, Segmentation, Settings};
 use panogram_lab::recordings::read_mono;
 use panogram_testing::Placement;
 use panogram_testing::desk::Tolerance;
@@ -73,10 +73,10 @@ pub fn settings(method: Method, segmentation: Segmentation) -> Settings {
     settings
 }
 
-pub fn survey(mix: &NoteMix, settings: Settings) -> Layout {
-    let mut survey = Survey::new(RATE_HZ.into(), settings).expect("a supported rate");
-    survey.push(&mix.audio);
-    survey.finish()
+pub fn analyze_whole(mix: &NoteMix, settings: Settings) -> Layout {
+    let mut offline = OfflineAnalyzer::new(RATE_HZ.into(), settings).expect("a supported rate");
+    offline.push(&mix.audio);
+    offline.finish()
 }
 
 /// The errors of angle and delay, if both are within the papers' tolerance.

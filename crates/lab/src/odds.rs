@@ -8,11 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::cholesky::{dot, solve};
 
-const MOST_STEPS: usize = 500;
+const MAX_STEPS: usize = 500;
 /// The fit ends when a step gains less than this in the loss, per unit of weight.
 const SETTLED_NATS: f64 = 1e-9;
 /// A step that would raise the loss is halved, at most this often.
-const MOST_HALVINGS: i32 = 30;
+const MAX_HALVINGS: i32 = 30;
 /// Each explanation starts with these log-odds for the mean example.
 const FIRST_LOG_ODDS: f64 = -4.0;
 /// An intercept has this part of the penalty: just enough to keep a useless explanation's finite.
@@ -86,17 +86,17 @@ impl Odds {
         let settled_nats = SETTLED_NATS * examples.iter().map(|example| example.weight).sum::<f64>();
         let mut model = self.clone();
         let mut loss = model.loss(&examples, ridge);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             let Derivatives { gradient, information } = model.derivatives(&examples, ridge);
             let step = solve(information, &gradient).context("a feature is a sum of others; use a ridge")?;
-            let trials = (0..MOST_HALVINGS).map(|halvings| model.moved(&step, -(0.5f64.powi(halvings))));
+            let trials = (0..MAX_HALVINGS).map(|halvings| model.moved(&step, -(0.5f64.powi(halvings))));
             let mut scored = trials.map(|trial| (trial.loss(&examples, ridge), trial));
             let better = if dot(&step, &gradient) < settled_nats { None } else { scored.find(|(new, _)| *new < loss) };
             let Some((new_loss, better)) = better else { return Ok(model.unscaled(&scales)) };
             loss = new_loss;
             model = better;
         }
-        bail!("the fit did not settle in {MOST_STEPS} steps; use a larger ridge")
+        bail!("the fit did not settle in {MAX_STEPS} steps; use a larger ridge")
     }
 
     pub fn probability(&self, features: &[f64]) -> f64 {
@@ -106,10 +106,10 @@ impl Odds {
     /// The odds of each explanation against a positive example.
     fn odds(&self, features: &[f64]) -> Vec<f64> {
         // Beyond this the sums below would overflow or vanish.
-        const MOST_LOG_ODDS: f64 = 200.0;
+        const MAX_LOG_ODDS: f64 = 200.0;
         let log_odds = |terms: &[Term]| terms.iter().map(|term| term.coefficient * term.input(features)).sum::<f64>();
         let explanations = self.terms.chunk_by(|a, b| a.explanation == b.explanation);
-        explanations.map(|terms| log_odds(terms).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS).exp()).collect()
+        explanations.map(|terms| log_odds(terms).clamp(-MAX_LOG_ODDS, MAX_LOG_ODDS).exp()).collect()
     }
 
     fn moved(&self, direction: &[f64], distance: f64) -> Self {

@@ -4,7 +4,7 @@ use panogram_analysis::engine::KEPT_AUDIO_S;
 use panogram_analysis::input::settings::Settings;
 use panogram_analysis::layout::Source;
 use panogram_analysis::sources::default_locator::DefaultLocator;
-use panogram_analysis::sources::default_locator::detections::Judged;
+use panogram_analysis::sources::default_locator::detections::ScoredCandidate;
 use panogram_analysis::sources::locator::UPDATE_SAMPLES;
 use panogram_analysis::sources::select::features::Features;
 use panogram_dsp::history::{AudioHistory, RATE_HZ};
@@ -37,8 +37,8 @@ pub fn probe(frames: &[[f32; 2]], updates: &[usize]) -> Vec<Vec<Probed>> {
 }
 
 fn snapshot(locator: &DefaultLocator) -> Vec<Probed> {
-    let probed = |Judged { candidate, features, .. }: Judged| Probed {
-        source: Source { moving: candidate.mover.is_some(), ..Source::at(candidate.position) },
+    let probed = |ScoredCandidate { candidate, features, .. }: ScoredCandidate| Probed {
+        source: Source { moving: candidate.moving_source.is_some(), ..Source::at(candidate.position) },
         features,
     };
     locator.judge().into_iter().map(probed).collect()

@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::AddAssign;
 
-use panogram_analysis::{Analyzer, Event, Layout, Settings, Source, Survey};
+use panogram_analysis::{Analyzer, Event, Layout, OfflineAnalyzer, Settings, Source};
 use panogram_dsp::history::RATE_HZ;
 use panogram_dsp::stokes::ONE_CHANNEL_DEG;
 use panogram_testing::Placement;
@@ -72,9 +72,10 @@ pub fn judge(sources: &[Source], mix: &LabelledMix) -> Vec<Verdict> {
     if let Some(swing_deg) = &mix.swing_deg {
         let reach_deg = swing_deg.start - mix.tolerance.angle_deg..swing_deg.end + mix.tolerance.angle_deg;
         let follows_swing = |source: &Source| source.moving && reach_deg.contains(&source.angle_deg);
-        let mover = (0..sources.len()).find(|&index| verdicts[index] == unmatched && follows_swing(&sources[index]));
-        if let Some(mover) = mover {
-            verdicts[mover] = Verdict::Excused;
+        let moving_source =
+            (0..sources.len()).find(|&index| verdicts[index] == unmatched && follows_swing(&sources[index]));
+        if let Some(moving_source) = moving_source {
+            verdicts[moving_source] = Verdict::Excused;
         }
     }
     verdicts
@@ -204,9 +205,9 @@ fn seconds(mix: &LabelledMix) -> f64 {
 
 /// Analyses the mix as a whole file, and scores the result.
 pub fn score_whole(mix: &LabelledMix, settings: Settings) -> Tally {
-    let mut survey = Survey::new(RATE_HZ as f64, settings).expect("a supported rate");
-    survey.push(&mix.audio);
-    Tally { audio_s: seconds(mix), ..Tally::of_list(&survey.finish().sources, mix, When::WholeFile) }
+    let mut offline = OfflineAnalyzer::new(RATE_HZ as f64, settings).expect("a supported rate");
+    offline.push(&mix.audio);
+    Tally { audio_s: seconds(mix), ..Tally::of_list(&offline.finish().sources, mix, When::WholeFile) }
 }
 
 /// Follows the mix as the editor does, and scores every update.

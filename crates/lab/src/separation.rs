@@ -7,7 +7,7 @@ use panogram_lab::images::separate_all;
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::material::{Material, RATE_HZ, errors, survey};
+use crate::material::{Material, RATE_HZ, analyze_whole, errors};
 
 fn sdr_db(image: &[[f32; 2]], estimate: &[[f32; 2]]) -> f32 {
     let pairs = || image.as_flattened().iter().zip(estimate.as_flattened());
@@ -18,7 +18,7 @@ fn sdr_db(image: &[[f32; 2]], estimate: &[[f32; 2]]) -> f32 {
 pub fn run(material: &Material, options: &Options) -> Result<()> {
     let run = |&seed: &u64| {
         let mix = material.mix(seed, Some(4), 15.0, false);
-        let layout = survey(&mix, Settings::default());
+        let layout = analyze_whole(&mix, Settings::default());
         let [hard, wiener] =
             [MaskKind::Hard, MaskKind::Wiener].map(|kind| separate_all(&mix.audio, RATE_HZ.into(), &layout, kind));
         let scores = mix.truth.iter().zip(&mix.stems).map(|(place, stem)| {

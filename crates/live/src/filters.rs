@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 
-use crate::request::Part;
+use crate::request::Filter;
 
 /// Each edge of a band is a Butterworth filter of twice this order: 48 dB an octave.
 const SECTIONS: usize = 4;
@@ -40,7 +40,7 @@ impl Section {
     }
 }
 
-pub struct PartRenderer {
+pub struct FilterRenderer {
     sample_rate_hz: f64,
     dampings: [f64; SECTIONS],
     /// The lower and the upper edge, warped, once a band has been asked for.
@@ -50,7 +50,7 @@ pub struct PartRenderer {
     low_passes: [[Section; SECTIONS]; 2],
 }
 
-impl PartRenderer {
+impl FilterRenderer {
     pub fn new(sample_rate_hz: f64) -> Self {
         let damping = |section: usize| 2.0 * (PI * (2 * section + 1) as f64 / (4 * SECTIONS) as f64).cos();
         Self {
@@ -62,20 +62,20 @@ impl PartRenderer {
         }
     }
 
-    pub fn render(&mut self, part: Part, frames: &[[f32; 2]], mut emit: impl FnMut([f32; 2])) {
-        let frames = frames.iter().map(|frame| frame.map(tame));
-        match part {
-            Part::Mono => frames.for_each(|[left, right]| emit([0.5 * (left + right); 2])),
-            Part::Side => frames.for_each(|[left, right]| emit([0.5 * (left - right); 2])),
-            Part::Band { low_hz, high_hz } => {
+    pub fn render(&mut self, filter: Filter, frames: &[[f32; 2]], mut emit: impl FnMut([f32; 2])) {
+        let frames = frames.iter().map(|frame| frame.map(sanitize));
+        match filter {
+            Filter::Mono => frames.for_each(|[left, right]| emit([0.5 * (left + right); 2])),
+            Filter::Side => frames.for_each(|[left, right]| emit([0.5 * (left - right); 2])),
+            Filter::Band { low_hz, high_hz } => {
                 let warp = |edge_hz: f32| (PI * (f64::from(edge_hz) / self.sample_rate_hz).min(HIGHEST_EDGE)).tan();
                 let wanted = [low_hz, high_hz].map(warp);
-                frames.for_each(|frame| emit(self.filter(frame, wanted)));
+                frames.for_each(|frame| emit(self.band_pass(frame, wanted)));
             }
         }
     }
 
-    fn filter(&mut self, frame: [f32; 2], wanted: [f64; 2]) -> [f32; 2] {
+    fn band_pass(&mut self, frame: [f32; 2], wanted: [f64; 2]) -> [f32; 2] {
         let edges = self.edges.get_or_insert(wanted);
         for (edge, wanted) in edges.iter_mut().zip(wanted) {
             *edge += (wanted - *edge) / (GLIDE_S * self.sample_rate_hz);
@@ -96,17 +96,17 @@ impl PartRenderer {
 mod tests {
     use super::*;
 
-    fn rendered(part: Part, frames: &[[f32; 2]], sample_rate_hz: f64) -> Vec<[f32; 2]> {
+    fn rendered(filter: Filter, frames: &[[f32; 2]], sample_rate_hz: f64) -> Vec<[f32; 2]> {
         let mut output = Vec::new();
-        PartRenderer::new(sample_rate_hz).render(part, frames, |frame| output.push(frame));
+        FilterRenderer::new(sample_rate_hz).render(filter, frames, |frame| output.push(frame));
         output
     }
 
     #[test]
     fn mono_and_side_are_half_the_sum_and_half_the_difference() {
         let frames = [[0.75, 0.25], [f32::NAN, 0.5]];
-        assert_eq!(rendered(Part::Mono, &frames, 48_000.0), [[0.5; 2], [0.25; 2]]);
-        assert_eq!(rendered(Part::Side, &frames, 48_000.0), [[0.25; 2], [-0.25; 2]]);
+        assert_eq!(rendered(Filter::Mono, &frames, 48_000.0), [[0.5; 2], [0.25; 2]]);
+        assert_eq!(rendered(Filter::Side, &frames, 48_000.0), [[0.25; 2], [-0.25; 2]]);
     }
 
     #[test]
@@ -115,7 +115,7 @@ mod tests {
             for (frequency_hz, expected_db) in [(100.0, -48.2), (200.0, -3.0), (400.0, 0.0), (1600.0, -48.2)] {
                 let tone = |index: u32| (2.0 * PI * frequency_hz * f64::from(index) / sample_rate_hz).sin() as f32;
                 let frames: Vec<[f32; 2]> = (0..sample_rate_hz as u32).map(|index| [tone(index), 0.0]).collect();
-                let output = rendered(Part::Band { low_hz: 200.0, high_hz: 800.0 }, &frames, sample_rate_hz);
+                let output = rendered(Filter::Band { low_hz: 200.0, high_hz: 800.0 }, &frames, sample_rate_hz);
                 let peak = |side: usize| output[output.len() / 2..].iter().map(|frame| frame[side]).fold(0.0, f32::max);
                 assert!((20.0 * peak(0).log10() - expected_db).abs() < 0.4, "{frequency_hz} Hz: {}", peak(0));
                 assert!(peak(1) < 1e-9);
@@ -126,7 +126,7 @@ mod tests {
     #[test]
     fn a_band_beyond_half_the_sample_rate_stays_stable() {
         let frames: Vec<[f32; 2]> = (0..8000).map(|index| [(index as f32).sin(); 2]).collect();
-        let output = rendered(Part::Band { low_hz: 500.0, high_hz: 20_000.0 }, &frames, 8000.0);
+        let output = rendered(Filter::Band { low_hz: 500.0, high_hz: 20_000.0 }, &frames, 8000.0);
         assert!(output.as_flattened().iter().all(|sample| sample.abs() < 2.0));
     }
 }

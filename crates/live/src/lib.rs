@@ -32,7 +32,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 pub use self::monitor::Stream;
-pub use self::request::{Listen, Part};
+pub use self::request::{Filter, Listen};
 use self::shared::Command;
 pub use self::shared::{Setup, Shared, Watcher};
 pub use self::tap::{Bars, Tap, Transport};

@@ -7,7 +7,7 @@ use panogram_testing::bursts::bursts;
 use panogram_testing::waiting::wait_until;
 
 use super::*;
-use crate::link::{Census, Registry};
+use crate::link::{InstanceCounts, Registry};
 
 const SECOND: usize = 48_000;
 const SONG: usize = 30 * SECOND;
@@ -52,7 +52,7 @@ impl Instance {
     }
 }
 
-struct Track {
+struct SendingTrack {
     instance: Instance,
     sound: Arc<Vec<f32>>,
 }
@@ -63,7 +63,7 @@ struct Feed {
     angle_deg: f32,
 }
 
-impl Track {
+impl SendingTrack {
     fn new(registry: &Arc<Registry>, seed: u64, name: &str) -> Self {
         Self { instance: Instance::new(registry, sending(name)), sound: Arc::new(bursts(seed, SONG)) }
     }
@@ -127,16 +127,16 @@ fn strides(seconds: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     (seconds.start * SECOND..seconds.end * SECOND).step_by(STRIDE).map(|start| start..start + STRIDE)
 }
 
-fn play(tracks: &mut [Track], masters: &mut [Master], seconds: Range<usize>, timing: Timing) {
+fn play(tracks: &mut [SendingTrack], masters: &mut [Master], seconds: Range<usize>, timing: Timing) {
     for frames in strides(seconds) {
         tracks.iter_mut().for_each(|track| track.play(frames.clone(), 500, timing));
         masters.iter_mut().for_each(|master| master.play(frames.clone(), timing));
     }
 }
 
-fn project() -> (Arc<Registry>, Vec<Track>, [Master; 1]) {
+fn project() -> (Arc<Registry>, Vec<SendingTrack>, [Master; 1]) {
     let registry = Arc::default();
-    let tracks = vec![Track::new(&registry, 1, "Kick"), Track::new(&registry, 2, "Guitar")];
+    let tracks = vec![SendingTrack::new(&registry, 1, "Kick"), SendingTrack::new(&registry, 2, "Guitar")];
     let master = Master::new(&registry, vec![tracks[0].at(0.0), tracks[1].at(-25.0)]);
     (registry, tracks, [master])
 }
@@ -149,7 +149,7 @@ fn senders_come_go_and_are_renamed_while_playing() {
     play(&mut tracks, &mut masters, 0..3, STRAIGHT);
     masters[0].expect(&BOTH);
 
-    tracks.push(Track::new(&registry, 3, ""));
+    tracks.push(SendingTrack::new(&registry, 3, ""));
     masters[0].feeds.push(tracks[2].at(30.0));
     play(&mut tracks, &mut masters, 3..7, STRAIGHT);
     masters[0].expect(&[BOTH[0], BOTH[1], ("Track 4", Some(30.0))]);
@@ -176,14 +176,17 @@ fn two_masters_each_see_their_own_mix() {
     play(&mut tracks, &mut masters, 0..5, STRAIGHT);
     masters[0].expect(&BOTH);
     masters[1].expect(&[("Kick", None), ("Guitar", Some(40.0))]);
-    assert_eq!(tracks[0].instance.shared.link.census(), Census { senders: 1, masters: 2, is_read: true });
+    assert_eq!(
+        tracks[0].instance.shared.link.instance_counts(),
+        InstanceCounts { senders: 1, masters: 2, is_read: true }
+    );
 }
 
 #[test]
 fn tracks_may_be_processed_far_ahead_on_other_threads_and_round_a_loop() {
     const LOOPED: Timing = |frame| Some(SECOND + frame % (2 * SECOND));
     let (_registry, mut tracks, [mut master]) = project();
-    wait_until(|| tracks.iter().all(|track| track.instance.shared.link.census().is_read));
+    wait_until(|| tracks.iter().all(|track| track.instance.shared.link.instance_counts().is_read));
     // Both leads are beyond what the search for lags could make up for.
     let leads = [(36_000, 4000), (60_000, 250)];
     tracks.iter_mut().zip(leads).for_each(|(track, (lead, block))| track.play(0..lead, block, LOOPED));
@@ -225,11 +228,13 @@ fn a_sender_never_analyses_and_copies_only_while_a_master_is_watched() {
     let _own_editor = Watcher::new(sender.clone());
     play(&mut tracks, &mut masters, 0..2, STRAIGHT);
     assert!(
-        sender.link.census().is_read && sender.timeline.lock().columns.is_empty() && tracks[0].instance.tap.is_empty()
+        sender.link.instance_counts().is_read
+            && sender.timeline.lock().columns.is_empty()
+            && tracks[0].instance.tap.is_empty()
     );
 
     masters[0].watcher = None;
-    wait_until(|| !sender.link.census().is_read);
+    wait_until(|| !sender.link.instance_counts().is_read);
     masters[0].feeds[1].angle_deg = 10.0;
     play(&mut tracks, &mut masters, 2..3, STRAIGHT);
     masters[0].watcher = Some(Watcher::new(masters[0].instance.shared.clone()));

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use panogram_analysis::layout::track::{Linked, Track};
-use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::layout::track::{Linked, LinkedTrack};
+use panogram_analysis::tracks::fitter::TrackFitter;
 
-use crate::link::{Inlet, Membership, Playhead};
+use crate::link::{Membership, Playhead, Receiver};
 use crate::tap::Block;
 
 /// The mix waits this long, for a track that the host processes after the master.
@@ -24,9 +24,9 @@ struct Piece {
 #[derive(Default)]
 pub struct Linker {
     revision: Option<u64>,
-    inlets: Vec<Inlet>,
-    /// It has a track for each inlet, and exists from the first audio that has any.
-    placer: Option<Placer>,
+    receivers: Vec<Receiver>,
+    /// It has a track for each receiver, and exists from the first audio that has any.
+    fitter: Option<TrackFitter>,
     sample_rate_hz: f32,
     playhead: Playhead,
     waiting: VecDeque<Piece>,
@@ -40,50 +40,50 @@ impl Linker {
         let revision = Some(link.revision());
         let has_changed = std::mem::replace(&mut self.revision, revision) != revision;
         if has_changed {
-            self.take_in(link.inlets());
+            self.take_in(link.receivers());
         }
-        self.inlets.iter_mut().for_each(|inlet| inlet.set_open(true));
+        self.receivers.iter_mut().for_each(|receiver| receiver.set_open(true));
         has_changed
     }
 
     /// Lets the senders rest. What is known of their tracks is kept.
     pub fn disconnect(&mut self) {
-        self.inlets.iter_mut().for_each(|inlet| inlet.set_open(false));
+        self.receivers.iter_mut().for_each(|receiver| receiver.set_open(false));
         self.waiting.clear();
         self.waiting_frames = 0;
         self.playhead = Playhead::default();
     }
 
-    fn take_in(&mut self, present: Vec<Inlet>) {
-        for track in (0..self.inlets.len()).rev() {
-            if !present.iter().any(|inlet| inlet.is_same_track(&self.inlets[track])) {
-                self.inlets.remove(track);
-                self.placer.iter_mut().for_each(|placer| placer.remove(track));
+    fn take_in(&mut self, present: Vec<Receiver>) {
+        for track in (0..self.receivers.len()).rev() {
+            if !present.iter().any(|receiver| receiver.is_same_track(&self.receivers[track])) {
+                self.receivers.remove(track);
+                self.fitter.iter_mut().for_each(|fitter| fitter.remove(track));
             }
         }
-        for inlet in present {
-            let known = self.inlets.iter().position(|known| known.is_same_track(&inlet));
-            match (&mut self.placer, known) {
-                (Some(placer), Some(track)) => placer.rename(track, inlet.label()),
-                (Some(placer), None) => placer.add(inlet.label()),
+        for receiver in present {
+            let known = self.receivers.iter().position(|known| known.is_same_track(&receiver));
+            match (&mut self.fitter, known) {
+                (Some(fitter), Some(track)) => fitter.rename(track, receiver.label()),
+                (Some(fitter), None) => fitter.add(receiver.label()),
                 (None, _) => {}
             }
-            self.inlets.extend(known.is_none().then_some(inlet));
+            self.receivers.extend(known.is_none().then_some(receiver));
         }
-        if self.inlets.is_empty() {
-            self.placer = None;
+        if self.receivers.is_empty() {
+            self.fitter = None;
             self.disconnect();
         }
     }
 
     pub fn has_tracks(&self) -> bool {
-        !self.inlets.is_empty()
+        !self.receivers.is_empty()
     }
 
     /// Takes a block of the mix, which begins at `time_s`.
     pub fn push(&mut self, Block { transport, frames, .. }: Block, time_s: f64) {
         if std::mem::replace(&mut self.sample_rate_hz, transport.sample_rate_hz) != transport.sample_rate_hz {
-            self.placer = None;
+            self.fitter = None;
             self.waiting.clear();
             self.waiting_frames = 0;
         }
@@ -100,31 +100,31 @@ impl Linker {
     pub fn place(&mut self) {
         let wait = (WAIT_S * self.sample_rate_hz) as usize;
         while let Some(piece) = self.waiting.pop_front_if(|piece| self.waiting_frames - piece.frames.len() >= wait) {
-            self.buffers.resize(self.inlets.len(), Vec::new());
-            for (inlet, buffer) in self.inlets.iter_mut().zip(&mut self.buffers) {
+            self.buffers.resize(self.receivers.len(), Vec::new());
+            for (receiver, buffer) in self.receivers.iter_mut().zip(&mut self.buffers) {
                 buffer.resize(piece.frames.len(), [0.0; 2]);
-                inlet.read(piece.position, self.waiting_frames as u64, self.sample_rate_hz, buffer);
+                receiver.read(piece.position, self.waiting_frames as u64, self.sample_rate_hz, buffer);
             }
             self.waiting_frames -= piece.frames.len();
-            if self.placer.is_none() {
-                self.placer = self.new_placer();
+            if self.fitter.is_none() {
+                self.fitter = self.new_fitter();
             }
-            if let Some(placer) = &mut self.placer {
-                placer.set_time(piece.time_s);
-                placer.push(&piece.frames, &self.buffers);
+            if let Some(fitter) = &mut self.fitter {
+                fitter.set_time(piece.time_s);
+                fitter.push(&piece.frames, &self.buffers);
             }
         }
     }
 
-    fn new_placer(&self) -> Option<Placer> {
-        let mut placer = Placer::live(self.sample_rate_hz.into()).ok()?;
-        self.inlets.iter().for_each(|inlet| placer.add(inlet.label()));
-        Some(placer)
+    fn new_fitter(&self) -> Option<TrackFitter> {
+        let mut fitter = TrackFitter::live(self.sample_rate_hz.into()).ok()?;
+        self.receivers.iter().for_each(|receiver| fitter.add(receiver.label()));
+        Some(fitter)
     }
 
     pub fn linked(&self) -> Linked {
-        let unheard = |inlet: &Inlet| Track { label: inlet.label(), ..Track::default() };
-        let before_audio = || Linked { tracks: self.inlets.iter().map(unheard).collect(), crowdings: Vec::new() };
-        self.placer.as_ref().map_or_else(before_audio, Placer::linked)
+        let unheard = |receiver: &Receiver| LinkedTrack { label: receiver.label(), ..LinkedTrack::default() };
+        let before_audio = || Linked { tracks: self.receivers.iter().map(unheard).collect(), crowdings: Vec::new() };
+        self.fitter.as_ref().map_or_else(before_audio, TrackFitter::linked)
     }
 }

@@ -11,7 +11,7 @@ use panogram_analysis::separation::Separator;
 use panogram_analysis::separation::wiener::Wiener;
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
-use crate::filters::PartRenderer;
+use crate::filters::FilterRenderer;
 use crate::monitor::ListenerEnd;
 use crate::request::Listen;
 use crate::shared::{Command, Shared};
@@ -26,7 +26,7 @@ const GLIDE_S: f64 = 0.01;
 struct Renderer {
     sample_rate_hz: f64,
     source: Option<SourceRenderer>,
-    part: PartRenderer,
+    filter: FilterRenderer,
 }
 
 struct SourceRenderer {
@@ -67,12 +67,12 @@ fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]],
     let renderer = renderer.get_or_insert_with(|| Renderer {
         sample_rate_hz,
         source: None,
-        part: PartRenderer::new(sample_rate_hz),
+        filter: FilterRenderer::new(sample_rate_hz),
     });
     // A full ring means that the audio thread has stopped, and then nobody misses a frame.
     let emit = |frame: [f32; 2]| end.rendered.push(frame).unwrap_or_default();
     match listen {
-        Listen::Part(part) => renderer.part.render(*part, frames, emit),
+        Listen::Filter(filter) => renderer.filter.render(*filter, frames, emit),
         Listen::Source { sources, is_muted } => {
             let start = || SourceRenderer::new(sources, *is_muted, sample_rate_hz);
             renderer.source.get_or_insert_with(start).render(sources, *is_muted, frames, emit);

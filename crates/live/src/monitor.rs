@@ -12,7 +12,7 @@ const FADE_S: f32 = 0.008;
 /// The audio held in hand, beyond a block and a fade, against the listener's hop and its lateness.
 const CUSHION_S: f32 = 0.03;
 /// The longest burst that is evened out. The ring may have to hold two of them and the cushion.
-const MOST_BURST_FRAMES: usize = RING_FRAMES / 3;
+const MAX_BURST_FRAMES: usize = RING_FRAMES / 3;
 
 /// Where the audio is going.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,7 +72,7 @@ impl Monitor {
     /// `channels` must not be empty.
     pub fn process(&mut self, channels: &mut [&mut [f32]], sample_rate_hz: f32) {
         let (is_wanted, burst_frames) = match self.stream {
-            Stream::Live { burst_s } => (self.is_wanted(), MOST_BURST_FRAMES.min((burst_s * sample_rate_hz) as usize)),
+            Stream::Live { burst_s } => (self.is_wanted(), MAX_BURST_FRAMES.min((burst_s * sample_rate_hz) as usize)),
             Stream::Protected => (false, 0),
         };
         if !is_wanted && self.mix == 0.0 {

@@ -7,7 +7,7 @@ use panogram_analysis::{Layout, Source};
 /// How many colours the sources share.
 pub const COLOURS: usize = 10;
 /// The most sources that are remembered. Those that have been off the list longest go first.
-const MOST_REMEMBERED: usize = 256;
+const MAX_REMEMBERED: usize = 256;
 
 #[derive(Clone, Default)]
 pub struct Palette {
@@ -44,7 +44,7 @@ impl Palette {
             }
             self.by_id.insert(source.id, choice);
         }
-        while self.by_id.len() > MOST_REMEMBERED
+        while self.by_id.len() > MAX_REMEMBERED
             && let Some((&oldest, _)) = self.by_id.iter().min_by_key(|(_, choice)| choice.last_listed)
         {
             self.by_id.remove(&oldest);
@@ -83,7 +83,7 @@ mod tests {
             assert_eq!([palette.colour(1), palette.colour(2)], [0, 1]);
             assert!(palette.colour(id) > 1, "{id}");
         }
-        assert_eq!(palette.by_id.len(), MOST_REMEMBERED);
+        assert_eq!(palette.by_id.len(), MAX_REMEMBERED);
     }
 
     #[test]

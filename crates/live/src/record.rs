@@ -9,12 +9,12 @@ use panogram_analysis::{Layout, Source, WidePart};
 use panogram_dsp::slices::add_scaled;
 
 /// A source keeps this many spans. Beyond that, its shortest pause is closed.
-const MOST_SPANS: usize = 128;
+const MAX_SPANS: usize = 128;
 /// The histories of sources that have left the list are dropped when there are this many in all.
-const MOST_HISTORIES: usize = 256;
-const MOST_WIDE_PARTS: usize = 8;
+const MAX_HISTORIES: usize = 256;
+const MAX_WIDE_PARTS: usize = 8;
 /// A wide part with less of all the energy than this was a passing thing.
-const LEAST_WIDE_SHARE: f32 = 0.01;
+const MIN_WIDE_SHARE: f32 = 0.01;
 
 #[derive(Clone, Default)]
 pub struct Record {
@@ -47,7 +47,7 @@ struct Pooled {
 }
 
 impl Record {
-    /// The record of a recording that was surveyed whole.
+    /// The record of a recording that was analysed whole.
     pub fn of_whole(layout: Layout, overview: Overview, start_s: f64) -> Self {
         Self { overview, layout: Some(layout), start_s: Some(start_s), ..Self::default() }
     }
@@ -74,7 +74,7 @@ impl Record {
             self.histories.entry(source.id).or_default().rest(source);
         }
         layout.wide_parts.iter().for_each(|part| self.pool(part, power * f64::from(part.level_share)));
-        if self.histories.len() > MOST_HISTORIES {
+        if self.histories.len() > MAX_HISTORIES {
             self.histories.retain(|id, _| layout.sources.iter().chain(&layout.resting).any(|source| source.id == *id));
         }
         self.sum_up(layout);
@@ -93,7 +93,7 @@ impl Record {
             }
         }
         let pooled = self.wide_parts.iter().map(|pooled| WidePart { level_share: share(pooled.energy), ..pooled.part });
-        let mut wide_parts: Vec<WidePart> = pooled.filter(|part| part.level_share >= LEAST_WIDE_SHARE).collect();
+        let mut wide_parts: Vec<WidePart> = pooled.filter(|part| part.level_share >= MIN_WIDE_SHARE).collect();
         wide_parts.sort_by(|a, b| a.low_hz.total_cmp(&b.low_hz));
         let placed: f32 = sources.iter().map(|source| source.level_share).sum();
         let meters = layout.meters_since_reset;
@@ -118,7 +118,7 @@ impl Record {
     fn pool(&mut self, part: &WidePart, energy: f64) {
         let Some(same) = self.wide_parts.iter_mut().find(|pooled| is_same_range(&pooled.part, part)) else {
             self.wide_parts.sort_by(|a, b| b.energy.total_cmp(&a.energy));
-            self.wide_parts.truncate(MOST_WIDE_PARTS - 1);
+            self.wide_parts.truncate(MAX_WIDE_PARTS - 1);
             return self.wide_parts.push(Pooled { part: part.clone(), energy });
         };
         same.energy += energy;
@@ -146,7 +146,7 @@ impl History {
             None => self.active_s.push(span_s),
         }
         self.is_playing = true;
-        if self.active_s.len() > MOST_SPANS {
+        if self.active_s.len() > MAX_SPANS {
             let pause_s = |index: &usize| self.active_s[*index][0] - self.active_s[index - 1][1];
             let shortest = (1..self.active_s.len()).min_by(|a, b| pause_s(a).total_cmp(&pause_s(b))).unwrap_or(1);
             self.active_s[shortest - 1][1] = self.active_s.remove(shortest)[1];
@@ -223,7 +223,7 @@ mod tests {
             record.add_layout(&Layout { time_s: step.into(), sources, ..Layout::default() });
         }
         let spans = record.active_s(1);
-        assert_eq!((spans.len(), spans[0][0], spans[MOST_SPANS - 1][1]), (MOST_SPANS, 0.0, 1000.0));
+        assert_eq!((spans.len(), spans[0][0], spans[MAX_SPANS - 1][1]), (MAX_SPANS, 0.0, 1000.0));
     }
 
     #[test]

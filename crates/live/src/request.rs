@@ -18,12 +18,12 @@ pub enum Listen {
         is_muted: bool,
     },
     /// A plain part of the signal.
-    Part(Part),
+    Filter(Filter),
 }
 
 /// A part of the signal that takes no analysis to find.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
+pub enum Filter {
     /// `(L + R) / 2` in both channels.
     Mono,
     /// `(L − R) / 2` in both channels.

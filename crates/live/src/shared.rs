@@ -139,7 +139,7 @@ impl Shared {
     pub fn track_angles_deg(&self) -> Vec<(String, Option<f32>)> {
         let timeline = self.timeline.lock();
         let tracks = timeline.moments.back().into_iter().flat_map(|moment| &moment.layout.linked.tracks);
-        tracks.map(|track| (track.label.name.clone(), track.standing.place().map(|place| place.angle_deg))).collect()
+        tracks.map(|track| (track.label.name.clone(), track.status.place().map(|place| place.angle_deg))).collect()
     }
 }
 

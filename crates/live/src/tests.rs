@@ -70,7 +70,7 @@ impl Rig {
         mut next: impl FnMut() -> &'a [[f32; 2]],
     ) {
         // Renewed, the request cannot end by lapsing, as it would in any case after half a second.
-        watcher.listen(Some(Listen::Part(Part::Mono)));
+        watcher.listen(Some(Listen::Filter(Filter::Mono)));
         match way_out {
             WayOut::Release => watcher.listen(None),
             WayOut::Close => drop(watcher),
@@ -215,14 +215,14 @@ fn listening_plays_the_chosen_source_and_every_way_out_restores_the_input() {
 #[test]
 fn mono_side_and_a_band_are_heard_and_every_way_out_restores_the_input() {
     let mut rig = Rig::new();
-    let band = Part::Band { low_hz: 500.0, high_hz: 2000.0 };
+    let band = Filter::Band { low_hz: 500.0, high_hz: 2000.0 };
     let block = [[0.75, 0.25]; 256];
     for (part, expected, way_out) in
-        [(Part::Mono, 0.5, WayOut::Release), (Part::Side, 0.25, WayOut::Close), (band, 0.0, WayOut::Hang)]
+        [(Filter::Mono, 0.5, WayOut::Release), (Filter::Side, 0.25, WayOut::Close), (band, 0.0, WayOut::Hang)]
     {
         let watcher = Watcher::new(rig.shared.clone());
         wait_until(|| {
-            watcher.listen(Some(Listen::Part(part)));
+            watcher.listen(Some(Listen::Filter(part)));
             rig.process(&block, 48_000.0).as_flattened().iter().all(|sample| (sample - expected).abs() < 1e-4)
         });
         rig.assert_input_is_restored(watcher, way_out, || &block);

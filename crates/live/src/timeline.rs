@@ -28,7 +28,7 @@ const SCOPE_STRIDE: usize = 3;
 /// Each update makes up this part of the frequency maps, which so remember about 2.5 s.
 const MAP_PART: f32 = 0.1;
 /// The most seeks, stops and gaps by which the time since Reset is labelled.
-const MOST_CLOCKS: usize = 4096;
+const MAX_CLOCKS: usize = 4096;
 /// A layout's time is the end of its audio, and a column's the middle, so they differ by less than this.
 const SLACK_S: f64 = 0.1;
 
@@ -112,7 +112,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// Of a recording that was surveyed whole, from `start_s` on. It has a record and no present.
+    /// Of a recording that was analysed whole, from `start_s` on. It has a record and no present.
     pub fn of_whole(layout: Layout, overview: Overview, start_s: f64, sample_rate_hz: f32) -> Self {
         let mut timeline = Self { findings: Arc::new(panogram_report::findings::findings(&layout)), ..Self::default() };
         timeline.status.sample_rate_hz = sample_rate_hz;
@@ -242,7 +242,7 @@ impl Timeline {
         if !self.clocks.back().is_some_and(|last| {
             (gap_s.is_none() && is_foretold(last)) || (gap_s.unwrap_or(0.0) == 0.0 && is_too_soon(last))
         }) {
-            self.clocks.drain(..self.clocks.len().saturating_sub(MOST_CLOCKS));
+            self.clocks.drain(..self.clocks.len().saturating_sub(MAX_CLOCKS));
             self.clocks.push_back(clock);
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use panogram_analysis::layout::Signal;
-use panogram_analysis::layout::track::Track;
+use panogram_analysis::layout::track::LinkedTrack;
 use panogram_analysis::{Band, Layout, Source, WidePart};
 use serde::Serialize;
 
@@ -57,8 +57,8 @@ struct JsonTrack<'a> {
 }
 
 impl<'a> JsonTrack<'a> {
-    fn of(track: &'a Track) -> Self {
-        let place = track.standing.place();
+    fn of(track: &'a LinkedTrack) -> Self {
+        let place = track.status.place();
         Self {
             name: &track.label.name,
             status: tracks::remark(track).status,

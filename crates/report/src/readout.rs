@@ -1,12 +1,12 @@
 //! Numbers as an engineer reads them: positions under a pan law, delays, shares and times.
 
 use panogram_analysis::layout::Signal;
-use panogram_analysis::layout::readings::{INFINITE_DB, MOST_MONO_LOSS_DB, Reading};
+use panogram_analysis::layout::readings::{INFINITE_DB, MAX_MONO_LOSS_DB, Reading};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 use serde::{Deserialize, Serialize};
 
 /// A longer list of times is cut short.
-const MOST_SPANS: usize = 4;
+const MAX_SPANS: usize = 4;
 
 /// Less than a sample at 48 kHz: a smaller delay is within the error of the analysis.
 const UNUSUAL_DELAY_MS: f32 = 0.015;
@@ -221,7 +221,7 @@ pub fn correlation(reading: &Reading) -> String {
 }
 
 pub fn mono_loss(loss_db: f32) -> String {
-    if loss_db >= MOST_MONO_LOSS_DB { "all".to_owned() } else { format!("{loss_db:.1} dB") }
+    if loss_db >= MAX_MONO_LOSS_DB { "all".to_owned() } else { format!("{loss_db:.1} dB") }
 }
 
 /// Why a layout lists no source.
@@ -261,7 +261,7 @@ pub fn clock(time_s: f64) -> String {
 pub fn spans(spans_s: &[[f64; 2]]) -> String {
     let spans: Vec<String> = spans_s.iter().map(|span| span.map(clock).join("–")).collect();
     match &spans[..] {
-        [.., last] if spans.len() > MOST_SPANS => format!("{}, … {last}", spans[..MOST_SPANS - 1].join(", ")),
+        [.., last] if spans.len() > MAX_SPANS => format!("{}, … {last}", spans[..MAX_SPANS - 1].join(", ")),
         _ => spans.join(", "),
     }
 }

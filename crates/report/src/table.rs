@@ -75,7 +75,7 @@ impl Report<'_> {
         let mut rows =
             vec![["Track", "Position", "Delay", "Polarity", "Level", "Width", "Source", "Note"].map(String::from)];
         for track in &self.layout.linked.tracks {
-            let figures = track.standing.place().map(|place| {
+            let figures = track.status.place().map(|place| {
                 [
                     readout.position(place.angle_deg),
                     readout.delay(place.delay_ms),

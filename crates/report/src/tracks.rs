@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use panogram_analysis::Layout;
-use panogram_analysis::layout::track::{Standing, Track};
+use panogram_analysis::layout::track::{LinkedTrack, TrackStatus};
 
 /// What is unusual about a track.
 pub struct Remark {
@@ -14,27 +14,29 @@ pub struct Remark {
     pub explanation: &'static str,
 }
 
-pub fn remark(track: &Track) -> Remark {
-    let (status, brief, explanation) = match track.standing {
-        Standing::Placed(place) if place.is_wide() => {
+pub fn remark(track: &LinkedTrack) -> Remark {
+    let (status, brief, explanation) = match track.status {
+        TrackStatus::Placed(place) if place.is_wide() => {
             ("wide", "wide", "It has no one direction. Its position is the side that it leans to.")
         }
-        Standing::Placed(_) if track.is_masked() => {
+        TrackStatus::Placed(_) if track.is_masked() => {
             ("masked", "masked", "It is in the mix here, but the mix alone shows no source at this position.")
         }
-        Standing::Placed(_) => ("placed", "", "This is where it lands, after its fader, its groups and their effects."),
-        Standing::Silent => ("silent", "silent", "The track itself has had no signal."),
-        Standing::Pending => ("pending", "listening", "It has only just begun."),
-        Standing::Muted => (
+        TrackStatus::Placed(_) => {
+            ("placed", "", "This is where it lands, after its fader, its groups and their effects.")
+        }
+        TrackStatus::Silent => ("silent", "silent", "The track itself has had no signal."),
+        TrackStatus::Pending => ("pending", "listening", "It has only just begun."),
+        TrackStatus::Muted => (
             "muted",
             "not in the mix",
             "It has a signal, but the mix has no trace of that. It is muted, goes elsewhere, is over half a second \
              out of step, or comes in only through another linked track.",
         ),
-        Standing::Unclear => {
+        TrackStatus::Unclear => {
             ("unclear", "cannot be placed", "There is a trace of it in the mix, but too little to say where.")
         }
-        Standing::Duplicate => (
+        TrackStatus::Duplicate => (
             "duplicate",
             "same as other tracks",
             "Other linked tracks hold the same signal, as a copy or a group does, so the mix cannot be divided \

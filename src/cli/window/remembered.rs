@@ -76,7 +76,7 @@ fn write(path: &Path, state: &SavedState) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use panogram_editor::state::Landmark;
+    use panogram_editor::state::SavedPosition;
 
     use super::*;
 
@@ -88,7 +88,7 @@ mod tests {
         let first = load().state;
         let mut state = first.clone();
         state.span_s = 30.0;
-        state.add_name(Landmark::default());
+        state.add_name(SavedPosition::default());
         load().update(state).unwrap();
         assert_eq!((load().state.span_s, load().state.names.len()), (30.0, 0));
 

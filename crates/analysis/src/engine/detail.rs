@@ -15,8 +15,8 @@ const UPDATE_DOTS: usize = 150;
 /// The cloud of the present shows about this many of the last seconds' measurements.
 const RECENT_DOTS: usize = 3000;
 const RECENT_S: f64 = 4.0;
-/// A region's middle lies about this long before the end of its block.
-const REGION_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
+/// A patch's middle lies about this long before the end of its block.
+const PATCH_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
 
 /// Knows how far the detail has been taken.
 #[derive(Default)]
@@ -39,13 +39,13 @@ impl DetailTaker {
             ..Detail::default()
         };
         detail.maps.power = engine.panogram.take_frequency_map();
-        // The channels as they are come first, and then each realignment.
+        // The channels as they are come first, and then each delay compensation.
         let mut by_block: BTreeMap<u64, Vec<&Block>> = BTreeMap::new();
         for block in engine.locator.blocks(since) {
             by_block.entry(block.end / BLOCK_SAMPLES).or_default().push(block);
         }
         for (index, blocks) in &by_block {
-            let time_s = engine.time_s((index * BLOCK_SAMPLES).saturating_sub(REGION_AGE_SAMPLES));
+            let time_s = engine.time_s((index * BLOCK_SAMPLES).saturating_sub(PATCH_AGE_SAMPLES));
             let values = self.density.add(blocks[0], &blocks[1..], &mut detail.maps.density);
             detail.densities.push(Row { time_s, values });
         }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Range};
 
-use super::persistence::{Confirmed, Heard, ONE_PASSAGE_S, Persistence, Track, Verdict};
+use super::persistence::{Confirmed, FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Notch, lost_share};
 use crate::layout::spans::{covered_share, joined};
 use crate::meters::powers::Powers;
@@ -13,7 +13,7 @@ const CANCELS_DB: f32 = 6.0;
 const UNRELATED_DB: f32 = 3.0;
 const PERSISTENCE: Persistence = Persistence { run_s: 5.0, share: 0.5, live_wait_s: 5.0, patience_s: ONE_PASSAGE_S };
 /// One note between spaced microphones can cancel by chance. A range needs this many bands ...
-const LEAST_BANDS: usize = 2;
+const MIN_BANDS: usize = 2;
 /// ... or this part of the energy.
 const LOUD_SHARE: f32 = 0.1;
 /// Ranges have one cause if this part of the shorter one's time is the other's too.
@@ -42,12 +42,12 @@ struct Stretch {
     is_ongoing: bool,
 }
 
-/// A track for each third of an octave.
-pub struct Cancellations([Track<Evidence>; thirds::COUNT]);
+/// A history for each third of an octave.
+pub struct Cancellations([FaultHistory<Evidence>; thirds::COUNT]);
 
 impl Cancellations {
     pub fn new() -> Self {
-        Self(std::array::from_fn(|_| Track::new(PERSISTENCE)))
+        Self(std::array::from_fn(|_| FaultHistory::new(PERSISTENCE)))
     }
 
     /// Takes a passage's energies, or `None` if it says nothing.
@@ -61,13 +61,13 @@ impl Cancellations {
                 verdicts[index] = Verdict::new(loss_db >= CANCELS_DB, loss_db <= UNRELATED_DB, evidence);
             }
         }
-        self.0.iter_mut().zip(verdicts).for_each(|(track, verdict)| track.note(verdict, span_s));
+        self.0.iter_mut().zip(verdicts).for_each(|(history, verdict)| history.note(verdict, span_s));
     }
 
     /// One fault for the ranges that cancel together, as the notches of a comb do.
     pub fn faults(&mut self, heard: Heard) -> Vec<Fault> {
         let mut stretches = self.stretches(heard);
-        stretches.retain(|stretch| stretch.bands.len() >= LEAST_BANDS || stretch.level_share >= LOUD_SHARE);
+        stretches.retain(|stretch| stretch.bands.len() >= MIN_BANDS || stretch.level_share >= LOUD_SHARE);
         let lost = |stretch: &Stretch| lost_share(stretch.level_share, stretch.energy.mono_loss_db());
         stretches.sort_by(|a, b| lost(b).total_cmp(&lost(a)));
         let mut faults: Vec<Fault> = Vec::new();
@@ -87,8 +87,8 @@ impl Cancellations {
 
     fn stretches(&mut self, heard: Heard) -> Vec<Stretch> {
         let mut stretches: Vec<Stretch> = Vec::new();
-        for (band, track) in self.0.iter_mut().enumerate() {
-            let Some(Confirmed { spans_s, evidence, is_ongoing, .. }) = track.confirm(heard) else { continue };
+        for (band, history) in self.0.iter_mut().enumerate() {
+            let Some(Confirmed { spans_s, evidence, is_ongoing, .. }) = history.confirm(heard) else { continue };
             let level_share = (evidence.band.power() / evidence.mix_energy) as f32;
             let mut stretch =
                 Stretch { bands: band..band + 1, energy: evidence.band, level_share, spans_s, is_ongoing };

@@ -1,6 +1,6 @@
 //! A channel that is silent, or only noise, while the other plays.
 
-use super::persistence::{Heard, Persistence, Track, Verdict};
+use super::persistence::{FaultHistory, Heard, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::INFINITE_DB;
 use crate::meters::powers::Powers;
@@ -22,13 +22,13 @@ const INTRO_S: f64 = 20.0;
 pub struct Channel {
     side: Side,
     /// Its evidence is the powers times their seconds.
-    dead: Track<Powers>,
+    dead: FaultHistory<Powers>,
     has_sounded: bool,
 }
 
 impl Channel {
     pub fn new(side: Side) -> Self {
-        Self { side, dead: Track::new(PERSISTENCE), has_sounded: false }
+        Self { side, dead: FaultHistory::new(PERSISTENCE), has_sounded: false }
     }
 
     fn level_db(&self, powers: Powers) -> f32 {

@@ -1,6 +1,6 @@
 //! A lasting lean to one side: of the whole mix, of its bass, or because the channels are mid and side.
 
-use super::persistence::{Heard, ONE_PASSAGE_S, Persistence, Track, Verdict};
+use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::meters::powers::Powers;
@@ -13,7 +13,7 @@ const LEANS_DB: f32 = 1.5;
 const PERSISTENCE: Persistence =
     Persistence { run_s: 45.0, share: 2.0 / 3.0, live_wait_s: 20.0, patience_s: ONE_PASSAGE_S };
 /// The bass, or all above it, is judged only when it has this part of the energy.
-const LEAST_SHARE: f64 = 0.05;
+const MIN_SHARE: f64 = 0.05;
 
 /// Mid and side are unrelated if left and right were balanced, and not far from it otherwise ...
 const MID_SIDE_CORRELATION: f32 = 0.6;
@@ -22,20 +22,25 @@ const MID_SIDE_MEAN_CORRELATION: f32 = 0.4;
 /// A mix's width varies with frequency by this much at least. A wrong gain does not.
 const MID_SIDE_SPREAD_DB: f32 = 6.0;
 /// Few bands have more side than mid, or look like a centred source.
-const MID_SIDE_MOST_UNLIKE: f32 = 0.1;
+const MID_SIDE_MAX_UNLIKE: f32 = 0.1;
 
 /// The leans toward one side.
 pub struct Leans {
     side: Side,
     /// The energies of every passage.
     whole: Thirds,
-    mix: Track<Thirds>,
-    bass: Track<Powers>,
+    mix: FaultHistory<Thirds>,
+    bass: FaultHistory<Powers>,
 }
 
 impl Leans {
     pub fn new(side: Side) -> Self {
-        Self { side, whole: Thirds::default(), mix: Track::new(PERSISTENCE), bass: Track::new(PERSISTENCE) }
+        Self {
+            side,
+            whole: Thirds::default(),
+            mix: FaultHistory::new(PERSISTENCE),
+            bass: FaultHistory::new(PERSISTENCE),
+        }
     }
 
     /// Takes a passage's energies, or `None` if it says nothing.
@@ -92,13 +97,13 @@ impl Leans {
         let heaviest = sources.iter().max_by(|a, b| pull(a).total_cmp(&pull(b)))?;
         let rest = 1.0 - share(heaviest);
         let rests_pull = difference(self.lean_db(leaning)) - pull(heaviest);
-        (rest < LEAST_SHARE as f32 || rests_pull < rest * difference(LEANS_DB)).then_some(heaviest.id)
+        (rest < MIN_SHARE as f32 || rests_pull < rest * difference(LEANS_DB)).then_some(heaviest.id)
     }
 }
 
 /// The sum of some bands, if they have enough of the energy to be judged.
 fn part(thirds: &Thirds, bands: std::ops::Range<usize>) -> Option<Powers> {
-    Some(thirds.sum(bands)).filter(|part| part.power() >= LEAST_SHARE * thirds.total().power())
+    Some(thirds.sum(bands)).filter(|part| part.power() >= MIN_SHARE * thirds.total().power())
 }
 
 /// Whether the left channel could be a mix's mid, and the right its side.
@@ -111,5 +116,5 @@ fn looks_like_mid_and_side(thirds: &Thirds) -> bool {
     thirds.total().correlation().abs() < MID_SIDE_CORRELATION
         && thirds.mean(Powers::correlation) < MID_SIDE_MEAN_CORRELATION
         && spread_db >= MID_SIDE_SPREAD_DB
-        && thirds.share(is_unlike) <= MID_SIDE_MOST_UNLIKE
+        && thirds.share(is_unlike) <= MID_SIDE_MAX_UNLIKE
 }

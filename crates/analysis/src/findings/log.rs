@@ -5,20 +5,20 @@ use super::causes::{self, Symptoms};
 use super::dead::Channel;
 use super::inverted;
 use super::lean::Leans;
-use super::persistence::{Heard, ONE_PASSAGE_S, Persistence, Track, Verdict};
+use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use super::sources::{self, SourceFault, Suspects};
 use crate::layout::Layout;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::SILENT_DB;
 use crate::meters::meter::Observation;
-use crate::meters::offset::Alignment;
+use crate::meters::offset::ChannelTiming;
 use crate::meters::passage::Passage;
 use crate::meters::powers::Powers;
 
 /// A passage this far below the loudest so far is a pause or the end of a fade, and says nothing.
 const PAUSE_DB: f32 = 45.0;
 /// Leans and cancelling ranges are matters of degree, which a briefer sound shows by chance.
-const LEAST_SOUND_S: f64 = 1.0;
+const MIN_SOUND_S: f64 = 1.0;
 
 /// Two passages, of which the first may be short.
 const INVERTED: Persistence = Persistence { run_s: 1.8, share: 0.5, live_wait_s: 1.8, patience_s: ONE_PASSAGE_S };
@@ -27,12 +27,12 @@ const OFFSET: Persistence = Persistence { run_s: 5.0, share: 0.4, live_wait_s: 5
 /// Two offsets are one if they differ by less than this many samples, or this part of their size.
 const SAME_SAMPLES: f32 = 0.7;
 const SAME_SHARE: f32 = 0.1;
-const MOST_OFFSETS: usize = 8;
+const MAX_OFFSETS: usize = 8;
 
 struct Offset {
     latest_samples: f32,
     /// Its evidence is the offset in samples times the seconds that it held.
-    track: Track<f64>,
+    history: FaultHistory<f64>,
 }
 
 pub struct Log {
@@ -43,7 +43,7 @@ pub struct Log {
     loudest_db: f32,
     channels: [Channel; 2],
     leans: [Leans; 2],
-    inverted: Track<Powers>,
+    inverted: FaultHistory<Powers>,
     offsets: Vec<Offset>,
     cancellations: Cancellations,
     suspects: Suspects,
@@ -58,7 +58,7 @@ impl Log {
             loudest_db: SILENT_DB,
             channels: Side::BOTH.map(Channel::new),
             leans: Side::BOTH.map(Leans::new),
-            inverted: Track::new(INVERTED),
+            inverted: FaultHistory::new(INVERTED),
             offsets: Vec::new(),
             cancellations: Cancellations::new(),
             suspects: Suspects::default(),
@@ -98,18 +98,18 @@ impl Log {
         let energies = stereo.map(Passage::energies);
         self.leans.iter_mut().for_each(|leans| leans.note(energies.as_ref(), span_s));
         self.inverted.note(stereo.map_or(Verdict::Unclear, inverted::verdict), span_s);
-        self.note_alignment(stereo.map_or(Alignment::Unclear, |passage| passage.alignment), span_s);
+        self.note_timing(stereo.map_or(ChannelTiming::Unclear, |passage| passage.timing), span_s);
         self.cancellations.note(energies.as_ref(), span_s);
     }
 
-    fn note_alignment(&mut self, alignment: Alignment, span_s: [f64; 2]) {
-        let mut verdicts = vec![Verdict::new(false, alignment != Alignment::Unclear, 0.0); self.offsets.len() + 1];
-        if let Alignment::Offset { samples, .. } = alignment {
+    fn note_timing(&mut self, timing: ChannelTiming, span_s: [f64; 2]) {
+        let mut verdicts = vec![Verdict::new(false, timing != ChannelTiming::Unclear, 0.0); self.offsets.len() + 1];
+        if let ChannelTiming::Offset { samples, .. } = timing {
             let index = self.offset_like(samples);
             self.offsets[index].latest_samples = samples;
             verdicts[index] = Verdict::Holds(f64::from(samples) * (span_s[1] - span_s[0]));
         }
-        self.offsets.iter_mut().zip(verdicts).for_each(|(offset, verdict)| offset.track.note(verdict, span_s));
+        self.offsets.iter_mut().zip(verdicts).for_each(|(offset, verdict)| offset.history.note(verdict, span_s));
     }
 
     /// The index of the offset that this one continues, or of a new one in place of the briefest.
@@ -118,9 +118,9 @@ impl Log {
         if let Some(index) = self.offsets.iter().position(|known| (known.latest_samples - samples).abs() < reach) {
             return index;
         }
-        self.offsets.sort_by(|a, b| b.track.held_s().total_cmp(&a.track.held_s()));
-        self.offsets.truncate(MOST_OFFSETS - 1);
-        self.offsets.push(Offset { latest_samples: samples, track: Track::new(OFFSET) });
+        self.offsets.sort_by(|a, b| b.history.held_s().total_cmp(&a.history.held_s()));
+        self.offsets.truncate(MAX_OFFSETS - 1);
+        self.offsets.push(Offset { latest_samples: samples, history: FaultHistory::new(OFFSET) });
         self.offsets.len() - 1
     }
 
@@ -151,13 +151,13 @@ impl Log {
             let loss_db = found.evidence.mono_loss_db();
             found.into_fault(Cause::ChannelInverted { loss_db })
         }));
-        for found in self.offsets.iter_mut().filter_map(|offset| offset.track.confirm(heard)) {
+        for found in self.offsets.iter_mut().filter_map(|offset| offset.history.confirm(heard)) {
             let samples = found.evidence / found.held_s;
             let delay_ms = (1000.0 * samples / self.sample_rate_hz) as f32;
             channels.push(found.into_fault(Cause::ChannelOffset { delay_ms, samples: samples as f32 }));
         }
         let mut cancellations = Vec::new();
-        if heard.sound_s >= LEAST_SOUND_S {
+        if heard.sound_s >= MIN_SOUND_S {
             channels.extend(self.leans.iter_mut().filter_map(|leans| leans.fault(heard, &layout.sources)));
             cancellations = self.cancellations.faults(heard);
         }

@@ -7,7 +7,7 @@ use crate::layout::fault::{Cause, Fault};
 /// Time without a clear verdict counts this much against a span.
 const UNCLEAR_WEIGHT: f64 = 0.25;
 /// Beyond this many spans the closest two are joined, which bounds the memory.
-const MOST_SPANS: usize = 32;
+const MAX_SPANS: usize = 32;
 
 /// What a passage says about a fault. `E` is what the fault is measured from.
 #[derive(Clone, Copy)]
@@ -58,14 +58,14 @@ struct Span<E> {
     is_confirmed: bool,
 }
 
-pub struct Track<E> {
+pub struct FaultHistory<E> {
     persistence: Persistence,
     spans: Vec<Span<E>>,
     /// The time against the last span since it last held.
-    doubt_s: f64,
+    against_s: f64,
 }
 
-/// The confirmed spans of a track.
+/// The confirmed spans of a fault.
 pub struct Confirmed<E> {
     pub spans_s: Vec<[f64; 2]>,
     pub held_s: f64,
@@ -79,16 +79,16 @@ impl<E> Confirmed<E> {
     }
 }
 
-impl<E: Copy + Add<Output = E>> Track<E> {
+impl<E: Copy + Add<Output = E>> FaultHistory<E> {
     pub fn new(persistence: Persistence) -> Self {
-        Self { persistence, spans: Vec::new(), doubt_s: 0.0 }
+        Self { persistence, spans: Vec::new(), against_s: 0.0 }
     }
 
     pub fn note(&mut self, verdict: Verdict<E>, [start_s, end_s]: [f64; 2]) {
         let held_s = end_s - start_s;
         match verdict {
-            Verdict::Unclear => self.doubt_s += UNCLEAR_WEIGHT * held_s,
-            Verdict::Contradicted => self.doubt_s += held_s,
+            Verdict::Unclear => self.against_s += UNCLEAR_WEIGHT * held_s,
+            Verdict::Contradicted => self.against_s += held_s,
             Verdict::Holds(evidence) => {
                 let mut span = Span { start_s, end_s, held_s, evidence, is_confirmed: false };
                 if self.is_open()
@@ -99,13 +99,13 @@ impl<E: Copy + Add<Output = E>> Track<E> {
                 span.is_confirmed |= span.held_s >= self.persistence.run_s;
                 self.make_room();
                 self.spans.push(span);
-                self.doubt_s = 0.0;
+                self.against_s = 0.0;
             }
         }
     }
 
     pub fn is_open(&self) -> bool {
-        !self.spans.is_empty() && self.doubt_s < self.persistence.patience_s
+        !self.spans.is_empty() && self.against_s < self.persistence.patience_s
     }
 
     pub fn held_s(&self) -> f64 {
@@ -137,7 +137,7 @@ impl<E: Copy + Add<Output = E>> Track<E> {
     }
 
     fn make_room(&mut self) {
-        if self.spans.len() < MOST_SPANS {
+        if self.spans.len() < MAX_SPANS {
             return;
         }
         let gap_s = |index: &usize| self.spans[index + 1].start_s - self.spans[*index].end_s;
@@ -171,11 +171,12 @@ mod tests {
 
     /// One verdict a second: `+` holds, `-` contradicts, and anything else is unclear.
     fn confirmed(verdicts: &str, is_all: bool) -> Option<Confirmed<u32>> {
-        let mut track = Track::new(Persistence { run_s: 4.0, share: 0.6, live_wait_s: 6.0, patience_s: ONE_PASSAGE_S });
+        let mut history =
+            FaultHistory::new(Persistence { run_s: 4.0, share: 0.6, live_wait_s: 6.0, patience_s: ONE_PASSAGE_S });
         for (second, verdict) in verdicts.chars().enumerate() {
-            track.note(Verdict::new(verdict == '+', verdict == '-', 1), [second as f64, second as f64 + 1.0]);
+            history.note(Verdict::new(verdict == '+', verdict == '-', 1), [second as f64, second as f64 + 1.0]);
         }
-        track.confirm(Heard { sound_s: verdicts.len() as f64, is_all })
+        history.confirm(Heard { sound_s: verdicts.len() as f64, is_all })
     }
 
     #[test]
@@ -195,6 +196,6 @@ mod tests {
     fn many_spans_are_joined_and_never_add_up_to_a_run() {
         assert!(confirmed(&"+--".repeat(500), true).is_none());
         let found = confirmed(&"++++---".repeat(500), true).unwrap();
-        assert_eq!((found.spans_s.len(), found.held_s), (MOST_SPANS, 2000.0));
+        assert_eq!((found.spans_s.len(), found.held_s), (MAX_SPANS, 2000.0));
     }
 }

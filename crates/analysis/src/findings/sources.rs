@@ -1,6 +1,6 @@
 //! Faults of one source: inverted polarity, and a delay that costs level in mono.
 
-use super::persistence::{Heard, ONE_PASSAGE_S, Persistence, Track, Verdict};
+use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault};
 
@@ -11,7 +11,7 @@ const AUDIBLE_SHARE: f32 = 0.002;
 /// A source is still listed for about 3 s after it stops, so a run must be longer than that.
 const PERSISTENCE: Persistence = Persistence { run_s: 4.5, share: 0.6, live_wait_s: 2.0, patience_s: ONE_PASSAGE_S };
 /// Beyond this many, the oldest source that no longer has a fault leaves the log.
-const MOST_SOURCES: usize = 32;
+const MAX_SOURCES: usize = 32;
 
 fn cause(source: &Source) -> Option<Cause> {
     let delay_ms = source.delay_ms.filter(|_| source.level_share >= AUDIBLE_SHARE)?;
@@ -46,7 +46,7 @@ struct Suspect {
     source: Source,
     cause: Cause,
     /// Its evidence is the number of updates.
-    track: Track<u64>,
+    history: FaultHistory<u64>,
 }
 
 /// Live: the sources that have had a fault.
@@ -63,19 +63,19 @@ impl Suspects {
                     suspect.source = source.clone();
                     suspect.cause = cause;
                 }
-                None => self.0.push(Suspect { source: source.clone(), cause, track: Track::new(PERSISTENCE) }),
+                None => self.0.push(Suspect { source: source.clone(), cause, history: FaultHistory::new(PERSISTENCE) }),
             }
         }
         for suspect in &mut self.0 {
             let now = playing.iter().find(|source| source.id == suspect.source.id);
-            suspect.track.note(Verdict::new(now.and_then(cause).is_some(), true, 1), span_s);
+            suspect.history.note(Verdict::new(now.and_then(cause).is_some(), true, 1), span_s);
         }
-        self.0.retain_mut(|suspect| suspect.track.is_open() || suspect.track.confirm(heard).is_some());
-        if self.0.len() > MOST_SOURCES {
-            self.0.remove(self.0.iter().position(|suspect| !suspect.track.is_open()).unwrap_or(0));
+        self.0.retain_mut(|suspect| suspect.history.is_open() || suspect.history.confirm(heard).is_some());
+        if self.0.len() > MAX_SOURCES {
+            self.0.remove(self.0.iter().position(|suspect| !suspect.history.is_open()).unwrap_or(0));
         }
         let fault = |suspect: &mut Suspect| {
-            let fault = suspect.track.confirm(heard)?.into_fault(suspect.cause.clone());
+            let fault = suspect.history.confirm(heard)?.into_fault(suspect.cause.clone());
             let fault = Fault { source_id: Some(suspect.source.id), ..fault };
             Some(SourceFault { fault, source: suspect.source.clone() })
         };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 /// Beyond these, the oldest gap is taken to have come before all the audio.
-const MOST_GAPS: usize = 4096;
+const MAX_GAPS: usize = 4096;
 
 struct Gap {
     /// The first sample after it.
@@ -23,7 +23,7 @@ impl Gaps {
     /// Notes that `seconds` are missing before `sample`, which is no earlier than the last gap.
     pub fn add(&mut self, sample: u64, seconds: f64) {
         self.gaps.push_back(Gap { sample, skipped_s: self.skipped_s(sample) + seconds });
-        if self.gaps.len() > MOST_GAPS
+        if self.gaps.len() > MAX_GAPS
             && let Some(oldest) = self.gaps.pop_front()
         {
             self.forgotten_s = oldest.skipped_s;
@@ -47,7 +47,7 @@ mod tests {
             gaps.add(sample, seconds);
         }
         assert_eq!([99, 100, 199, 200].map(|sample| gaps.skipped_s(sample)), [0.0, 1.0, 1.0, 7.0]);
-        (0..MOST_GAPS).for_each(|_| gaps.add(300, 1.0));
-        assert_eq!([0, 300].map(|sample| gaps.skipped_s(sample)), [7.0, 7.0 + MOST_GAPS as f64]);
+        (0..MAX_GAPS).for_each(|_| gaps.add(300, 1.0));
+        assert_eq!([0, 300].map(|sample| gaps.skipped_s(sample)), [7.0, 7.0 + MAX_GAPS as f64]);
     }
 }

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 /// The confidence that a source needs at a sensitivity of 0, 0.5 and 1.
-const MOST_CONFIDENCE_NEEDED: f32 = 0.97;
+const MAX_CONFIDENCE_NEEDED: f32 = 0.97;
 const USUAL_CONFIDENCE_NEEDED: f32 = 0.7;
-const LEAST_CONFIDENCE_NEEDED: f32 = 0.1;
+const MIN_CONFIDENCE_NEEDED: f32 = 0.1;
 
 /// How sources are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,7 +80,7 @@ impl Default for Settings {
 impl Settings {
     pub const HISTORY_S: RangeInclusive<f32> = 2.0..=60.0;
     pub const FREQUENCY_HZ: RangeInclusive<f32> = 20.0..=20_000.0;
-    pub const MOST_SOURCES: usize = 16;
+    pub const MAX_SOURCES: usize = 16;
 
     /// The nearest settings that are in range.
     pub fn clamped(self) -> Self {
@@ -94,7 +94,7 @@ impl Settings {
             sensitivity: clamp(self.sensitivity, 0.0..=1.0, default.sensitivity),
             min_hz,
             max_hz: clamp(self.max_hz, min_hz..=default.max_hz, default.max_hz),
-            source_count: self.source_count.map(|count| count.clamp(1, Self::MOST_SOURCES)),
+            source_count: self.source_count.map(|count| count.clamp(1, Self::MAX_SOURCES)),
             ..self
         }
     }
@@ -106,7 +106,7 @@ impl Settings {
     /// The confidence that a source needs to be reported.
     pub fn confidence_needed(&self) -> f32 {
         let from_default = 2.0 * self.sensitivity - 1.0;
-        let extreme = if from_default < 0.0 { MOST_CONFIDENCE_NEEDED } else { LEAST_CONFIDENCE_NEEDED };
+        let extreme = if from_default < 0.0 { MAX_CONFIDENCE_NEEDED } else { MIN_CONFIDENCE_NEEDED };
         USUAL_CONFIDENCE_NEEDED + (extreme - USUAL_CONFIDENCE_NEEDED) * from_default.abs()
     }
 }

@@ -77,7 +77,7 @@ impl Layout {
     /// Takes in the tracks, and gives each its source.
     pub fn link(&mut self, mut linked: Linked) {
         for track in &mut linked.tracks {
-            track.source_id = track.standing.place().and_then(|place| self.source_at(place));
+            track.source_id = track.status.place().and_then(|place| self.source_at(place));
         }
         for crowding in &mut linked.crowdings {
             crowding.source_id = self.source_at(&crowding.place);

@@ -9,7 +9,7 @@ pub const BALLISTICS_S: f64 = 1.024;
 /// Stands for infinity in a level or a balance.
 pub const INFINITE_DB: f32 = 200.0;
 /// The loss of what vanishes in mono. Beyond it, rounding would decide.
-pub const MOST_MONO_LOSS_DB: f32 = 60.0;
+pub const MAX_MONO_LOSS_DB: f32 = 60.0;
 /// Audio at or below this level is silence. 16-bit dither is at −96 dB.
 pub const SILENT_DB: f32 = -90.0;
 /// A third-octave band reaches this factor, `10^(1/20)`, to each side of its centre.

@@ -52,7 +52,7 @@ impl Place {
 
 /// A track's place, or why it has none.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Standing {
+pub enum TrackStatus {
     Placed(Place),
     /// The track itself has had no signal.
     #[default]
@@ -67,26 +67,26 @@ pub enum Standing {
     Duplicate,
 }
 
-impl Standing {
+impl TrackStatus {
     pub fn place(&self) -> Option<&Place> {
         if let Self::Placed(place) = self { Some(place) } else { None }
     }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Track {
+pub struct LinkedTrack {
     pub label: Label,
-    pub standing: Standing,
+    pub status: TrackStatus,
     /// Live only: it is silent now, and has the place that it last had.
     pub is_resting: bool,
     /// The source at its place, if the blind analysis has found one.
     pub source_id: Option<u32>,
 }
 
-impl Track {
+impl LinkedTrack {
     /// Whether it has one direction, at which the blind analysis finds nothing.
     pub fn is_masked(&self) -> bool {
-        self.source_id.is_none() && self.standing.place().is_some_and(|place| !place.is_wide())
+        self.source_id.is_none() && self.status.place().is_some_and(|place| !place.is_wide())
     }
 }
 
@@ -105,6 +105,6 @@ pub struct Crowding {
 /// All that is known of a mix's tracks.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Linked {
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<LinkedTrack>,
     pub crowdings: Vec<Crowding>,
 }

@@ -8,14 +8,14 @@
 
 use std::collections::VecDeque;
 
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 
 use super::cross_spectrum::CrossSpectrum;
 use super::offset::OffsetFinder;
 use super::passage::Passage;
 use super::powers::Powers;
 use super::thirds::Thirds;
-use super::time_domain::Sums;
+use super::time_domain::CentredSums;
 use crate::layout::readings::{BALLISTICS_S, Reading};
 use crate::layout::{Layout, Signal};
 
@@ -65,8 +65,8 @@ pub struct Meters {
     resumed_s: f64,
     steps_since_resuming: u64,
     steps_in_hop: usize,
-    recent_steps: VecDeque<Sums>,
-    all_steps: Sums,
+    recent_steps: VecDeque<CentredSums>,
+    all_steps: CentredSums,
     spectrum: CrossSpectrum,
     recent_frames: VecDeque<Frames>,
     all_frames: Frames,
@@ -88,7 +88,7 @@ impl Meters {
             steps_since_resuming: 0,
             steps_in_hop: 0,
             recent_steps: VecDeque::new(),
-            all_steps: Sums::default(),
+            all_steps: CentredSums::default(),
             recent_frames: VecDeque::new(),
             all_frames: Frames::default(),
             passage: Frames::default(),
@@ -101,7 +101,7 @@ impl Meters {
     /// Queues audio for [`step`](Self::step).
     pub fn feed(&mut self, frames: &[[f32; 2]]) {
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            channel.extend(frames.iter().map(|frame| tame(frame[index])));
+            channel.extend(frames.iter().map(|frame| sanitize(frame[index])));
         }
     }
 
@@ -183,13 +183,13 @@ impl Meters {
         self.resumed_s + self.steps_since_resuming as f64 * STEP_S
     }
 
-    fn last_steps(&self, count: usize) -> Sums {
-        self.recent_steps.iter().rev().take(count).fold(Sums::default(), |sum, &step| sum + step)
+    fn last_steps(&self, count: usize) -> CentredSums {
+        self.recent_steps.iter().rev().take(count).fold(CentredSums::default(), |sum, &step| sum + step)
     }
 
     fn sum_next(&mut self, length: usize) {
         let next = self.measured..self.measured + length;
-        let sums = Sums::of(&self.channels[0][next.clone()], &self.channels[1][next]);
+        let sums = CentredSums::of(&self.channels[0][next.clone()], &self.channels[1][next]);
         self.measured += length;
         self.all_steps = self.all_steps + sums;
         keep_last(&mut self.recent_steps, sums, RECENT_STEPS);
@@ -212,7 +212,7 @@ impl Meters {
         self.offsets.add(&self.spectrum.bins);
     }
 
-    fn observe_levels(&self, sums: Sums, end_s: f64, observe: Observer) {
+    fn observe_levels(&self, sums: CentredSums, end_s: f64, observe: Observer) {
         observe(Observation::Levels {
             powers: sums.powers(),
             span_s: [end_s - sums.frames / self.sample_rate_hz, end_s],
@@ -224,11 +224,11 @@ impl Meters {
             return;
         }
         let Frames { thirds, count } = std::mem::take(&mut self.passage);
-        let alignment = self.offsets.take(&thirds, count * HOP_S);
+        let timing = self.offsets.take(&thirds, count * HOP_S);
         let start_s = (end_s - count * HOP_S).max(self.resumed_s);
         if end_s > start_s {
             let thirds = Thirds(thirds.0.map(|band| band.scaled(count.recip())));
-            observe(Observation::Passage(&Passage { span_s: [start_s, end_s], thirds, alignment }));
+            observe(Observation::Passage(&Passage { span_s: [start_s, end_s], thirds, timing }));
         }
     }
 }

@@ -16,19 +16,19 @@ use super::thirds::Thirds;
 /// A little more than the 100 ms that are promised.
 const LONGEST_S: f64 = 0.105;
 /// A peak nearer to zero than this is no offset.
-const LEAST_SAMPLES: f32 = 0.7;
+const MIN_SAMPLES: f32 = 0.7;
 /// Bins are whitened down to this part of their mean power, so that empty ones add no noise.
 const WHITENING_FLOOR: f32 = 1e-3;
 /// Above this, bins count for less by 1.5 dB an octave, or the cymbals alone would decide.
 const TILT_HZ: f64 = 100.0;
 /// A peak is 1 if every bin agrees with it. Unrelated channels reach about 0.05.
-const LEAST_PEAK: f32 = 0.15;
+const MIN_PEAK: f32 = 0.15;
 /// A steady tone has many peaks. No other may reach this part of the highest ...
-const MOST_RIVAL: f32 = 0.8;
+const MAX_RIVAL: f32 = 0.8;
 /// ... and one at zero, where something is on time, not even this part.
-const MOST_AT_ZERO: f32 = 0.3;
+const MAX_AT_ZERO: f32 = 0.3;
 /// In one octave a delay looks like a shift of phase, so this part of the energy must lie outside any.
-const LEAST_BEYOND_OCTAVE: f64 = 0.01;
+const MIN_BEYOND_OCTAVE: f64 = 0.01;
 const BANDS_PER_OCTAVE: usize = 3;
 /// In less audio than this, unrelated channels have peaks too.
 const SHORTEST_S: f64 = 0.25;
@@ -36,13 +36,13 @@ const SHORTEST_S: f64 = 0.25;
 const CORRELATED: f32 = 0.5;
 const SPOILT_BY: f32 = 0.2;
 /// ... which chance does to no more than this part of them.
-const MOST_SPOILT: f32 = 0.12;
+const MAX_SPOILT: f32 = 0.12;
 /// With the offset undone, the bands' mean correlation is at least this, and in phase.
-const LEAST_CORRELATION: f32 = 0.25;
-const MOST_QUADRATURE: f32 = 0.4;
+const MIN_CORRELATION: f32 = 0.25;
+const MAX_QUADRATURE: f32 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Alignment {
+pub enum ChannelTiming {
     /// Something in the passage is on time.
     OnTime,
     Unclear,
@@ -62,9 +62,9 @@ pub struct OffsetFinder {
     inverse: Arc<dyn ComplexToReal<f32>>,
     whitened: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// After [`correlate`](Self::correlate), index `most_lag` is the lag of zero.
+    /// After [`correlate`](Self::correlate), index `max_lag` is the lag of zero.
     correlation: Vec<f32>,
-    most_lag: usize,
+    max_lag: usize,
 }
 
 impl OffsetFinder {
@@ -83,7 +83,7 @@ impl OffsetFinder {
             whitened: inverse.make_input_vec(),
             scratch: inverse.make_scratch_vec(),
             correlation: inverse.make_output_vec(),
-            most_lag: (LONGEST_S * sample_rate_hz) as usize,
+            max_lag: (LONGEST_S * sample_rate_hz) as usize,
             inverse,
         }
     }
@@ -93,46 +93,46 @@ impl OffsetFinder {
     }
 
     /// Judges the frames that were added since the last call, given their bands and their length.
-    pub fn take(&mut self, thirds: &Thirds, length_s: f64) -> Alignment {
+    pub fn take(&mut self, thirds: &Thirds, length_s: f64) -> ChannelTiming {
         let octaves = thirds.0.windows(BANDS_PER_OCTAVE).map(|bands| bands.iter().map(|band| band.power()).sum());
-        let is_broad = octaves.fold(0.0, f64::max) < (1.0 - LEAST_BEYOND_OCTAVE) * thirds.total().power();
-        let alignment = if is_broad && length_s >= SHORTEST_S { self.judge(thirds) } else { Alignment::Unclear };
+        let is_broad = octaves.fold(0.0, f64::max) < (1.0 - MIN_BEYOND_OCTAVE) * thirds.total().power();
+        let timing = if is_broad && length_s >= SHORTEST_S { self.judge(thirds) } else { ChannelTiming::Unclear };
         self.bins.clear();
-        alignment
+        timing
     }
 
-    fn judge(&mut self, thirds: &Thirds) -> Alignment {
+    fn judge(&mut self, thirds: &Thirds) -> ChannelTiming {
         let full_peak = self.correlate(thirds.total().power() as f32);
-        let by_lag = &self.correlation[..=2 * self.most_lag];
-        let Some((index, rival)) = highest_peak(by_lag) else { return Alignment::Unclear };
+        let by_lag = &self.correlation[..=2 * self.max_lag];
+        let Some((index, rival)) = highest_peak(by_lag) else { return ChannelTiming::Unclear };
         let peak = by_lag[index];
-        if peak.abs() <= LEAST_PEAK * full_peak {
-            return Alignment::Unclear;
+        if peak.abs() <= MIN_PEAK * full_peak {
+            return ChannelTiming::Unclear;
         }
         // The vertex of the parabola through the peak and its neighbours.
         let before = by_lag[index - 1];
         let after = by_lag[index + 1];
-        let lag = index as f32 - self.most_lag as f32 + 0.5 * (before - after) / (before - 2.0 * peak + after);
-        let at_zero = &by_lag[self.most_lag - 1..=self.most_lag + 1];
-        if lag.abs() < LEAST_SAMPLES || (is_peak(at_zero) && at_zero[1] > MOST_AT_ZERO * peak.abs()) {
-            return Alignment::OnTime;
+        let lag = index as f32 - self.max_lag as f32 + 0.5 * (before - after) / (before - 2.0 * peak + after);
+        let at_zero = &by_lag[self.max_lag - 1..=self.max_lag + 1];
+        if lag.abs() < MIN_SAMPLES || (is_peak(at_zero) && at_zero[1] > MAX_AT_ZERO * peak.abs()) {
+            return ChannelTiming::OnTime;
         }
-        if rival > MOST_RIVAL * peak.abs() {
-            return Alignment::Unclear;
+        if rival > MAX_RIVAL * peak.abs() {
+            return ChannelTiming::Unclear;
         }
         let undone = self.undo(lag, peak.signum());
         let is_spoilt = |&(band, was): &(usize, Powers)| {
             was.correlation() > CORRELATED && undone.0[band].correlation() < was.correlation() - SPOILT_BY
         };
-        if thirds.audible().filter(is_spoilt).count() as f32 > MOST_SPOILT * thirds.audible().count() as f32 {
-            return Alignment::OnTime;
+        if thirds.audible().filter(is_spoilt).count() as f32 > MAX_SPOILT * thirds.audible().count() as f32 {
+            return ChannelTiming::OnTime;
         }
         let correlation = undone.mean(Powers::correlation);
         let quadrature = undone.mean(Powers::quadrature_correlation);
-        if correlation < LEAST_CORRELATION || quadrature.abs() > MOST_QUADRATURE * correlation {
-            return Alignment::Unclear;
+        if correlation < MIN_CORRELATION || quadrature.abs() > MAX_QUADRATURE * correlation {
+            return ChannelTiming::Unclear;
         }
-        Alignment::Offset { samples: -lag, is_inverted: peak < 0.0 }
+        ChannelTiming::Offset { samples: -lag, is_inverted: peak < 0.0 }
     }
 
     /// Fills in the correlation by the right channel's lag. Returns the most that it could be.
@@ -151,7 +151,7 @@ impl OffsetFinder {
         self.inverse
             .process_with_scratch(&mut self.whitened, &mut self.correlation, &mut self.scratch)
             .expect("buffers made by this transform, with real ends");
-        self.correlation.rotate_right(self.most_lag);
+        self.correlation.rotate_right(self.max_lag);
         2.0 * cross_spectrum::sum(&self.sizes) as f32
     }
 

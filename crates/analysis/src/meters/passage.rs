@@ -1,13 +1,13 @@
 //! About a second of audio, as the meters read it.
 
-use super::offset::Alignment;
+use super::offset::ChannelTiming;
 use super::thirds::Thirds;
 
 pub struct Passage {
     pub span_s: [f64; 2],
     /// Mean powers.
     pub thirds: Thirds,
-    pub alignment: Alignment,
+    pub timing: ChannelTiming,
 }
 
 impl Passage {

@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::Add;
 
-use crate::layout::readings::{INFINITE_DB, MOST_MONO_LOSS_DB, Reading};
+use crate::layout::readings::{INFINITE_DB, MAX_MONO_LOSS_DB, Reading};
 
 /// Unlike a Stokes vector, this keeps a faint channel's precision beside a loud one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -58,7 +58,7 @@ impl Powers {
     /// How much quieter `(L + R) / 2` is than the channels.
     pub fn mono_loss_db(self) -> f32 {
         let in_mono = 0.5 * (self.power() + self.in_phase);
-        ratio_db(self.power(), in_mono.max(0.0)).clamp(0.0, MOST_MONO_LOSS_DB)
+        ratio_db(self.power(), in_mono.max(0.0)).clamp(0.0, MAX_MONO_LOSS_DB)
     }
 
     pub fn reading(self) -> Reading {
@@ -114,7 +114,7 @@ mod tests {
         let left_only = Powers { left: 1.0, ..Powers::default() };
         assert_eq!([left_only.balance_db(), left_only.correlation()], [-INFINITE_DB, 0.0]);
         let inverted = Powers { left: 1.0, right: 1.0, in_phase: -1.0, quadrature: 0.0 };
-        assert_eq!(inverted.mono_loss_db(), MOST_MONO_LOSS_DB);
+        assert_eq!(inverted.mono_loss_db(), MAX_MONO_LOSS_DB);
     }
 
     #[test]

@@ -5,14 +5,14 @@ use std::ops::Add;
 use super::powers::Powers;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sums {
+pub struct CentredSums {
     pub frames: f64,
     /// The left's and the right's.
     pub means: [f64; 2],
     about_means: Powers,
 }
 
-impl Sums {
+impl CentredSums {
     pub fn of(left: &[f32], right: &[f32]) -> Self {
         let (Some(&first_left), Some(&first_right)) = (left.first(), right.first()) else { return Self::default() };
         // Summing about the first frame makes a constant exactly nothing, however large it is.
@@ -48,7 +48,7 @@ fn products(left: f64, right: f64) -> Powers {
     Powers { left: left * left, right: right * right, in_phase: left * right, quadrature: 0.0 }
 }
 
-impl Add for Sums {
+impl Add for CentredSums {
     type Output = Self;
 
     /// The sums of two stretches together, about their common mean.
@@ -74,7 +74,9 @@ mod tests {
     fn stretches_add_up_to_the_whole() {
         let left = [1.0, 2.0, 3.0, 6.0];
         let right = [4.0, 0.0, 0.0, 0.0];
-        let joined = Sums::default() + Sums::of(&left[..2], &right[..2]) + Sums::of(&left[2..], &right[2..]);
+        let joined = CentredSums::default()
+            + CentredSums::of(&left[..2], &right[..2])
+            + CentredSums::of(&left[2..], &right[2..]);
         assert_eq!(joined.means, [3.0, 1.0]);
         assert_eq!(joined.powers(), Powers { left: 3.5, right: 3.0, in_phase: -2.0, quadrature: 0.0 });
     }

@@ -1,4 +1,4 @@
-//! The half of a survey that fits the sources and divides the energy among them.
+//! The half of an offline analysis that fits the sources and divides the energy among them.
 //!
 //! Only the levels are taken a window at a time, which keeps memory flat.
 
@@ -21,21 +21,21 @@ use crate::sources::locator::{Detection, UPDATE_SAMPLES};
 /// 15.4 s.
 const WINDOW_SAMPLES: u64 = 60 * UPDATE_SAMPLES;
 /// A candidate below this confidence is given no part of the energy.
-const LEAST_CONFIDENCE: f32 = 0.1;
+const MIN_CONFIDENCE: f32 = 0.1;
 /// A pause shorter than this does not split a source's active time.
 const PAUSE_S: f64 = 2.0;
 
-pub struct Back {
+pub struct FittingHalf {
     pub engine: Engine,
     pub overview: Option<Overview>,
-    surveyed: u64,
+    divided_until: u64,
     energies: Energies,
     wide: WideMeter,
     boundaries_s: Vec<f64>,
     taker: DetailTaker,
 }
 
-impl Back {
+impl FittingHalf {
     pub fn new(settings: Settings) -> Result<Self, Error> {
         let settings = Settings { history_s: history::seconds(WINDOW_SAMPLES) as f32, ..settings };
         let mut engine = Engine::new(RATE_HZ as f64, settings)?;
@@ -45,7 +45,7 @@ impl Back {
         Ok(Self {
             engine,
             overview: None,
-            surveyed: 0,
+            divided_until: 0,
             energies: Energies::default(),
             wide: WideMeter::default(),
             boundaries_s: Vec::new(),
@@ -57,9 +57,9 @@ impl Back {
         self.engine.locator.adopt(batch.blocks);
         self.engine.feed(&batch.frames);
         while self.step() {
-            if self.engine.audio.end() == self.surveyed + WINDOW_SAMPLES {
+            if self.engine.audio.end() == self.divided_until + WINDOW_SAMPLES {
                 let detections = self.engine.locator.locate(&self.engine.audio, &self.engine.settings);
-                self.survey_window(&detections);
+                self.divide_window(&detections);
             }
         }
     }
@@ -85,12 +85,12 @@ impl Back {
         self.engine.finish_update();
         self.take_detail();
         let mut detections = self.engine.locator.conclude(&self.engine.audio, &self.engine.settings);
-        if self.engine.audio.end() > self.surveyed {
-            self.survey_window(&detections);
+        if self.engine.audio.end() > self.divided_until {
+            self.divide_window(&detections);
         }
         self.boundaries_s.retain(|&boundary_s| boundary_s < start_s + duration_s);
 
-        detections.retain(|found| found.confidence >= LEAST_CONFIDENCE);
+        detections.retain(|found| found.confidence >= MIN_CONFIDENCE);
         detections.sort_by(|a, b| a.position.angle_deg().total_cmp(&b.position.angle_deg()));
         let confidence_needed = self.engine.settings.confidence_needed();
         let (found, doubtful): (Vec<_>, Vec<_>) =
@@ -114,20 +114,20 @@ impl Back {
     }
 
     /// Divides the energy since the last window among the candidates that played in it.
-    fn survey_window(&mut self, detections: &[Detection]) {
+    fn divide_window(&mut self, detections: &[Detection]) {
         let engine = &mut self.engine;
-        let (since, now) = (self.surveyed, engine.audio.end());
+        let (since, now) = (self.divided_until, engine.audio.end());
         let has_stopped = |found: &Detection| {
             let last_active = found.active.iter().map(|span| span.end).max().unwrap_or(0);
             (1..=since).contains(&found.last_heard.max(last_active))
         };
-        let played = detections.iter().filter(|found| found.confidence >= LEAST_CONFIDENCE && !has_stopped(found));
+        let played = detections.iter().filter(|found| found.confidence >= MIN_CONFIDENCE && !has_stopped(found));
         let sources: Vec<Source> = played.map(Detection::to_source).collect();
         self.energies.add_window(&engine.covariances, &sources, since..now, &engine.settings);
         let known = sources.iter().filter(|source| source.confidence >= engine.settings.confidence_needed());
         self.wide.pool(&engine.covariances, known, since, &engine.settings);
         self.boundaries_s.extend(engine.take_boundaries_s(now));
-        self.surveyed = now;
+        self.divided_until = now;
     }
 }
 

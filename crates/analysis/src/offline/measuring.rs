@@ -1,4 +1,4 @@
-//! The half of a survey that needs only the audio: meters, resampling and measurement.
+//! The half of an offline analysis that needs only the audio: meters, resampling and measurement.
 
 use panogram_dsp::history::AudioHistory;
 use panogram_dsp::resampling::Intake;
@@ -18,7 +18,7 @@ pub struct Batch {
     pub blocks: Vec<Measured>,
 }
 
-pub struct Front {
+pub struct MeasuringHalf {
     meters: Meters,
     faults: Log,
     settings: Settings,
@@ -30,7 +30,7 @@ pub struct Front {
     measurer: Option<Measurer>,
 }
 
-impl Front {
+impl MeasuringHalf {
     /// The rate must be one that is accepted.
     pub fn new(sample_rate_hz: f64, settings: Settings) -> Self {
         Self {

@@ -7,20 +7,20 @@ mod measuring;
 
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
-use self::fitting::Back;
-use self::measuring::Front;
+use self::fitting::FittingHalf;
+use self::measuring::MeasuringHalf;
 use crate::input::error::Error;
 use crate::input::settings::Settings;
 use crate::layout::Layout;
 use crate::pictures::overview::Overview;
 
 /// Finds the sources of a whole recording, and when each one plays.
-pub struct Survey {
-    front: Front,
-    back: Back,
+pub struct OfflineAnalyzer {
+    measuring: MeasuringHalf,
+    fitting: FittingHalf,
 }
 
-impl Survey {
+impl OfflineAnalyzer {
     /// [`Settings::history_s`] plays no part here.
     ///
     /// # Errors
@@ -29,13 +29,13 @@ impl Survey {
         if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
             return Err(Error::SampleRate(sample_rate_hz));
         }
-        let back = Back::new(settings)?;
-        Ok(Self { front: Front::new(sample_rate_hz, back.engine.settings), back })
+        let fitting = FittingHalf::new(settings)?;
+        Ok(Self { measuring: MeasuringHalf::new(sample_rate_hz, fitting.engine.settings), fitting })
     }
 
     /// Takes the next `[left, right]` frames. NaN and infinity count as silence.
     pub fn push(&mut self, frames: &[[f32; 2]]) {
-        self.front.push(frames, |batch| self.back.take(batch));
+        self.measuring.push(frames, |batch| self.fitting.take(batch));
     }
 
     /// The layout of all that was pushed.
@@ -43,28 +43,28 @@ impl Survey {
         self.finish_with_overview().0
     }
 
-    /// A survey that also keeps what the editor's views need.
+    /// An offline analysis that also keeps what the editor's views need.
     pub fn with_overview(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
-        let mut survey = Self::new(sample_rate_hz, settings)?;
-        survey.back.overview = Some(Overview::default());
-        Ok(survey)
+        let mut offline = Self::new(sample_rate_hz, settings)?;
+        offline.fitting.overview = Some(Overview::default());
+        Ok(offline)
     }
 
     /// Sets the time of the first frame. Call it before pushing any.
     pub fn start_at(&mut self, time_s: f64) {
-        self.back.engine.skip(time_s);
-        self.front.start_at(time_s);
+        self.fitting.engine.skip(time_s);
+        self.measuring.start_at(time_s);
     }
 
-    /// In place of [`push`](Self::push): the back must take each batch of the front, in order.
-    pub fn halves(&mut self) -> (&mut Front, &mut Back) {
-        (&mut self.front, &mut self.back)
+    /// In place of [`push`](Self::push): the fitting half must take each batch of the measuring half, in order.
+    pub fn halves(&mut self) -> (&mut MeasuringHalf, &mut FittingHalf) {
+        (&mut self.measuring, &mut self.fitting)
     }
 
     pub fn finish_with_overview(mut self) -> (Layout, Overview) {
-        self.back.take(self.front.finish());
-        let (mut layout, overview) = self.back.finish(self.front.duration_s());
-        self.front.conclude(&mut layout);
+        self.fitting.take(self.measuring.finish());
+        let (mut layout, overview) = self.fitting.finish(self.measuring.duration_s());
+        self.measuring.conclude(&mut layout);
         (layout, overview)
     }
 }

@@ -34,7 +34,7 @@ const POINTS_PER_BLOCK: usize = 20;
 const SILENT_PART: f32 = 1e-3;
 const ENERGY_STRIDE: usize = 7;
 /// The floor on each standard deviation, in degrees and in samples.
-const LEAST_DEVIATION: f32 = 0.05;
+const MIN_DEVIATION: f32 = 0.05;
 /// The most that a candidate starts with. A wider one swallows two sources that are close.
 const WIDEST_START: f32 = 2.0;
 /// A segment's likelihood is taken against a uniform density over 90° and ±5.5 samples, so that
@@ -62,7 +62,7 @@ pub struct Recipe {
 impl Recipe {
     /// The thesis's recipe for [`Method::Thesis2017`], otherwise the 2018 paper's.
     pub fn of(method: Method) -> Self {
-        let model = |covariance| Model { covariance, variance_floor: [LEAST_DEVIATION.powi(2); 2] };
+        let model = |covariance| Model { covariance, variance_floor: [MIN_DEVIATION.powi(2); 2] };
         if method == Method::Thesis2017 {
             let start = kmeans::plus_plus;
             let select = selection::by_peakiness;

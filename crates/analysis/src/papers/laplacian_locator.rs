@@ -19,7 +19,7 @@ pub const MDCT_HOP_S: f64 = 0.0232;
 const HOP_SAMPLES: u64 = 1120;
 const ANGLES_PER_FRAME: usize = 12;
 /// The history is thinned to about this many angles.
-const MOST_ANGLES: usize = 6000;
+const MAX_ANGLES: usize = 6000;
 
 /// The angles, `atan(R / L)`, of a frame's strongest coefficients among those that `passes`.
 /// Weak ones are mostly overlap and noise.
@@ -88,7 +88,7 @@ impl Locator for LaplacianLocator {
                 .filter(|found| found.confidence >= settings.confidence_needed() && found.last_heard > since)
                 .count()
         });
-        let stride = (self.frames.len() * ANGLES_PER_FRAME).div_ceil(MOST_ANGLES).max(1);
+        let stride = (self.frames.len() * ANGLES_PER_FRAME).div_ceil(MAX_ANGLES).max(1);
         let angles_rad: Vec<f32> = self.angles_rad(0..u64::MAX).step_by(stride).collect();
         let segments = self.segments(since);
         let detection = |component: Laplacian| {

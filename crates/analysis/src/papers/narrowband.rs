@@ -28,7 +28,7 @@ const FLOOR_PART: f32 = 1e-3;
 const TAPER_SAMPLES: usize = 7200 / DECIMATION;
 /// A bin's overlap is judged with this many to each side, and none counts as having less than the least.
 const SIDE_BINS: usize = 2;
-const LEAST_OVERLAP: f32 = 1e-5;
+const MIN_OVERLAP: f32 = 1e-5;
 
 /// Which bins are above the noise floor.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,8 +64,8 @@ fn flat_topped(length: usize) -> Vec<f32> {
 pub struct Narrowband {
     spectra: HashMap<usize, Spectrum>,
     strengths: Vec<f32>,
-    doubts: Vec<Lanes>,
-    /// Each bin above the floor, after the bits of its doubt, which sort as the doubts do.
+    overlap_scores: Vec<Lanes>,
+    /// Each bin above the floor, after the bits of its overlap score, which sort as the overlap scores do.
     ranking: Vec<u64>,
 }
 
@@ -96,12 +96,12 @@ impl Narrowband {
         }));
         let floor = FLOOR_PART * self.strengths.iter().sum::<f32>() / bins.len().max(1) as f32;
         self.strengths.resize(bins.len().next_multiple_of(LANES), 0.0);
-        vectorized!(fill_doubts(stokes, bins.clone(), &self.strengths, &mut self.doubts));
+        vectorized!(fill_overlap_scores(stokes, bins.clone(), &self.strengths, &mut self.overlap_scores));
 
         self.ranking.clear();
-        for ((bin, &strength), doubt) in bins.zip(&self.strengths).zip(self.doubts.as_flattened()) {
+        for ((bin, &strength), overlap_score) in bins.zip(&self.strengths).zip(self.overlap_scores.as_flattened()) {
             if strength > floor && total[bin] > SILENT_POWER {
-                self.ranking.push(u64::from(doubt.to_bits()) << u32::BITS | bin as u64);
+                self.ranking.push(u64::from(overlap_score.to_bits()) << u32::BITS | bin as u64);
             }
         }
         if self.ranking.len() > most {
@@ -121,17 +121,17 @@ impl Narrowband {
 }
 
 /// Eq. 4 holds only where one source has a bin to itself (eq. 2), and there the bins around it have
-/// one direction. A bin's doubt is how far they are from that, over the fourth root of its strength.
+/// one direction. A bin's overlap score is how far they are from that, over the fourth root of its strength.
 #[inline(always)]
-fn fill_doubts<S: Simd>(
+fn fill_overlap_scores<S: Simd>(
     simd: S,
     stokes: &[Vec<f32>; 4],
     bins: Range<usize>,
     strengths: &[f32],
-    doubts: &mut Vec<Lanes>,
+    overlap_scores: &mut Vec<Lanes>,
 ) {
     let one = splat(simd, 1.0);
-    doubts.clear();
+    overlap_scores.clear();
     for (first_bin, strength) in bins.step_by(LANES).zip(strengths.as_chunks().0) {
         let mut sums = [splat(simd, 0.0); 4];
         for (sum, part) in sums.iter_mut().zip(stokes) {
@@ -140,8 +140,8 @@ fn fill_doubts<S: Simd>(
             }
         }
         let direction = scale3([sums[1], sums[2], sums[3]], one / sums[0].max(SILENT_POWER));
-        let overlap = (one - dot3(direction, direction)).max(0.0) + LEAST_OVERLAP;
-        doubts.push((overlap / load(simd, strength).max(SILENT_POWER).sqrt().sqrt()).to_array());
+        let overlap = (one - dot3(direction, direction)).max(0.0) + MIN_OVERLAP;
+        overlap_scores.push((overlap / load(simd, strength).max(SILENT_POWER).sqrt().sqrt()).to_array());
     }
 }
 

@@ -11,7 +11,7 @@ use crate::sources::locator::{Detection, Dot, Locator};
 use crate::sources::song::tracker::same_source_distance;
 
 /// In a mean, no detection counts as more precise than this.
-const LEAST_ERROR_DEG: f32 = 0.01;
+const MIN_ERROR_DEG: f32 = 0.01;
 
 /// Remembers all that a locator has ever located.
 pub struct Pooling {
@@ -41,7 +41,7 @@ impl Pooling {
 
 /// The detections' mean, each weighted by its precision.
 fn mean(pool: &[Detection]) -> Detection {
-    let weight = |found: &Detection| found.error_deg.hypot(LEAST_ERROR_DEG).powi(-2);
+    let weight = |found: &Detection| found.error_deg.hypot(MIN_ERROR_DEG).powi(-2);
     let total: f32 = pool.iter().map(weight).sum();
     let mean =
         |value: &dyn Fn(&Detection) -> f32| pool.iter().map(|found| value(found) * weight(found)).sum::<f32>() / total;

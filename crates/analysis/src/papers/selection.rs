@@ -6,8 +6,8 @@ use panogram_dsp::mixture::gaussian::Gaussian;
 use super::narrowband::{DELAY_UNIT_S, Measurement};
 
 /// A smaller cluster is chance, or one partial that two sources share.
-const LEAST_WEIGHT: f32 = 0.01;
-const LEAST_POINTS: f32 = 8.0;
+const MIN_WEIGHT: f32 = 0.01;
+const MIN_POINTS: f32 = 8.0;
 /// A wider one is overlap, even if it happens to touch no source.
 const WIDEST_DEG: f32 = 1.5;
 /// A measurement is shared if both memberships exceed this. The paper says zero, which would
@@ -16,7 +16,7 @@ const SHARED_MEMBERSHIP: f32 = 0.01;
 /// The size of the ellipses that must not share a point. The thesis draws them at 1.
 const STICKY_SIGMAS: f32 = 3.0;
 /// The threshold on eq. 3.25, which the thesis leaves open.
-const LEAST_PEAKINESS_RATIO: f32 = 1e-7;
+const MIN_PEAKINESS_RATIO: f32 = 1e-7;
 /// A component's measurements are those within this many standard deviations.
 const MEMBER_SIGMAS: f32 = 3.0;
 /// A phase this near a whole number of turns from a source's is that source's, wrapped.
@@ -31,8 +31,7 @@ pub fn ranked(components: &[Gaussian]) -> Vec<Gaussian> {
 
 fn substantial(components: &[Gaussian], points: &[Point]) -> Vec<Gaussian> {
     let mut ranked = ranked(components);
-    ranked
-        .retain(|component| component.weight >= LEAST_WEIGHT && component.weight * points.len() as f32 >= LEAST_POINTS);
+    ranked.retain(|component| component.weight >= MIN_WEIGHT && component.weight * points.len() as f32 >= MIN_POINTS);
     ranked
 }
 
@@ -83,7 +82,7 @@ pub fn by_peakiness(components: &[Gaussian], points: &[Point]) -> Vec<Gaussian> 
     peaky
         .into_iter()
         .filter(|(peakiness, component)| {
-            *peakiness > best * LEAST_PEAKINESS_RATIO && component.variance[0].sqrt() < WIDEST_DEG
+            *peakiness > best * MIN_PEAKINESS_RATIO && component.variance[0].sqrt() < WIDEST_DEG
         })
         .map(|(_, component)| component)
         .collect()

@@ -11,7 +11,7 @@ const BASS_HZ: f32 = 112.0;
 /// Each band is this much wider than its lower edge, about a sixth of an octave ...
 const BAND_WIDTH: f32 = 0.12;
 /// ... and has at least this many bins.
-const LEAST_BINS: usize = 2;
+const MIN_BINS: usize = 2;
 /// A band is divided into this many cells, if it has the bins.
 const CELLS_PER_BAND: usize = 4;
 /// The window spreads a steady tone over this many bins on each side.
@@ -31,7 +31,7 @@ impl Bands {
         let mut bins = Vec::new();
         let mut first = FIRST_BIN;
         while first < bin_count {
-            let width = ((first as f32 * BAND_WIDTH) as usize).max(LEAST_BINS);
+            let width = ((first as f32 * BAND_WIDTH) as usize).max(MIN_BINS);
             let end = (first + width).min(bin_count);
             bins.push(first..end);
             first = end;

@@ -10,7 +10,7 @@ use super::bands::Bands;
 use super::covariances::{Covariances, Moment, sum};
 use super::nnls::decompose;
 use crate::input::settings::Settings;
-use crate::layout::readings::MOST_MONO_LOSS_DB;
+use crate::layout::readings::MAX_MONO_LOSS_DB;
 use crate::layout::{Layout, Source};
 
 /// Energy by band: each source's, and the whole mix's.
@@ -92,7 +92,7 @@ fn mono_loss_db(bands: &Bands, source: &Source, energy_by_band: &[f32]) -> f32 {
     let energy: f32 = energy_by_band.iter().sum();
     let in_mono: f32 = energy_by_band.iter().enumerate().map(|(band, part)| part * kept_in(band)).sum();
     let kept = if energy > 0.0 { fraction(in_mono, energy) } else { kept_in(0) };
-    (10.0 * kept.max(0.0).recip().log10()).min(MOST_MONO_LOSS_DB)
+    (10.0 * kept.max(0.0).recip().log10()).min(MAX_MONO_LOSS_DB)
 }
 
 #[cfg(test)]
@@ -169,7 +169,7 @@ mod tests {
         let at_125_hz = [0.0, 0.0, 0.0, 0.0, 0.0, 2.0, 0.0];
         assert_near(&[mono_loss_db(&bands, &at(0.0, 2.0, false), &at_125_hz)], &[3.01], 0.001);
         assert_near(&[mono_loss_db(&bands, &at(15.0, 0.0, true), &at_125_hz)], &[11.74], 0.001);
-        assert_eq!(mono_loss_db(&bands, &at(0.0, 0.0, true), &at_125_hz), MOST_MONO_LOSS_DB);
+        assert_eq!(mono_loss_db(&bands, &at(0.0, 0.0, true), &at_125_hz), MAX_MONO_LOSS_DB);
         assert_near(&[mono_loss_db(&bands, &at(45.0, 0.0, false), &[0.0; 7])], &[3.01], 0.001);
     }
 }

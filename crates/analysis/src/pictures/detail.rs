@@ -16,7 +16,7 @@ pub struct Row {
 #[derive(Clone, Debug)]
 pub struct Maps {
     pub power: FrequencyMap,
-    /// Of one block. It stays empty under a method that measures no regions.
+    /// Of one block. It stays empty under a method that measures no patches.
     pub density: FrequencyMap,
 }
 

@@ -6,9 +6,9 @@ use super::detail::{Detail, Maps, Row};
 use super::panogram::Column;
 use crate::sources::locator::Dot;
 
-const MOST_ROWS: usize = 1024;
-const MOST_DOTS: usize = 12_000;
-const MOST_FRAMES: usize = 32_000;
+const MAX_ROWS: usize = 1024;
+const MAX_DOTS: usize = 12_000;
+const MAX_FRAMES: usize = 32_000;
 /// The vectorscope starts with every this many frames. A prime seldom keeps step with a tone.
 const FRAME_STRIDE: usize = 13;
 
@@ -18,8 +18,8 @@ pub struct Overview {
     pub powers: Series,
     pub densities: Series,
     pub maps: Maps,
-    pub cloud: Thinned<Dot, MOST_DOTS>,
-    pub frames: Thinned<[f32; 2], MOST_FRAMES>,
+    pub cloud: Thinned<Dot, MAX_DOTS>,
+    pub frames: Thinned<[f32; 2], MAX_FRAMES>,
     updates: u32,
 }
 
@@ -54,7 +54,7 @@ impl Series {
             *last = between(*last, &row, (self.count_in_last as f32).recip());
             return;
         }
-        if self.rows.len() == MOST_ROWS {
+        if self.rows.len() == MAX_ROWS {
             self.rows = self.rows.chunks_exact(2).map(|pair| between(pair[0], &pair[1], 0.5)).collect();
             self.halvings += 1;
         }
@@ -107,8 +107,8 @@ mod tests {
     fn a_long_series_keeps_its_whole_span_and_its_means() {
         let mut series = Series::default();
         (0..4096).for_each(|index| series.add(Row { time_s: index.into(), values: [index as f32; ANGLE_BINS] }));
-        let [first, last] = [series.rows[0], series.rows[MOST_ROWS - 1]];
-        assert_eq!((series.rows.len(), first.time_s, last.values[7]), (MOST_ROWS, 1.5, 4093.5));
+        let [first, last] = [series.rows[0], series.rows[MAX_ROWS - 1]];
+        assert_eq!((series.rows.len(), first.time_s, last.values[7]), (MAX_ROWS, 1.5, 4093.5));
     }
 
     #[test]

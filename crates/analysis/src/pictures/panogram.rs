@@ -15,7 +15,7 @@ const PIVOT_HZ: f32 = 1000.0;
 
 /// A bin whose neighbours are this far from it counts half, and none counts less than the least.
 const AGREEMENT_DEG: f32 = 1.5;
-const LEAST_AGREEMENT: f32 = 0.01;
+const MIN_AGREEMENT: f32 = 0.01;
 
 /// One moment of the panogram.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,7 +113,7 @@ fn fill_angles<S: Simd>(simd: S, stokes: &[Vec<f32>; 4], angles_deg: &mut [Lanes
 fn fill_agreements<S: Simd>(_: S, angles_deg: &[f32], agreements: &mut [f32]) {
     for (agreement, [below, own, above]) in agreements[1..].iter_mut().zip(angles_deg.array_windows()) {
         let disagreement = ((below - own).powi(2) + (above - own).powi(2)) / (AGREEMENT_DEG * AGREEMENT_DEG);
-        *agreement = LEAST_AGREEMENT + (1.0 - LEAST_AGREEMENT) / (1.0 + disagreement);
+        *agreement = MIN_AGREEMENT + (1.0 - MIN_AGREEMENT) / (1.0 + disagreement);
     }
 }
 

@@ -1,9 +1,9 @@
-//! The sharp panogram: the density of the measured regions over pan, and over pan and frequency.
+//! The sharp panogram: the density of the measured patches over pan, and over pan and frequency.
 //!
 //! A level ratio is pulled toward whatever else is playing, and so almost never reaches a hard pan.
-//! A region's direction is not. Each region adds a bump as narrow as it is precise, and within that
-//! bump goes where the regions before it went: one step of Richardson-Lucy deconvolution. So a track
-//! piles up into a line even if each of its regions is rough. What is out of phase adds a haze.
+//! A patch's direction is not. Each patch adds a bump as narrow as it is precise, and within that
+//! bump goes where the patches before it went: one step of Richardson-Lucy deconvolution. So a track
+//! piles up into a line even if each of its patches is rough. What is out of phase adds a haze.
 //! No fitted source plays any part in it.
 
 use std::ops::Range;
@@ -14,9 +14,9 @@ use panogram_dsp::stokes::HARD_PAN_DEG;
 
 use super::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap, angle_bin, frequency_row};
 use crate::sources::measure::block::Block;
-use crate::sources::measure::patch::Region;
+use crate::sources::measure::patch::Patch;
 
-/// A bump's standard deviation is this part of the region's error, within these limits.
+/// A bump's standard deviation is this part of the patch's error, within these limits.
 const DEVIATION_PER_ERROR: f32 = 0.5;
 const NARROWEST_DEG: f32 = 0.6;
 const WIDEST_DEG: f32 = 4.5;
@@ -26,36 +26,36 @@ const REACH: f32 = 2.5;
 /// this much, and leans only toward lines that stand above the least, so that the steps draw no comb.
 /// The least holds at this frequency, and rises steeply with it.
 const CODEC_DEG: f32 = 0.6;
-const CODEC_LEAST_RECENT: f32 = 0.05;
+const CODEC_MIN_RECENT: f32 = 0.05;
 const CODEC_FROM_HZ: f32 = 5000.0;
-/// A bump's area goes as these powers of its region's weight, level and deviation, fitted to mixes
-/// of real tracks. A region 17 dB under the block's loudest has half the say.
+/// A bump's area goes as these powers of its patch's weight, level and deviation, fitted to mixes
+/// of real tracks. A patch 17 dB under the block's loudest has half the say.
 const WEIGHT_EXPONENT: f32 = 0.55;
 const LEVEL_EXPONENT: f32 = 0.18;
 const DEVIATION_EXPONENT: f32 = -0.6;
 /// Levels are tilted up by 3 dB an octave from here on, so that the bass does not hide the rest.
 const TILT_FROM_HZ: f32 = 100.0;
-/// A region at this frequency counts half, and higher ones less. The treble has most of the regions.
+/// A patch at this frequency counts half, and higher ones less. The treble has most of the patches.
 const HALF_WEIGHT_HZ: f32 = 3400.0;
-/// A region that is out of phase has this part of a bump, at its level ratio. Reverb has many such
-/// regions, but so has a track that is delayed on one side.
+/// A patch that is out of phase has this part of a bump, at its level ratio. Reverb has many such
+/// patches, but so has a track that is delayed on one side.
 const OUT_OF_PHASE_PART: f32 = 0.05;
 /// Each block makes up this part of the recent lines, which so remember about 2.5 s.
 const RECENT_PART: f32 = 0.05;
 /// This is added to them, so that a new line can begin anywhere.
-const LEAST_RECENT: f32 = 0.006;
-/// The haze of a region whose channels are a quarter of a period apart: its height, and its reach.
+const MIN_RECENT: f32 = 0.006;
+/// The haze of a patch whose channels are a quarter of a period apart: its height, and its reach.
 const HAZE_HEIGHT: f32 = 0.145;
 const HAZE_BINS: usize = 28;
-/// Most of a region's power lies within this part of its bandwidth of its centroid.
+/// Most of a patch's power lies within this part of its bandwidth of its centroid.
 const FREQUENCY_REACH: f32 = 0.25;
 
-/// A realigned region is a delayed track's if it is this precise, and this near to being in phase.
+/// A delay-compensated patch is a delayed track's if it is this precise, and this near to being in phase.
 const DELAYED_ERROR_DEG: f32 = 3.0;
 const DELAYED_PHASE_DEG: f32 = 1.5;
-/// With this weight of them in a block, the realigned regions count half, ...
+/// With this weight of them in a block, the delay-compensated patches count half, ...
 const HALF_SHOWN_WEIGHT: f32 = 3.0;
-/// ... and with this much, so do the other regions that could be that track's onsets.
+/// ... and with this much, so do the other patches that could be that track's onsets.
 const HALF_HIDDEN_WEIGHT: f32 = 0.3;
 /// An onset that reaches one channel long before the other lies beyond this angle, in a short frame.
 const ONSET_DEG: f32 = 39.0;
@@ -79,31 +79,31 @@ impl Default for Density {
 
 impl Density {
     /// Returns a block's density over pan, and adds that over pan and frequency to `map`.
-    /// `realigned` is the same audio, measured with each long delay taken out.
-    pub fn add(&mut self, direct: &Block, realigned: &[&Block], map: &mut FrequencyMap) -> ByAngle {
-        let is_delayed = |region: &Region| {
-            region.angle_deg.abs() < ONSET_DEG
-                && region.error_deg() < DELAYED_ERROR_DEG
-                && region.is_in_phase(DELAYED_PHASE_DEG)
+    /// `compensated` is the same audio, measured with each long delay taken out.
+    pub fn add(&mut self, direct: &Block, compensated: &[&Block], map: &mut FrequencyMap) -> ByAngle {
+        let is_delayed = |patch: &Patch| {
+            patch.angle_deg.abs() < ONSET_DEG
+                && patch.error_deg() < DELAYED_ERROR_DEG
+                && patch.is_in_phase(DELAYED_PHASE_DEG)
         };
-        let delayed = realigned.iter().flat_map(|block| block.regions()).filter(is_delayed);
-        let delayed_weight: f32 = delayed.map(|region| region.weight).sum();
+        let delayed = compensated.iter().flat_map(|block| block.patches()).filter(is_delayed);
+        let delayed_weight: f32 = delayed.map(|patch| patch.weight).sum();
         let onset_part = HALF_HIDDEN_WEIGHT / (HALF_HIDDEN_WEIGHT + delayed_weight);
-        let realigned_part = delayed_weight / (HALF_SHOWN_WEIGHT + delayed_weight);
+        let compensated_part = delayed_weight / (HALF_SHOWN_WEIGHT + delayed_weight);
 
         let mut lines = [0.0; ANGLE_BINS];
         let mut haze = [0.0; ANGLE_BINS];
-        for (region, level) in with_levels(direct) {
-            let is_onset = region.angle_deg.abs() > ONSET_DEG && region.bandwidth_hz > SHORT_FRAME_BANDWIDTH_HZ;
-            let rows = &mut map[rows_of(&region)];
+        for (patch, level) in with_levels(direct) {
+            let is_onset = patch.angle_deg.abs() > ONSET_DEG && patch.bandwidth_hz > SHORT_FRAME_BANDWIDTH_HZ;
+            let rows = &mut map[rows_of(&patch)];
             let part = if is_onset { onset_part } else { 1.0 };
-            self.add_line(&region, part * level, OUT_OF_PHASE_PART, &mut lines, rows);
-            add_haze(&region, level, &mut haze, rows);
+            self.add_line(&patch, part * level, OUT_OF_PHASE_PART, &mut lines, rows);
+            add_haze(&patch, level, &mut haze, rows);
         }
-        // Realigned, every other track is the delayed one, with its phases and its onsets.
-        for (region, level) in realigned.iter().flat_map(|block| with_levels(block)) {
-            if region.angle_deg.abs() < ONSET_DEG {
-                self.add_line(&region, realigned_part * level, 0.0, &mut lines, &mut map[rows_of(&region)]);
+        // With the delay compensated, every other track is the delayed one, with its phases and its onsets.
+        for (patch, level) in compensated.iter().flat_map(|block| with_levels(block)) {
+            if patch.angle_deg.abs() < ONSET_DEG {
+                self.add_line(&patch, compensated_part * level, 0.0, &mut lines, &mut map[rows_of(&patch)]);
             }
         }
         blend(&mut self.recent, &lines, RECENT_PART);
@@ -111,13 +111,13 @@ impl Density {
         lines
     }
 
-    fn add_line(&self, region: &Region, gain: f32, out_of_phase_part: f32, lines: &mut ByAngle, rows: &mut [ByAngle]) {
-        let own_deg = (DEVIATION_PER_ERROR * region.error_deg()).max(NARROWEST_DEG);
-        let treble = (region.frequency_hz / CODEC_FROM_HZ).powi(4);
+    fn add_line(&self, patch: &Patch, gain: f32, out_of_phase_part: f32, lines: &mut ByAngle, rows: &mut [ByAngle]) {
+        let own_deg = (DEVIATION_PER_ERROR * patch.error_deg()).max(NARROWEST_DEG);
+        let treble = (patch.frequency_hz / CODEC_FROM_HZ).powi(4);
         let codec_deg = CODEC_DEG * treble / (1.0 + treble);
         let deviation_deg = own_deg.clamp(NARROWEST_DEG + codec_deg, WIDEST_DEG);
-        // The nearest plain pan, and how far the region's phase puts it from there.
-        let [in_phase, level_difference, quadrature] = region.direction;
+        // The nearest plain pan, and how far the patch's phase puts it from there.
+        let [in_phase, level_difference, quadrature] = patch.direction;
         let pan_deg = 0.5 * level_difference.atan2(in_phase.abs()).to_degrees();
         let misfit = 1.0 + (0.5 * quadrature.clamp(-1.0, 1.0).asin().to_degrees() / own_deg).powi(2);
         let panned = (misfit * misfit.sqrt()).recip();
@@ -126,10 +126,10 @@ impl Density {
         bumps.add(pan_deg, panned);
         // What would spill over a loudspeaker is folded back.
         bumps.add((2.0 * HARD_PAN_DEG).copysign(pan_deg) - pan_deg, panned);
-        bumps.add(region.angle_deg, out_of_phase_part * (1.0 - panned));
-        let kept_area = bumps.lean_toward(&self.recent, LEAST_RECENT + CODEC_LEAST_RECENT * treble * treble);
-        let area = gain * region.weight.powf(WEIGHT_EXPONENT) * own_deg.powf(DEVIATION_EXPONENT)
-            / (1.0 + (region.frequency_hz / HALF_WEIGHT_HZ).powi(2));
+        bumps.add(patch.angle_deg, out_of_phase_part * (1.0 - panned));
+        let kept_area = bumps.lean_toward(&self.recent, MIN_RECENT + CODEC_MIN_RECENT * treble * treble);
+        let area = gain * patch.weight.powf(WEIGHT_EXPONENT) * own_deg.powf(DEVIATION_EXPONENT)
+            / (1.0 + (patch.frequency_hz / HALF_WEIGHT_HZ).powi(2));
         let height = kept_area * area / deviation_deg;
         if height.is_finite() {
             spread(&bumps.values[bumps.bins.clone()], bumps.bins.start, height, lines, rows);
@@ -181,16 +181,16 @@ fn biweight(distance: f32) -> f32 {
     (1.0 - distance * distance).powi(2)
 }
 
-/// Each region, and how much its level counts.
-fn with_levels(block: &Block) -> impl Iterator<Item = (Region, f32)> {
-    let tilted_power = |region: &Region| region.power * region.frequency_hz.max(TILT_FROM_HZ);
-    let loudest = block.regions().map(|region| tilted_power(&region)).fold(f32::MIN_POSITIVE, f32::max);
-    block.regions().map(move |region| (region, (tilted_power(&region) / loudest).powf(LEVEL_EXPONENT)))
+/// Each patch, and how much its level counts.
+fn with_levels(block: &Block) -> impl Iterator<Item = (Patch, f32)> {
+    let tilted_power = |patch: &Patch| patch.power * patch.frequency_hz.max(TILT_FROM_HZ);
+    let loudest = block.patches().map(|patch| tilted_power(&patch)).fold(f32::MIN_POSITIVE, f32::max);
+    block.patches().map(move |patch| (patch, (tilted_power(&patch) / loudest).powf(LEVEL_EXPONENT)))
 }
 
-fn add_haze(region: &Region, gain: f32, haze: &mut ByAngle, rows: &mut [ByAngle]) {
-    let [_, _, quadrature] = region.direction;
-    let centre = (angle_bin(region.angle_deg) + 0.5) as usize;
+fn add_haze(patch: &Patch, gain: f32, haze: &mut ByAngle, rows: &mut [ByAngle]) {
+    let [_, _, quadrature] = patch.direction;
+    let centre = (angle_bin(patch.angle_deg) + 0.5) as usize;
     let within = &HAZE[HAZE_BINS.saturating_sub(centre)..];
     spread(within, centre.saturating_sub(HAZE_BINS), gain * quadrature * quadrature, haze, rows);
 }
@@ -202,10 +202,10 @@ fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, r
     rows.iter_mut().for_each(|row| add_scaled(&mut row[first_bin..], values, part));
 }
 
-fn rows_of(region: &Region) -> Range<usize> {
-    let reach_hz = (FREQUENCY_REACH * region.bandwidth_hz).min(0.5 * region.frequency_hz);
+fn rows_of(patch: &Patch) -> Range<usize> {
+    let reach_hz = (FREQUENCY_REACH * patch.bandwidth_hz).min(0.5 * patch.frequency_hz);
     let row = |frequency_hz: f32| (frequency_row(frequency_hz) as usize).min(FREQUENCY_ROWS - 1);
-    row(region.frequency_hz - reach_hz)..row(region.frequency_hz + reach_hz) + 1
+    row(patch.frequency_hz - reach_hz)..row(patch.frequency_hz + reach_hz) + 1
 }
 
 #[cfg(test)]
@@ -214,20 +214,20 @@ mod tests {
 
     use super::*;
     use crate::sources::measure::block::BLOCK_SAMPLES;
-    use crate::sources::measure::made::region;
+    use crate::sources::measure::made::patch;
 
-    fn at(position: Position, frequency_hz: f32, error_deg: f32) -> Region {
-        let made = region(position.direction(frequency_hz), frequency_hz);
-        Region { power: 1.0, spread: made.magnification * error_deg.to_radians().powi(2), ..made }
+    fn at(position: Position, frequency_hz: f32, error_deg: f32) -> Patch {
+        let made = patch(position.direction(frequency_hz), frequency_hz);
+        Patch { power: 1.0, spread: made.magnification * error_deg.to_radians().powi(2), ..made }
     }
 
-    fn panned(angle_deg: f32, frequency_hz: f32, error_deg: f32) -> Region {
+    fn panned(angle_deg: f32, frequency_hz: f32, error_deg: f32) -> Patch {
         at(Position::from_display(angle_deg, 0.0, false), frequency_hz, error_deg)
     }
 
-    fn drawn(density: &mut Density, regions: &[Region]) -> (ByAngle, FrequencyMap) {
+    fn drawn(density: &mut Density, patches: &[Patch]) -> (ByAngle, FrequencyMap) {
         let mut map = vec![[0.0; ANGLE_BINS]; FREQUENCY_ROWS];
-        (density.add(&Block::of(BLOCK_SAMPLES, regions.iter().collect()), &[], &mut map), map)
+        (density.add(&Block::of(BLOCK_SAMPLES, patches.iter().collect()), &[], &mut map), map)
     }
 
     fn peak(values: &[f32]) -> usize {
@@ -235,17 +235,17 @@ mod tests {
     }
 
     #[test]
-    fn a_region_peaks_at_its_angle_and_frequency_whatever_its_phase() {
+    fn a_patch_peaks_at_its_angle_and_frequency_whatever_its_phase() {
         for (angle_deg, delay_ms, inverted) in [(-45.0, 0.0, false), (12.5, 0.0, true), (30.0, 0.25, false)] {
-            let region = at(Position::from_display(angle_deg, delay_ms, inverted), 1000.0, 1.0);
-            let (by_angle, map) = drawn(&mut Density::default(), &[region]);
+            let patch = at(Position::from_display(angle_deg, delay_ms, inverted), 1000.0, 1.0);
+            let (by_angle, map) = drawn(&mut Density::default(), &[patch]);
             assert_eq!(peak(&by_angle), angle_bin(angle_deg) as usize);
             assert!(map[frequency_row(1000.0) as usize][angle_bin(angle_deg) as usize] > 0.0);
         }
     }
 
     #[test]
-    fn a_rough_region_joins_a_line_within_its_error_and_a_precise_one_begins_its_own() {
+    fn a_rough_patch_joins_a_line_within_its_error_and_a_precise_one_begins_its_own() {
         for (error_deg, expected_deg) in [(8.0, 20.0), (1.0, 24.0)] {
             let density = &mut Density::default();
             drawn(density, &[panned(20.0, 1000.0, 1.0); 10]);
@@ -256,7 +256,7 @@ mod tests {
 
     #[test]
     fn a_codecs_steps_in_the_treble_draw_no_comb() {
-        let steps: Vec<Region> = (-6..=6i8).map(|step| panned(2.0 * f32::from(step), 9000.0, 0.1)).collect();
+        let steps: Vec<Patch> = (-6..=6i8).map(|step| panned(2.0 * f32::from(step), 9000.0, 0.1)).collect();
         let density = &mut Density::default();
         let [.., (by_angle, _)] = [(); 40].map(|()| drawn(density, &steps));
         let [on_step, between] = [0.0, 1.0].map(|angle_deg| by_angle[angle_bin(angle_deg) as usize]);

@@ -19,7 +19,7 @@ pub enum MaskKind {
     Hard,
 }
 
-/// Hears the recording once, alongside the survey, and then makes the mask.
+/// Hears the recording once, alongside the offline analysis, and then makes the mask.
 pub struct Preparation {
     sample_rate_hz: f64,
     trainer: Option<Trainer>,

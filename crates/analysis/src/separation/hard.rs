@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_PI_4, PI};
 use fastrand::Rng;
 use panogram_dsp::mdct::Mdct;
 use panogram_dsp::mixture::laplacian::{self, Laplacian};
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 
 use super::Mask;
 use crate::Source;
@@ -43,7 +43,7 @@ impl Trainer {
     /// Takes the next audio.
     pub fn push(&mut self, frames: &[[f32; 2]]) {
         for frame in frames {
-            self.frame.iter_mut().zip(frame).for_each(|(channel, &sample)| channel.push(tame(sample)));
+            self.frame.iter_mut().zip(frame).for_each(|(channel, &sample)| channel.push(sanitize(sample)));
             if self.frame[0].len() == 2 * self.hop {
                 let [left, right] = self.frame.each_ref().map(|channel| self.mdct.forward(channel));
                 for angle_rad in strong_angles([&left, &right], |_| true) {

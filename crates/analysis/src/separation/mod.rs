@@ -4,7 +4,7 @@ pub mod choice;
 mod hard;
 pub mod wiener;
 
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 
 use crate::Source;
 
@@ -77,8 +77,8 @@ impl Separator {
     /// Takes audio, and passes on all that it completes. The parts lag by at most one frame.
     pub fn push(&mut self, frames: &[[f32; 2]], mut on_parts: impl FnMut(Parts)) {
         for frame in frames {
-            self.frame[0][self.filled] = tame(frame[0]);
-            self.frame[1][self.filled] = tame(frame[1]);
+            self.frame[0][self.filled] = sanitize(frame[0]);
+            self.frame[1][self.filled] = sanitize(frame[1]);
             self.filled += 1;
             self.owed += 1;
             if self.filled == self.frame[0].len() {

@@ -24,11 +24,11 @@ const FIRST_DIFFUSE: f32 = 0.002;
 const ITERATIONS: usize = 2;
 /// These keep each division finite: in silence, for one source alone, and for a power that has died away.
 const SILENT_POWER: f32 = 1e-24;
-const LEAST_MIXEDNESS: f32 = 1e-5;
-const LEAST_DIFFUSE_PART: f32 = 1e-4;
-const LEAST_POWER: f32 = 1e-9;
+const MIN_MIXEDNESS: f32 = 1e-5;
+const MIN_DIFFUSE_PART: f32 = 1e-4;
+const MIN_POWER: f32 = 1e-9;
 /// One update multiplies a power by no less than this.
-const LEAST_UPDATE: f32 = 1e-3;
+const MIN_UPDATE: f32 = 1e-3;
 /// Positions are never exact, so no source is taken to be wholly coherent.
 const COHERENCE: f32 = 0.9999;
 
@@ -110,11 +110,11 @@ fn fit_powers<S: Simd>(simd: S, wiener: &mut Wiener) {
     let mut powers = vec![one; wiener.directions.len()];
     for (pack, covariance) in wiener.covariance.iter().enumerate() {
         let [total, in_phase, level_difference, quadrature] = load_all(simd, covariance);
-        let scale = splat(simd, 1.0 - LEAST_MIXEDNESS) / total.max(SILENT_POWER);
+        let scale = splat(simd, 1.0 - MIN_MIXEDNESS) / total.max(SILENT_POWER);
         let seen = [in_phase * scale, level_difference * scale, quadrature * scale];
-        let mixedness = (one - dot3(seen, seen)).max(LEAST_MIXEDNESS);
+        let mixedness = (one - dot3(seen, seen)).max(MIN_MIXEDNESS);
         for (power, directions) in powers.iter_mut().zip(&wiener.directions) {
-            let capon = mixedness * 0.5 / (one - dot3(seen, load_all(simd, &directions[pack]))).max(LEAST_MIXEDNESS);
+            let capon = mixedness * 0.5 / (one - dot3(seen, load_all(simd, &directions[pack]))).max(MIN_MIXEDNESS);
             *power = capon;
         }
         let mut diffuse = mixedness * FIRST_DIFFUSE;
@@ -127,7 +127,7 @@ fn fit_powers<S: Simd>(simd: S, wiener: &mut Wiener) {
                     *sum = power.mul_add(load(simd, part), *sum);
                 }
             }
-            model_total += diffuse.max(model_total * LEAST_DIFFUSE_PART).max(LEAST_POWER);
+            model_total += diffuse.max(model_total * MIN_DIFFUSE_PART).max(MIN_POWER);
             if iteration == ITERATIONS {
                 wiener.model[pack] =
                     [model_total.to_array(), model[0].to_array(), model[1].to_array(), model[2].to_array()];
@@ -139,9 +139,9 @@ fn fit_powers<S: Simd>(simd: S, wiener: &mut Wiener) {
             for (power, directions) in powers.iter_mut().zip(&wiener.directions) {
                 let direction = load_all(simd, &directions[pack]);
                 let ratio = overlap - (one - dot3(seen, direction)) / (model_total - dot3(model, direction));
-                *power = (*power * ratio.max(LEAST_UPDATE)).max(LEAST_POWER);
+                *power = (*power * ratio.max(MIN_UPDATE)).max(MIN_POWER);
             }
-            diffuse = (diffuse * (overlap - one / model_total).max(LEAST_UPDATE)).max(LEAST_POWER);
+            diffuse = (diffuse * (overlap - one / model_total).max(MIN_UPDATE)).max(MIN_POWER);
         }
         for (stored, power) in wiener.powers.iter_mut().zip(&powers) {
             stored[pack] = power.to_array();

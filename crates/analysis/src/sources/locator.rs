@@ -85,7 +85,7 @@ pub trait Locator: Send {
     /// Takes in all the audio that is new.
     fn advance(&mut self, audio: &AudioHistory, settings: &Settings);
 
-    /// Takes the next blocks, measured already, if the method measures regions.
+    /// Takes the next blocks, measured already, if the method measures patches.
     fn adopt(&mut self, _blocks: Vec<Measured>) {}
 
     /// The candidate sources as they now stand.
@@ -99,7 +99,7 @@ pub trait Locator: Send {
     /// The best segmentation of the audio from sample `since` on.
     fn segments(&self, since: u64) -> Vec<Range<u64>>;
 
-    /// The blocks that end after sample `since`, under every alignment, if the method measures regions.
+    /// The blocks that end after sample `since`, under every alignment, if the method measures patches.
     fn blocks(&self, _since: u64) -> Vec<&Block> {
         Vec::new()
     }

@@ -4,7 +4,8 @@
 //! audio ─► measure ─► segment ─► cluster ─► select ─► song ─► sources
 //! ```
 //!
-//! A [`locator`] runs the first four stages. [`default_locator`] is Panogram's own, and `papers` has the published ones.
+//! A [`locator`] runs the first four stages. [`default_locator`] is Panogram's own, and `papers` has the published
+//! ones.
 
 pub mod cluster;
 pub mod default_locator;

@@ -1,10 +1,10 @@
 //! Decides which tracks are searched for in each block, and keeps up with the lag that most have.
 
 use super::cells::Grid;
-use super::fitted_track::Member;
-use super::lag_search::Search;
+use super::fitted_track::FittedTrack;
+use super::lag_search::LagSearch;
 use super::lags;
-use super::recent_audio::Recent;
+use super::recent_audio::RecentAudio;
 use crate::layout::track::Place;
 
 /// Live, this part of a track's correlation outlasts a search.
@@ -20,30 +20,31 @@ const RETRY_BLOCKS: u32 = 8;
 const RECHECK_BLOCKS: u32 = 64;
 
 pub struct Aligner {
-    search: Search,
+    search: LagSearch,
     pub common_lag: i32,
 }
 
 impl Aligner {
     pub fn new(grid: Grid) -> Self {
-        Self { search: Search::new(grid), common_lag: 0 }
+        Self { search: LagSearch::new(grid), common_lag: 0 }
     }
 
     /// Searches for the tracks that are most in need of it. Returns the lags that each should have now.
-    pub fn align(&mut self, mix: &Recent, members: &mut [Member], is_live: bool) -> Vec<[i32; 2]> {
+    pub fn align(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], is_live: bool) -> Vec<[i32; 2]> {
         self.search_for_the_due(mix, members, is_live);
         let before = self.common_lag;
         self.common_lag = lags::common_lag(members.iter().map(|member| &member.timing), before);
-        let lags = |member: &Member| {
+        let lags = |member: &FittedTrack| {
             let follows = self.common_lag != before && member.timing.lags == [before; 2] && member.fits() == [false; 2];
             if follows { [self.common_lag; 2] } else { member.timing.lags }
         };
         members.iter().map(lags).collect()
     }
 
-    fn search_for_the_due(&mut self, mix: &Recent, members: &mut [Member], is_live: bool) {
-        let overdue = |member: &Member| member.blocks_since_search as f32 / search_interval(member, is_live) as f32;
-        let mut due: Vec<&mut Member> =
+    fn search_for_the_due(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], is_live: bool) {
+        let overdue =
+            |member: &FittedTrack| member.blocks_since_search as f32 / search_interval(member, is_live) as f32;
+        let mut due: Vec<&mut FittedTrack> =
             members.iter_mut().filter(|member| member.sounds() && overdue(member) >= 1.0).collect();
         due.sort_by(|a, b| overdue(b).total_cmp(&overdue(a)));
         due.truncate(if is_live { LIVE_SEARCHES } else { usize::MAX });
@@ -58,9 +59,9 @@ impl Aligner {
 }
 
 /// In blocks.
-fn search_interval(member: &Member, is_live: bool) -> u32 {
+fn search_interval(member: &FittedTrack, is_live: bool) -> u32 {
     let is_settled = member.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
-    match (is_settled, member.standing.place()) {
+    match (is_settled, member.status.place()) {
         (false, None) => 1,
         (false, Some(_)) => SETTLING_BLOCKS,
         (true, None) => RETRY_BLOCKS,

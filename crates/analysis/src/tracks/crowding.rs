@@ -10,16 +10,16 @@ use crate::layout::track::{Crowding, Place};
 const CENTRE_DEG: f32 = 5.0;
 const SHARED_DEG: f32 = 4.0;
 /// Both tracks must have this part of the mix's energy in the same bands ...
-const LEAST_MIX_PART: f32 = 0.01;
+const MIN_MIX_PART: f32 = 0.01;
 /// ... and that must be this part of the quieter one.
-const LEAST_OWN_PART: f32 = 0.4;
-const LEAST_S: f64 = 3.0;
+const MIN_OWN_PART: f32 = 0.4;
+const MIN_S: f64 = 3.0;
 /// A pause shorter than this does not end a span.
 const PAUSE_S: f64 = 2.0;
 /// Beyond this many spans, the last one grows.
-const MOST_SPANS: usize = 128;
+const MAX_SPANS: usize = 128;
 /// Only the longest are reported.
-const MOST_CROWDINGS: usize = 6;
+const MAX_CROWDINGS: usize = 6;
 /// This part of the shared energy lies beyond each end of the range.
 const TAIL: f32 = 0.1;
 
@@ -74,11 +74,11 @@ impl Meetings {
             source_id: None,
         };
         let mut crowdings: Vec<Crowding> =
-            self.0.iter().filter(|(_, meeting)| meeting.seconds >= LEAST_S).map(crowding).collect();
+            self.0.iter().filter(|(_, meeting)| meeting.seconds >= MIN_S).map(crowding).collect();
         crowdings.sort_by(|a, b| {
             b.is_ongoing.cmp(&a.is_ongoing).then(length_s(&b.spans_s).total_cmp(&length_s(&a.spans_s)))
         });
-        crowdings.truncate(MOST_CROWDINGS);
+        crowdings.truncate(MAX_CROWDINGS);
         crowdings
     }
 }
@@ -89,7 +89,7 @@ fn shared(first: &Presence, second: &Presence, mix_energy: f32) -> Option<[f32; 
         && first.place.is_in_step_with(second.place.delay_ms, second.place.inverted);
     let shared: [f32; BANDS] = std::array::from_fn(|band| first.energies[band].min(second.energies[band]));
     let quieter = first.energies.iter().sum::<f32>().min(second.energies.iter().sum());
-    let needed = (LEAST_MIX_PART * mix_energy).max(LEAST_OWN_PART * quieter);
+    let needed = (MIN_MIX_PART * mix_energy).max(MIN_OWN_PART * quieter);
     (is_near && shared.iter().sum::<f32>() > needed).then_some(shared)
 }
 
@@ -98,7 +98,7 @@ impl Meeting {
         self.place = place;
         self.shared.iter_mut().zip(shared).for_each(|(sum, energy)| *sum += energy);
         self.seconds += end_s - start_s;
-        let is_full = self.spans_s.len() == MOST_SPANS;
+        let is_full = self.spans_s.len() == MAX_SPANS;
         match self.spans_s.last_mut() {
             Some([_, last_s]) if is_full || start_s - *last_s < PAUSE_S => *last_s = end_s.max(*last_s),
             _ => self.spans_s.push([start_s, end_s]),

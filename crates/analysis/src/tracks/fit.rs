@@ -3,11 +3,11 @@
 use panogram_dsp::simd::LANES;
 
 use super::cells::{CELLS, Cell, Cells, Grid};
-use super::fitted_track::Member;
+use super::fitted_track::FittedTrack;
 use super::lag_search::EARLY_FRAMES;
-use super::normal_equations::Sums;
+use super::normal_equations::NormalEquations;
 use super::paths::{self, FAINT_SCORE, Paths, first_input};
-use super::recent_audio::Recent;
+use super::recent_audio::RecentAudio;
 use super::solver::SIDES;
 use super::transform::Transform;
 use super::weights::{Gains, Weights};
@@ -29,11 +29,11 @@ pub struct Fit {
     signals: Vec<Cells>,
     gains: Vec<Gains>,
     /// The weighted sums over the present block, and over all that is remembered.
-    block: Sums,
-    total: Sums,
+    block: NormalEquations,
+    total: NormalEquations,
     /// The same for the mix alone, unweighted.
-    mix_block: Sums,
-    mix_total: Sums,
+    mix_block: NormalEquations,
+    mix_total: NormalEquations,
 }
 
 impl Fit {
@@ -44,10 +44,10 @@ impl Fit {
             weights: Weights::new(),
             signals: vec![[Cell::default(); CELLS]; SIDES],
             gains: vec![Gains::default(); SIDES],
-            block: Sums::new(SIDES),
-            total: Sums::new(SIDES),
-            mix_block: Sums::new(SIDES),
-            mix_total: Sums::new(SIDES),
+            block: NormalEquations::new(SIDES),
+            total: NormalEquations::new(SIDES),
+            mix_block: NormalEquations::new(SIDES),
+            mix_total: NormalEquations::new(SIDES),
         }
     }
 
@@ -87,7 +87,7 @@ impl Fit {
     }
 
     /// Adds a frame to the present block.
-    pub fn add_frame(&mut self, mix: &Recent, members: &mut [Member], weighting: Weighting) {
+    pub fn add_frame(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], weighting: Weighting) {
         // The fit runs this far behind, so that it can reach a track that comes after the mix.
         let age = (EARLY_FRAMES + 1) * self.grid.frame;
         let mut sounding = vec![0, 1];
@@ -120,7 +120,7 @@ impl Fit {
     }
 
     /// The mix's energy over as long as a track's sums, which may have begun later than the mix's.
-    pub fn energy_beside(&self, member: &Member) -> f32 {
+    pub fn energy_beside(&self, member: &FittedTrack) -> f32 {
         energy(&self.mix_total) * member.total.frames / self.mix_total.frames.max(1.0)
     }
 
@@ -130,7 +130,7 @@ impl Fit {
     }
 
     /// Adds the present block to what is remembered, of which the part `kept` stays.
-    pub fn remember(&mut self, kept: f32, members: &mut [Member]) {
+    pub fn remember(&mut self, kept: f32, members: &mut [FittedTrack]) {
         // Silence must not wear the sums away.
         if !self.is_block_silent() {
             self.total.blend(kept, &self.block);
@@ -140,7 +140,7 @@ impl Fit {
     }
 
     /// Gives each track its paths in all that is remembered.
-    pub fn solve(&mut self, members: &mut [Member]) {
+    pub fn solve(&mut self, members: &mut [FittedTrack]) {
         for (track, paths) in paths::solve(&self.total, members.len()).into_iter().enumerate() {
             self.forget_gains(track);
             let gains = &mut self.gains[first_input(track)..][..2];
@@ -155,7 +155,7 @@ impl Fit {
         }
     }
 
-    pub fn start_block(&mut self, members: &mut [Member]) {
+    pub fn start_block(&mut self, members: &mut [FittedTrack]) {
         self.block.clear();
         self.mix_block.clear();
         members.iter_mut().for_each(|member| member.block.clear());
@@ -166,6 +166,6 @@ fn pair_from(signals: &mut [Cells], first: usize) -> &mut [Cells; 2] {
     signals[first..].first_chunk_mut().expect("signals come in pairs")
 }
 
-fn energy(mix: &Sums) -> f32 {
+fn energy(mix: &NormalEquations) -> f32 {
     mix.energy(0) + mix.energy(1)
 }

@@ -1,16 +1,16 @@
-//! One track of a placer: its audio, its timing, and what is held of its place from block to block.
+//! One track of a fitter: its audio, its timing, and what is held of its place from block to block.
 
 use super::cells::{BANDS, Grid};
 use super::lag_search::SEARCHED_FRAMES;
 use super::lags::Timing;
-use super::normal_equations::Sums;
+use super::normal_equations::NormalEquations;
 use super::paths::{FAINT_SCORE, Paths, is_smooth, side_energies};
-use super::reading::{Reader, Reading};
-use super::recent_audio::Recent;
-use crate::layout::track::{Label, Standing, Track};
+use super::reading::{PlaceEstimate, Reader};
+use super::recent_audio::RecentAudio;
+use crate::layout::track::{Label, LinkedTrack, TrackStatus};
 
 /// A track sounds in a block if its power is above −90 dB, and above this part of its loudest block's.
-const LEAST_POWER: f32 = 1e-9;
+const MIN_POWER: f32 = 1e-9;
 const SOUNDING_PART: f32 = 1e-4;
 /// The loudest block's power fades by this factor each block: 10 dB a minute.
 const LOUDEST_KEPT: f32 = 0.98;
@@ -31,17 +31,17 @@ const TELLING_SCORE: f32 = 20.0;
 const JUMP_PART: f32 = 0.16;
 const MOST: f32 = 0.7;
 
-pub struct Member {
+pub struct FittedTrack {
     pub label: Label,
-    pub recent: Recent,
+    pub recent: RecentAudio,
     pub timing: Timing,
     /// Whether its second input is in use.
     pub has_two_inputs: bool,
     /// The unweighted sums of its inputs over the present block, and over all that is remembered.
-    pub block: Sums,
-    pub total: Sums,
+    pub block: NormalEquations,
+    pub total: NormalEquations,
     pub paths: Paths,
-    pub standing: Standing,
+    pub status: TrackStatus,
     pub blocks_since_search: u32,
     loudest: f32,
     sounding_blocks: u32,
@@ -51,17 +51,17 @@ pub struct Member {
     unconfirmed_blocks: u32,
 }
 
-impl Member {
+impl FittedTrack {
     pub fn new(label: Label, grid: Grid) -> Self {
         Self {
             label,
-            recent: Recent::new(SEARCHED_FRAMES * grid.frame),
+            recent: RecentAudio::new(SEARCHED_FRAMES * grid.frame),
             timing: Timing::default(),
             has_two_inputs: false,
-            block: Sums::new(2),
-            total: Sums::new(2),
+            block: NormalEquations::new(2),
+            total: NormalEquations::new(2),
             paths: [Default::default(); BANDS],
-            standing: Standing::Silent,
+            status: TrackStatus::Silent,
             blocks_since_search: 0,
             loudest: 0.0,
             sounding_blocks: 0,
@@ -75,7 +75,7 @@ impl Member {
     pub fn count_block(&mut self) {
         let power = (self.block.energy(0) + self.block.energy(1)) / self.block.frames.max(1.0);
         self.loudest = power.max(LOUDEST_KEPT * self.loudest);
-        let sounds = power > LEAST_POWER.max(SOUNDING_PART * self.loudest);
+        let sounds = power > MIN_POWER.max(SOUNDING_PART * self.loudest);
         self.sounding_blocks += u32::from(sounds);
         self.blocks_at_lags += u32::from(sounds);
         self.silent_blocks = if sounds { 0 } else { self.silent_blocks + 1 };
@@ -114,7 +114,7 @@ impl Member {
     }
 
     /// The energy by band that `paths` bring into each side of the mix, from inputs with these `sums`.
-    pub fn levels(paths: &Paths, sums: &Sums) -> [[f32; 2]; BANDS] {
+    pub fn levels(paths: &Paths, sums: &NormalEquations) -> [[f32; 2]; BANDS] {
         std::array::from_fn(|band| {
             let energies = side_energies(&paths[band].gains, &[0, 1].map(|a| [0, 1].map(|b| sums.get(a, b, band))));
             let real_part = 1.0 - paths[band].score().max(1.0).recip();
@@ -123,11 +123,11 @@ impl Member {
     }
 
     /// What `paths` say, given its inputs' `sums` and the mix's energy over the same time.
-    pub fn read(&self, reader: &Reader, paths: &Paths, sums: &Sums, mix_energy: f32) -> Reading {
+    pub fn read(&self, reader: &Reader, paths: &Paths, sums: &NormalEquations, mix_energy: f32) -> PlaceEstimate {
         let levels = Self::levels(paths, sums);
         let sides = [0, 1].map(|side| levels.iter().map(|level| level[side]).sum::<f32>());
         let mut reading = reader.read(paths, &self.timing, sides);
-        if let Standing::Placed(place) = &mut reading.standing {
+        if let TrackStatus::Placed(place) = &mut reading.status {
             place.level_share = ((sides[0] + sides[1]) / mix_energy.max(f32::MIN_POSITIVE)).min(1.0);
         }
         reading
@@ -140,9 +140,9 @@ impl Member {
         let has_fallen =
             has_jumped(scores().filter(|(.., old)| old.score() > FAINT_SCORE).map(|(new, old, _)| [old, new]));
         let has_risen = has_jumped(scores().filter(|(.., old)| old.inputs > 0.0).map(|(new, old, _)| [new, old]));
-        let has_moved = self.standing.place().is_some_and(|old| {
-            let Reading { standing, error_deg } = self.read(reader, fresh, &self.block, 1.0);
-            standing.place().is_some_and(|new| {
+        let has_moved = self.status.place().is_some_and(|old| {
+            let PlaceEstimate { status, error_deg } = self.read(reader, fresh, &self.block, 1.0);
+            status.place().is_some_and(|new| {
                 let is_elsewhere = (new.angle_deg - old.angle_deg).abs() > MOVED_DEG + MOVED_ERRORS * error_deg;
                 let is_inverted_now = new.inverted != old.inverted && error_deg < MOVED_DEG;
                 // A stereo track's own image moves all the time, and its paths do not.
@@ -166,23 +166,23 @@ impl Member {
     }
 
     /// Takes the reading of a block in which it sounded. A masked passage does not cost it its place.
-    pub fn follow(&mut self, standing: Standing) {
-        if self.blocks_at_lags == 0 || (self.is_on_trial() && self.standing.place().is_some()) {
+    pub fn follow(&mut self, status: TrackStatus) {
+        if self.blocks_at_lags == 0 || (self.is_on_trial() && self.status.place().is_some()) {
             return;
         }
-        self.unconfirmed_blocks = if standing.place().is_some() { 0 } else { self.unconfirmed_blocks + 1 };
-        self.standing = match (standing, self.standing) {
-            (Standing::Placed(_) | Standing::Duplicate, _) => standing,
-            (_, Standing::Placed(_)) if self.unconfirmed_blocks < UNCONFIRMED_BLOCKS => self.standing,
-            _ if self.sounding_blocks < PENDING_BLOCKS => Standing::Pending,
-            _ => standing,
+        self.unconfirmed_blocks = if status.place().is_some() { 0 } else { self.unconfirmed_blocks + 1 };
+        self.status = match (status, self.status) {
+            (TrackStatus::Placed(_) | TrackStatus::Duplicate, _) => status,
+            (_, TrackStatus::Placed(_)) if self.unconfirmed_blocks < UNCONFIRMED_BLOCKS => self.status,
+            _ if self.sounding_blocks < PENDING_BLOCKS => TrackStatus::Pending,
+            _ => status,
         };
     }
 
-    pub fn track(&self, is_live: bool) -> Track {
+    pub fn track(&self, is_live: bool) -> LinkedTrack {
         let is_resting = is_live && self.silent_blocks >= RESTING_BLOCKS;
-        let standing = if is_resting && self.standing == Standing::Pending { Standing::Silent } else { self.standing };
-        Track { label: self.label.clone(), standing, is_resting, source_id: None }
+        let status = if is_resting && self.status == TrackStatus::Pending { TrackStatus::Silent } else { self.status };
+        LinkedTrack { label: self.label.clone(), status, is_resting, source_id: None }
     }
 }
 

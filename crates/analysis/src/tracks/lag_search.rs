@@ -8,8 +8,8 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::cells::Grid;
-use super::lags::{Timing, Twin, dot};
-use super::recent_audio::Recent;
+use super::lags::{ChannelCopy, Timing, dot};
+use super::recent_audio::RecentAudio;
 
 /// The frames of the mix that a search looks at. It looks for half as many of a track.
 pub const SEARCHED_FRAMES: usize = 32;
@@ -34,7 +34,7 @@ struct Likeness {
     merit: f32,
 }
 
-pub struct Search {
+pub struct LagSearch {
     grid: Grid,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
@@ -48,7 +48,7 @@ pub struct Search {
     mix: [Vec<Complex32>; 2],
 }
 
-impl Search {
+impl LagSearch {
     pub fn new(grid: Grid) -> Self {
         let length = SEARCHED_FRAMES * grid.frame;
         let mut planner = RealFftPlanner::new();
@@ -73,7 +73,7 @@ impl Search {
     }
 
     /// Takes the stretch of the mix that the next tracks are looked for in.
-    pub fn look_in(&mut self, mix: &Recent) {
+    pub fn look_in(&mut self, mix: &RecentAudio) {
         self.mix = [0, 1].map(|side| {
             mix.read(side, self.mix_window.len(), &self.mix_window, &mut self.samples);
             self.whitened()
@@ -81,7 +81,7 @@ impl Search {
     }
 
     /// Adds to a track's timing, of whose earlier evidence the part `kept` stays.
-    pub fn look_for(&mut self, track: &Recent, timing: &mut Timing, kept: f32) {
+    pub fn look_for(&mut self, track: &RecentAudio, timing: &mut Timing, kept: f32) {
         let length = self.track_window.len();
         let early = EARLY_FRAMES * self.grid.frame;
         let mut whitened = |channel: usize| {
@@ -104,13 +104,13 @@ impl Search {
                 self.correlate(&left, &right);
                 self.twin(track, timing, kept)
             }
-            None => Some(Twin { late_samples: 0.0, gain: 1.0 }),
+            None => Some(ChannelCopy { late_samples: 0.0, gain: 1.0 }),
         };
         timing.searches += 1;
     }
 
     /// Judges the correlation of a track's two channels, which is in `samples`.
-    fn twin(&self, track: &Recent, timing: &mut Timing, kept: f32) -> Option<Twin> {
+    fn twin(&self, track: &RecentAudio, timing: &mut Timing, kept: f32) -> Option<ChannelCopy> {
         let at = |late: isize| self.samples[late.rem_euclid(self.samples.len() as isize) as usize];
         let highest_in = |span: Range<isize>| span.max_by(|&a, &b| at(a).abs().total_cmp(&at(b).abs())).unwrap_or(0);
         // Where a track has little treble, the edges of the window make a false peak at no delay.
@@ -132,11 +132,11 @@ impl Search {
         timing.energies = [0, 1].map(|channel| kept * timing.energies[channel] + energies[channel]);
         let gain = (timing.energies[1] / timing.energies[0].max(f32::MIN_POSITIVE)).sqrt().copysign(at(late));
         let vertex = 0.5 * (at(late - 1) - at(late + 1)) / (at(late - 1) - 2.0 * at(late) + at(late + 1));
-        Some(Twin { late_samples: late as f32 + if vertex.abs() < 1.0 { vertex } else { 0.0 }, gain })
+        Some(ChannelCopy { late_samples: late as f32 + if vertex.abs() < 1.0 { vertex } else { 0.0 }, gain })
     }
 
     /// The energies of a track's left channel and of its right channel `late` samples later, and their product.
-    fn products(&self, track: &Recent, late: isize) -> [f32; 3] {
+    fn products(&self, track: &RecentAudio, late: isize) -> [f32; 3] {
         let age = self.track_window.len() + EARLY_FRAMES * self.grid.frame;
         let [left, right] = [(0, age), (1, age.saturating_add_signed(-late))].map(|(channel, age)| {
             let mut samples = vec![0.0; self.track_window.len()];

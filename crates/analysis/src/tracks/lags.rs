@@ -7,7 +7,7 @@ use super::cells::Grid;
 /// A peak counts from this many times the correlation's RMS.
 const CLEAR_PEAK: f32 = 7.0;
 /// No track has a greater say in the common lag than this.
-const MOST_VOTE: f32 = 30.0;
+const MAX_VOTE: f32 = 30.0;
 /// An expected lag goes before the peak if it has this part of that.
 const NEARLY_PEAK: f32 = 0.7;
 /// A lag that is out by less than this time still fits the lower bands. It gives way to a peak
@@ -22,7 +22,7 @@ const SAME_SAMPLES: i32 = 1;
 
 /// A track's right channel, where that is a copy of its left.
 #[derive(Clone, Copy)]
-pub struct Twin {
+pub struct ChannelCopy {
     pub late_samples: f32,
     /// Negative if it is inverted.
     pub gain: f32,
@@ -96,7 +96,7 @@ pub struct Timing {
     correlations: [Correlation; 2],
     /// How many samples late each channel is in its side of the mix.
     pub lags: [i32; 2],
-    pub twin: Option<Twin>,
+    pub twin: Option<ChannelCopy>,
     /// The channels' energies over the searches.
     pub energies: [f32; 2],
     pub searches: u32,
@@ -104,7 +104,7 @@ pub struct Timing {
 
 impl Timing {
     /// Drops the evidence, and keeps the lags until there is more.
-    pub fn doubt(&mut self) {
+    pub fn forget_evidence(&mut self) {
         self.correlations = Default::default();
         self.searches = 0;
     }
@@ -152,7 +152,7 @@ pub fn common_lag<'a>(timings: impl Iterator<Item = &'a Timing>, before: i32) ->
     let peaks: Vec<Peak> = peaks.filter(|peak| peak.height >= CLEAR_PEAK).collect();
     let votes = |lag: i32| {
         let near = peaks.iter().filter(|peak| (peak.lag - lag).abs() <= SAME_SAMPLES);
-        near.map(|peak| peak.height.min(MOST_VOTE)).sum::<f32>()
+        near.map(|peak| peak.height.min(MAX_VOTE)).sum::<f32>()
     };
     peaks.iter().fold(before, |best, peak| if votes(peak.lag) > votes(best) { peak.lag } else { best })
 }

@@ -12,11 +12,11 @@ use super::vector::{Vector, inner_products};
 /// equations solvable in single precision when two signals are the same.
 const RIDGE: f32 = 1e-4;
 /// Stands in for the energy of a silent signal.
-const LEAST_ENERGY: f32 = 1e-20;
+const MIN_ENERGY: f32 = 1e-20;
 
 /// A Hermitian matrix for each band. Entry `(i, j)` is the sum of `conj(signal i) · signal j`.
 #[derive(Default)]
-pub struct Sums {
+pub struct NormalEquations {
     /// For each group of bands, the lower triangle row by row. One group's fits in the cache.
     triangles: [Vec<Cell>; GROUPS],
     signals: usize,
@@ -39,10 +39,10 @@ fn index_of(row: usize, column: usize) -> usize {
 /// The `part` of a signal's `energy`, made safe to divide by. Rounding may have taken it below zero.
 #[inline(always)]
 pub fn with_ridge<S: Simd>(part: f32x8<S>, energy: f32x8<S>) -> f32x8<S> {
-    part.max(0.0) + (energy.abs() * RIDGE + LEAST_ENERGY)
+    part.max(0.0) + (energy.abs() * RIDGE + MIN_ENERGY)
 }
 
-impl Sums {
+impl NormalEquations {
     pub fn new(signals: usize) -> Self {
         let mut sums = Self::default();
         (0..signals).for_each(|_| sums.add_signal());
@@ -144,7 +144,7 @@ fn add_to_row<S: Simd>(simd: S, row: &mut [Cell], columns: &[usize], [first, sec
 
 /// Takes from every signal the part that the `pivot` explains.
 #[inline(always)]
-fn eliminate<S: Simd>(simd: S, sums: &mut Sums, pivot: usize) {
+fn eliminate<S: Simd>(simd: S, sums: &mut NormalEquations, pivot: usize) {
     let mut pivot_row = Vec::with_capacity(sums.signals);
     for group in 0..GROUPS {
         pivot_row.clear();
@@ -181,7 +181,7 @@ pub mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let signals = [(); 6].map(|()| noise(&mut rng));
         for sounding in [&[3][..], &[0, 2, 5], &[0, 1, 3, 4, 5], &[0, 1, 2, 3, 4, 5]] {
-            let mut sums = Sums::new(signals.len());
+            let mut sums = NormalEquations::new(signals.len());
             sums.add_frame(&signals, sounding);
             sums.remove_signal(1);
             let left = || [0, 2, 3, 4, 5].into_iter().enumerate();

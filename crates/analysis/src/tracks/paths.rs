@@ -6,21 +6,21 @@
 use realfft::num_complex::{Complex32, Complex64};
 
 use super::cells::{BANDS, bins_of, in_band};
-use super::normal_equations::Sums;
+use super::normal_equations::NormalEquations;
 use super::solver::{self, Estimate, Inputs, SIDES};
 
 /// A band's noise cannot be judged from fewer degrees of freedom.
-const LEAST_FREEDOM: f32 = 8.0;
+const MIN_FREEDOM: f32 = 8.0;
 /// The residual is not known to less than this part of the mix.
-const LEAST_RESIDUAL: f32 = 1e-5;
+const MIN_RESIDUAL: f32 = 1e-5;
 /// With less of its energy than this to itself, a track cannot be told from the others.
-const LEAST_OWN_PART: f32 = 2e-3;
+const MIN_OWN_PART: f32 = 2e-3;
 
 /// Below this score, a band is mostly noise.
 pub const FAINT_SCORE: f32 = 4.0;
 /// Smooth paths have this much evidence on which neighbouring bands agree, and that is this part of all.
-const LEAST_AGREEING: f32 = 6.0;
-const LEAST_LIKENESS: f32 = 0.45;
+const MIN_AGREEING: f32 = 6.0;
+const MIN_LIKENESS: f32 = 0.45;
 
 pub type Matrix = [[Complex32; 2]; 2];
 
@@ -103,11 +103,11 @@ pub fn is_smooth(paths: &Paths) -> bool {
             agreeing += shared * lower.likeness(&upper.gains);
         }
     }
-    agreeing >= LEAST_AGREEING.max(LEAST_LIKENESS * evidence)
+    agreeing >= MIN_AGREEING.max(MIN_LIKENESS * evidence)
 }
 
 /// The paths of `tracks` tracks.
-pub fn solve(sums: &Sums, tracks: usize) -> Vec<Paths> {
+pub fn solve(sums: &NormalEquations, tracks: usize) -> Vec<Paths> {
     let sounding =
         |track: usize| [0, 1].map(|input| Some(first_input(track) + input).filter(|&signal| sums.energy(signal) > 0.0));
     let inputs: Vec<Inputs> = (0..tracks).map(sounding).collect();
@@ -116,8 +116,8 @@ pub fn solve(sums: &Sums, tracks: usize) -> Vec<Paths> {
     let noises: [Option<f32>; BANDS] = std::array::from_fn(|band| {
         let energy = sums.get(0, 0, band).re + sums.get(1, 1, band).re;
         let freedom = sums.frames * bins_of(band).len() as f32 - input_count as f32;
-        let residual = solution.residuals.as_flattened()[band].max(LEAST_RESIDUAL * energy);
-        (freedom >= LEAST_FREEDOM && residual > 0.0).then(|| residual / (SIDES as f32 * freedom))
+        let residual = solution.residuals.as_flattened()[band].max(MIN_RESIDUAL * energy);
+        (freedom >= MIN_FREEDOM && residual > 0.0).then(|| residual / (SIDES as f32 * freedom))
     });
     let of_track = |(&inputs, estimate): (&Inputs, &Estimate)| {
         std::array::from_fn(|band| {
@@ -127,7 +127,7 @@ pub fn solve(sums: &Sums, tracks: usize) -> Vec<Paths> {
     inputs.iter().zip(&solution.estimates).map(of_track).collect()
 }
 
-fn path(sums: &Sums, estimate: &Estimate, inputs: Inputs, band: usize, noise: f32) -> Option<Path> {
+fn path(sums: &NormalEquations, estimate: &Estimate, inputs: Inputs, band: usize, noise: f32) -> Option<Path> {
     // Two inputs that are nearly the same make this inverse too delicate for single precision.
     let covariance = |a: usize, b: usize| match inputs[a].and(inputs[b]) {
         Some(_) => {
@@ -150,7 +150,7 @@ fn path(sums: &Sums, estimate: &Estimate, inputs: Inputs, band: usize, noise: f3
         energy += sums.get(signal, signal, band).re;
     }
     let own_energy = noise * (path.precision[0][0].re + path.precision[1][1].re);
-    if own_energy < LEAST_OWN_PART * energy {
+    if own_energy < MIN_OWN_PART * energy {
         return Some(Path { is_duplicate: true, ..Path::default() });
     }
     (energy > 0.0 && determinant > 0.0 && path.score().is_finite()).then_some(path)

@@ -10,19 +10,19 @@ use super::cells::{BANDS, Grid, bins_of};
 use super::lags::Timing;
 use super::paths::{FAINT_SCORE, Matrix, Path, Paths, is_smooth, side_energies, side_product};
 use crate::layout::Source;
-use crate::layout::track::{Place, Standing};
+use crate::layout::track::{Place, TrackStatus};
 
 /// A track's own reverb changes its gain at each frequency, however long it plays, and only a wide
 /// band averages that out. So a band's score counts up to this much times its bins to this power.
-const MOST_SCORE: f32 = 40.0;
-const MOST_SCORE_POWER: f32 = 1.5;
+const MAX_SCORE: f32 = 40.0;
+const MAX_SCORE_POWER: f32 = 1.5;
 /// A band that is off the common direction by this many times the median has half its weight.
 const OUTLIER: f32 = 2.0;
 const ROUNDS: usize = 4;
 /// With less evidence than this in all its bands, there is no trace of a track.
 const TRACE_EVIDENCE: f32 = 6.0;
 /// A track is not placed with a larger standard error.
-const MOST_ERROR_DEG: f32 = 2.0;
+const MAX_ERROR_DEG: f32 = 2.0;
 /// Beyond this width, the main direction means less than the ratio of the levels. A mono track is
 /// given more, since noise is the likelier cause there.
 const SPREAD_DEG: f32 = 8.0;
@@ -33,13 +33,13 @@ const CLEAR_ERRORS: f32 = 4.0;
 const DELAY_STEPS: usize = 120;
 const DELAY_STEP_S: f32 = 1e-5;
 /// A delay that turns the phase by this much across a band costs the later side a degree there.
-const MOST_TURNS: f32 = 0.14;
+const MAX_TURNS: f32 = 0.14;
 /// Twins that are nearer than this are as good as simultaneous.
 const SIMULTANEOUS_SAMPLES: f32 = 1.5;
 
-pub struct Reading {
+pub struct PlaceEstimate {
     /// Its place has no level yet.
-    pub standing: Standing,
+    pub status: TrackStatus,
     pub error_deg: f32,
 }
 
@@ -70,7 +70,7 @@ pub struct Reader {
     grid: Grid,
     /// Each band's middle, in radians a second.
     speeds: [f32; BANDS],
-    most_scores: [f32; BANDS],
+    max_scores: [f32; BANDS],
     /// By band, the turn that each searched delay gives it.
     turns: Vec<Vec<Complex32>>,
 }
@@ -79,20 +79,20 @@ impl Reader {
     pub fn new(grid: Grid) -> Self {
         let speeds = std::array::from_fn(|band| 0.5 * TAU * (grid.range_hz(band).start + grid.range_hz(band).end));
         let turns = |speed: &f32| (0..=2 * DELAY_STEPS).map(|step| Complex32::cis(speed * searched_s(step))).collect();
-        let most_scores = std::array::from_fn(|band| MOST_SCORE * (bins_of(band).len() as f32).powf(MOST_SCORE_POWER));
-        Self { grid, speeds, most_scores, turns: speeds.iter().map(turns).collect() }
+        let max_scores = std::array::from_fn(|band| MAX_SCORE * (bins_of(band).len() as f32).powf(MAX_SCORE_POWER));
+        Self { grid, speeds, max_scores, turns: speeds.iter().map(turns).collect() }
     }
 
     /// `side_levels` are the energies that the paths bring into the mix.
-    pub fn read(&self, paths: &Paths, timing: &Timing, side_levels: [f32; 2]) -> Reading {
-        let unplaced = |standing| Reading { standing, error_deg: f32::INFINITY };
+    pub fn read(&self, paths: &Paths, timing: &Timing, side_levels: [f32; 2]) -> PlaceEstimate {
+        let unplaced = |status| PlaceEstimate { status, error_deg: f32::INFINITY };
         let duplicates = paths.iter().filter(|path| path.is_duplicate).count();
         if duplicates > paths.iter().filter(|path| path.inputs > 0.0).count() {
-            return unplaced(Standing::Duplicate);
+            return unplaced(TrackStatus::Duplicate);
         }
         if !is_smooth(paths) {
             let has_trace = paths.iter().map(Path::evidence).sum::<f32>() >= TRACE_EVIDENCE;
-            return unplaced(if has_trace { Standing::Unclear } else { Standing::Muted });
+            return unplaced(if has_trace { TrackStatus::Unclear } else { TrackStatus::Muted });
         }
 
         let (mut images, whole_s) = self.images(paths, timing);
@@ -100,14 +100,14 @@ impl Reader {
         for (band, image) in images.iter_mut().enumerate() {
             image.cross *= Complex32::cis(-self.speeds[band] * rest_s);
             let Range { start, end } = self.grid.range_hz(band);
-            image.weight /= 1.0 + ((end - start) * rest_s / MOST_TURNS).powi(4);
+            image.weight /= 1.0 + ((end - start) * rest_s / MAX_TURNS).powi(4);
         }
         let inputs = paths.iter().map(|path| path.inputs).fold(0.0, f32::max);
         let direction = Direction::of(&images, inputs);
         let mut position = Position { pan_rad: direction.pan_rad, delay_s: whole_s + rest_s };
         let is_spread = direction.width_deg > if timing.twin.is_some() { MONO_SPREAD_DEG } else { SPREAD_DEG };
-        if !is_spread && direction.error_deg > MOST_ERROR_DEG {
-            return unplaced(Standing::Unclear);
+        if !is_spread && direction.error_deg > MAX_ERROR_DEG {
+            return unplaced(TrackStatus::Unclear);
         }
         let is_clearly_inverted =
             position.is_inverted() && HARD_PAN_DEG - position.angle_deg().abs() > CLEAR_ERRORS * direction.error_deg;
@@ -116,14 +116,14 @@ impl Reader {
         position = Position::from_display(angle_deg, 1000.0 * position.delay_s, is_clearly_inverted);
         let Source { delay_ms, inverted, .. } = Source::at(position);
         let place = Place { angle_deg, delay_ms, inverted, width_deg: direction.width_deg, level_share: 0.0 };
-        Reading { standing: Standing::Placed(place), error_deg: direction.error_deg }
+        PlaceEstimate { status: TrackStatus::Placed(place), error_deg: direction.error_deg }
     }
 
     /// With the delay that has been taken out of them.
     fn images(&self, paths: &Paths, timing: &Timing) -> (Images, f32) {
         let weights: [f32; BANDS] = std::array::from_fn(|band| {
             let score = paths[band].score();
-            score / (score + FAINT_SCORE) / (1.0 + score / self.most_scores[band])
+            score / (score + FAINT_SCORE) / (1.0 + score / self.max_scores[band])
         });
         let is_apart =
             |late_samples: f32| timing.lags[0] != timing.lags[1] || late_samples.abs() > SIMULTANEOUS_SAMPLES;

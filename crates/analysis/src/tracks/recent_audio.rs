@@ -1,10 +1,10 @@
 //! The latest samples of the mix or of a track.
 
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 use panogram_dsp::simd::{Simd, vectorized};
 use realfft::num_complex::Complex32;
 
-pub struct Recent {
+pub struct RecentAudio {
     ring: Vec<[f32; 2]>,
     /// Where the next frame goes, which is also where the oldest is.
     next: usize,
@@ -12,7 +12,7 @@ pub struct Recent {
     pub is_stereo: bool,
 }
 
-impl Recent {
+impl RecentAudio {
     /// It begins as `length` frames of silence.
     pub fn new(length: usize) -> Self {
         Self { ring: vec![[0.0; 2]; length], next: 0, is_stereo: false }
@@ -22,7 +22,7 @@ impl Recent {
         while !frames.is_empty() {
             let (head, rest) = frames.split_at(frames.len().min(self.ring.len() - self.next));
             let new = &mut self.ring[self.next..self.next + head.len()];
-            vectorized!(copy_tamed(head.as_flattened(), new.as_flattened_mut()));
+            vectorized!(copy_sanitized(head.as_flattened(), new.as_flattened_mut()));
             self.is_stereo = self.is_stereo || vectorized!(channels_differ(new));
             self.next = (self.next + head.len()) % self.ring.len();
             frames = rest;
@@ -58,9 +58,9 @@ impl Recent {
 // The compiler vectorises these by itself, in whichever instruction set it is given.
 
 #[inline(always)]
-fn copy_tamed<S: Simd>(_: S, from: &[f32], to: &mut [f32]) {
+fn copy_sanitized<S: Simd>(_: S, from: &[f32], to: &mut [f32]) {
     for (to, from) in to.iter_mut().zip(from) {
-        *to = tame(*from);
+        *to = sanitize(*from);
     }
 }
 

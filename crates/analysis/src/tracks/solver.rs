@@ -6,7 +6,7 @@
 use panogram_dsp::simd::*;
 
 use super::cells::{ByBand, Cell, GROUPS};
-use super::normal_equations::{Sums, row_span, with_ridge};
+use super::normal_equations::{NormalEquations, row_span, with_ridge};
 use super::vector::{Vector, inner_products};
 
 /// The first two signals are fitted to the others.
@@ -30,7 +30,7 @@ pub struct Solution {
     pub residuals: [Lanes; GROUPS],
 }
 
-pub fn solve(sums: &Sums, tracks: &[Inputs]) -> Solution {
+pub fn solve(sums: &NormalEquations, tracks: &[Inputs]) -> Solution {
     let mut solution = Solution { estimates: vec![Estimate::default(); tracks.len()], residuals: Default::default() };
     let inputs: Vec<usize> = tracks.as_flattened().iter().flatten().copied().collect();
     let mut factor = vec![Cell::default(); row_span(inputs.len()).start];
@@ -43,7 +43,7 @@ pub fn solve(sums: &Sums, tracks: &[Inputs]) -> Solution {
 
 /// Fills the triangle `factor` with `L`, but for its diagonal, which holds the reciprocals.
 #[inline(always)]
-fn factorise<S: Simd>(simd: S, sums: &Sums, group: usize, inputs: &[usize], factor: &mut [Cell]) {
+fn factorise<S: Simd>(simd: S, sums: &NormalEquations, group: usize, inputs: &[usize], factor: &mut [Cell]) {
     for (index, &input) in inputs.iter().enumerate() {
         let (above, row) = factor[..row_span(index).end].split_at_mut(row_span(index).start);
         let (diagonal, row) = row.split_last_mut().expect("a row has a diagonal");
@@ -65,7 +65,7 @@ fn factorise<S: Simd>(simd: S, sums: &Sums, group: usize, inputs: &[usize], fact
 #[inline(always)]
 fn estimate<S: Simd>(
     simd: S,
-    sums: &Sums,
+    sums: &NormalEquations,
     group: usize,
     inputs: &[usize],
     factor: &[Cell],
@@ -146,8 +146,8 @@ mod tests {
     }
 
     /// Two sides that are exactly three related signals times their gains.
-    fn exact_sums() -> Sums {
-        let mut sums = Sums::new(8);
+    fn exact_sums() -> NormalEquations {
+        let mut sums = NormalEquations::new(8);
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..20 {
             let mut signals = [(); 8].map(|()| noise(&mut rng));

@@ -3,8 +3,8 @@
 use panogram_testing::bursts::bursts;
 use panogram_testing::{Placement, add_reverb};
 
-use super::placer::Placer;
-use crate::layout::track::{Label, Linked, Place, Standing};
+use super::fitter::TrackFitter;
+use crate::layout::track::{Label, Linked, Place, TrackStatus};
 use crate::{Error, Layout, Source};
 
 const RATE_HZ: f32 = 48_000.0;
@@ -56,40 +56,40 @@ impl Project {
         (0..self.tracks.len()).map(|index| Label { name: index.to_string(), colour: None }).collect()
     }
 
-    fn survey_in(&self, block: usize, sample_rate_hz: f64) -> Linked {
-        let play = |placer: &mut Placer| {
+    fn analyze_whole_in(&self, block: usize, sample_rate_hz: f64) -> Linked {
+        let play = |fitter: &mut TrackFitter| {
             for (index, mix) in self.mix.chunks(block).enumerate() {
-                placer.push(mix, &self.tracks.iter().map(|track| &track[index * block..]).collect::<Vec<_>>());
+                fitter.push(mix, &self.tracks.iter().map(|track| &track[index * block..]).collect::<Vec<_>>());
             }
             Ok::<(), Error>(())
         };
-        Placer::survey(sample_rate_hz, &self.labels(), 0.0, play).unwrap()
+        TrackFitter::offline(sample_rate_hz, &self.labels(), 0.0, play).unwrap()
     }
 
-    fn survey(&self) -> Linked {
-        self.survey_in(SECOND, RATE_HZ.into())
+    fn analyze_whole(&self) -> Linked {
+        self.analyze_whole_in(SECOND, RATE_HZ.into())
     }
 
     /// The live result after each second.
     fn follow(&self) -> Vec<Linked> {
-        let mut placer = Placer::live(RATE_HZ.into()).unwrap();
-        self.labels().into_iter().for_each(|label| placer.add(label));
+        let mut fitter = TrackFitter::live(RATE_HZ.into()).unwrap();
+        self.labels().into_iter().for_each(|label| fitter.add(label));
         let second = |(index, mix): (usize, &[[f32; 2]])| {
-            placer.push(mix, &self.tracks.iter().map(|track| &track[index * SECOND..]).collect::<Vec<_>>());
-            placer.linked()
+            fitter.push(mix, &self.tracks.iter().map(|track| &track[index * SECOND..]).collect::<Vec<_>>());
+            fitter.linked()
         };
         self.mix.chunks(SECOND).enumerate().map(second).collect()
     }
 
     /// As a whole recording, and live at its end.
     fn both_ways(&self) -> [Linked; 2] {
-        [self.survey(), self.follow().pop().unwrap()]
+        [self.analyze_whole(), self.follow().pop().unwrap()]
     }
 }
 
 #[track_caller]
 fn place(linked: &Linked, track: usize) -> Place {
-    *linked.tracks[track].standing.place().unwrap_or_else(|| panic!("{:?}", linked.tracks[track]))
+    *linked.tracks[track].status.place().unwrap_or_else(|| panic!("{:?}", linked.tracks[track]))
 }
 
 #[track_caller]
@@ -182,7 +182,7 @@ fn a_stereo_track_has_its_width_its_lean_or_the_place_that_it_came_with() {
     for (track, left_gain) in project.tracks.iter().zip([0.5, 1.0, 1.0]) {
         project.mix.iter_mut().zip(track).for_each(|(mix, own)| *mix = [mix[0] + left_gain * own[0], mix[1] + own[1]]);
     }
-    let linked = project.survey();
+    let linked = project.analyze_whole();
     let wide = place(&linked, 0);
     let panned = place(&linked, 1);
     let delayed = place(&linked, 2);
@@ -199,7 +199,7 @@ fn a_level_is_the_tracks_part_of_the_mix_after_its_fader() {
     project.add(Placement::panned(20.0), |sound| scaled(sound, 0.4));
     let energy = |frames: &[[f32; 2]]| frames.as_flattened().iter().map(|sample| sample * sample).sum::<f32>();
     let expected = 0.16 * 0.5 * energy(&project.tracks[1]) / energy(&project.mix);
-    let found = place(&project.survey(), 1).level_share;
+    let found = place(&project.analyze_whole(), 1).level_share;
     assert!((found / expected - 1.0).abs() < 0.15, "{found} against {expected}");
 }
 
@@ -212,11 +212,14 @@ fn a_muted_a_silent_and_a_doubled_track_say_so_and_have_no_place() {
     project.tracks.push(vec![[0.0, f32::NAN]; project.mix.len()]);
     for linked in project.both_ways() {
         assert_angles(&linked, &[15.0]);
-        let standings: Vec<Standing> = linked.tracks[1..].iter().map(|track| track.standing).collect();
-        assert_eq!(standings, [Standing::Duplicate, Standing::Duplicate, Standing::Muted, Standing::Silent]);
+        let standings: Vec<TrackStatus> = linked.tracks[1..].iter().map(|track| track.status).collect();
+        assert_eq!(
+            standings,
+            [TrackStatus::Duplicate, TrackStatus::Duplicate, TrackStatus::Muted, TrackStatus::Silent]
+        );
     }
     project.mix.fill([0.0; 2]);
-    assert!(project.both_ways().iter().all(|linked| linked.tracks[0].standing == Standing::Muted));
+    assert!(project.both_ways().iter().all(|linked| linked.tracks[0].status == TrackStatus::Muted));
 }
 
 #[test]
@@ -237,10 +240,10 @@ fn live_a_pan_a_mute_and_an_unmute_show_within_two_seconds_and_a_rest_keeps_its_
     project.add(Placement::panned(-12.0), |sound| until(sound, false));
     let seconds = project.follow();
     assert_angles(&seconds[5], &[-30.0, 40.0, 20.0]);
-    assert_eq!(seconds[5].tracks[3].standing, Standing::Muted);
+    assert_eq!(seconds[5].tracks[3].status, TrackStatus::Muted);
     for linked in &seconds[7..] {
         assert_angles(linked, &[10.0, 40.0]);
-        assert_eq!(linked.tracks[2].standing.place(), None);
+        assert_eq!(linked.tracks[2].status.place(), None);
         assert!((place(linked, 3).angle_deg + 12.0).abs() < 0.7);
     }
     assert_eq!(seconds[9].tracks.iter().map(|track| track.is_resting).collect::<Vec<_>>(), [false, true, false, false]);
@@ -291,11 +294,11 @@ fn only_tracks_off_centre_that_share_place_range_and_time_are_crowded() {
 fn the_result_does_not_depend_on_the_blocks_and_holds_at_any_rate() {
     let mut project = Project::new(4);
     project.pan(&[-10.0, 35.0]);
-    assert_eq!(project.survey_in(61, RATE_HZ.into()), project.survey());
+    assert_eq!(project.analyze_whole_in(61, RATE_HZ.into()), project.analyze_whole());
     for sample_rate_hz in [8000.0, 44_100.0, 192_000.0] {
-        assert_angles(&project.survey_in(4096, sample_rate_hz), &[-10.0, 35.0]);
+        assert_angles(&project.analyze_whole_in(4096, sample_rate_hz), &[-10.0, 35.0]);
     }
-    assert!(Placer::live(0.0).is_err());
+    assert!(TrackFitter::live(0.0).is_err());
 }
 
 #[test]
@@ -305,7 +308,7 @@ fn a_track_belongs_to_the_source_at_its_place_and_one_without_is_masked() {
     let source = |id, angle_deg, delay_ms| Source { id, angle_deg, delay_ms: Some(delay_ms), ..Source::default() };
     let mut layout = Layout { sources: vec![source(7, 0.4, 0.0), source(8, 20.0, 0.6)], ..Layout::default() };
     layout.resting.push(source(9, -31.0, 0.0));
-    layout.link(project.survey());
+    layout.link(project.analyze_whole());
     let source_ids: Vec<Option<u32>> = layout.linked.tracks.iter().map(|track| track.source_id).collect();
     assert_eq!(source_ids, [Some(7), Some(7), None, Some(9)]);
     assert_eq!(

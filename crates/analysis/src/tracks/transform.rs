@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
-use super::recent_audio::Recent;
+use super::recent_audio::RecentAudio;
 
 pub struct Transform {
     fft: Arc<dyn Fft<f32>>,
@@ -33,7 +33,7 @@ impl Transform {
 
     /// Transforms the frames that began `ages` samples ago. Returns whether each channel has any signal. At a low
     /// rate, the cells that lie above the spectrum are left alone.
-    pub fn run(&mut self, recent: &Recent, ages: [usize; 2], channels: &mut [Cells; 2]) -> [bool; 2] {
+    pub fn run(&mut self, recent: &RecentAudio, ages: [usize; 2], channels: &mut [Cells; 2]) -> [bool; 2] {
         recent.read_both(ages, &self.window, &mut self.buffer);
         let sounds = [self.buffer.iter().any(|both| both.re != 0.0), self.buffer.iter().any(|both| both.im != 0.0)];
         if sounds != [false; 2] {
@@ -72,9 +72,9 @@ mod tests {
     use super::super::cells::{CELLS, bins_by_cell};
     use super::*;
 
-    fn noise(grid: Grid, gains: [f32; 2]) -> Recent {
+    fn noise(grid: Grid, gains: [f32; 2]) -> RecentAudio {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut recent = Recent::new(2 * grid.frame);
+        let mut recent = RecentAudio::new(2 * grid.frame);
         // More than it holds, so that a frame lies across the ring's end.
         recent.extend(&Vec::from_iter((0..5 * grid.frame / 2).map(|_| gains.map(|gain| gain * (rng.f32() - 0.5)))));
         recent

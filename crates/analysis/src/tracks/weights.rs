@@ -13,7 +13,7 @@ const SMOOTHED_BINS: usize = 3;
 /// No bin counts as cleaner than this part of the mix in it.
 const CLEANEST: f32 = 0.01;
 /// −160 dB.
-const LEAST_POWER: f32 = 1e-16;
+const MIN_POWER: f32 = 1e-16;
 /// A frame of the mix below −100 dB says nothing of where a track is.
 const SILENT_POWER: f32 = 1e-10;
 
@@ -32,12 +32,12 @@ impl Weights {
         Self { bins: bins_by_cell(), usual: [0.0; BINS], frames: 0.0 }
     }
 
-    /// Adds a frame of the mix to its mean over at most `most_frames`. Returns whether it has sound.
-    pub fn hear(&mut self, mix: &[Cells], most_frames: f32) -> bool {
+    /// Adds a frame of the mix to its mean over at most `max_frames`. Returns whether it has sound.
+    pub fn hear(&mut self, mix: &[Cells], max_frames: f32) -> bool {
         let power = self.power_by_bin(mix);
         let has_sound = power.iter().sum::<f32>() > SILENT_POWER;
         if has_sound {
-            self.frames = (self.frames + 1.0).min(most_frames);
+            self.frames = (self.frames + 1.0).min(max_frames);
             self.usual.iter_mut().zip(power).for_each(|(usual, power)| *usual += (power - *usual) / self.frames);
         }
         has_sound
@@ -54,7 +54,7 @@ impl Weights {
             std::array::from_fn(|bin| residual[bin] + CLEANEST * mix[bin] + usual_part * self.usual[bin]);
         let scale = |bin: usize| {
             let near = &noise[bin.saturating_sub(SMOOTHED_BINS)..(bin + SMOOTHED_BINS + 1).min(BINS)];
-            (near.iter().sum::<f32>() / near.len() as f32 + LEAST_POWER).sqrt().recip()
+            (near.iter().sum::<f32>() / near.len() as f32 + MIN_POWER).sqrt().recip()
         };
         let scales: [Lanes; CELLS] = std::array::from_fn(|cell| self.bins[cell].map(scale));
         vectorized!(scale_all(signals, sounding, &scales));

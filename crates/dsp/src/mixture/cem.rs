@@ -7,9 +7,9 @@ use crate::simd::{LANES, Lanes, Simd, vectorized};
 /// EM stops when a sweep shortens the description by less than this for each point ...
 const TOLERANCE_NATS: f32 = 1e-3;
 /// ... or after this many sweeps.
-const MOST_SWEEPS: usize = 100;
+const MAX_SWEEPS: usize = 100;
 /// The order stops falling once this many in a row have been no better than the best.
-const MOST_WORSE_ORDERS: usize = 3;
+const MAX_WORSE_ORDERS: usize = 3;
 
 /// The family that a mixture's components come from.
 #[derive(Clone, Copy, Debug)]
@@ -39,11 +39,11 @@ impl Model {
     }
 
     /// The same, but no component starts with more than this variance.
-    pub fn fit_mmdl_narrowly(&self, points: &[Point], means: &[Point], most_variance: f32) -> Fit {
-        let mut em = Em::new(*self, points, means, most_variance, self.covariance.parameters());
+    pub fn fit_mmdl_narrowly(&self, points: &[Point], means: &[Point], max_variance: f32) -> Fit {
+        let mut em = Em::new(*self, points, means, max_variance, self.covariance.parameters());
         let mut best = em.converge();
         let mut worse_orders = 0;
-        while em.components.len() > 1 && worse_orders < MOST_WORSE_ORDERS {
+        while em.components.len() > 1 && worse_orders < MAX_WORSE_ORDERS {
             let weights = em.components.iter().map(|component| component.weight).enumerate();
             let weakest = weights.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
             em.remove(weakest);
@@ -77,12 +77,12 @@ struct Em {
 }
 
 impl Em {
-    fn new(model: Model, points: &[Point], means: &[Point], most_variance: f32, prior_parameters: usize) -> Self {
+    fn new(model: Model, points: &[Point], means: &[Point], max_variance: f32, prior_parameters: usize) -> Self {
         let count = points.len() as f32;
         let variance = [0, 1].map(|axis| {
             let mean = points.iter().map(|point| point[axis]).sum::<f32>() / count;
             let spread = points.iter().map(|point| (point[axis] - mean).powi(2)).sum::<f32>() / count;
-            (spread / 10.0).min(most_variance) + model.variance_floor[axis]
+            (spread / 10.0).min(max_variance) + model.variance_floor[axis]
         });
         let start = |&mean: &Point| Gaussian { weight: 1.0 / means.len() as f32, mean, variance, covariance: 0.0 };
         let cloud = Cloud::new(points);
@@ -109,7 +109,7 @@ impl Em {
 
     fn converge(&mut self) -> Fit {
         let mut fit = Fit { cost_nats: f32::INFINITY, ..Fit::default() };
-        for _ in 0..MOST_SWEEPS {
+        for _ in 0..MAX_SWEEPS {
             let log_sum = vectorized!(sweep(self));
             let total: f32 = self.components.iter().map(|component| component.weight).sum();
             let components: Vec<Gaussian> = self

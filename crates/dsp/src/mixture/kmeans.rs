@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{Pack, Point, packed};
 use crate::simd::*;
 
-const MOST_ITERATIONS: usize = 25;
+const MAX_ITERATIONS: usize = 25;
 
 /// Something that can be clustered.
 pub trait Clusterable: Copy + PartialEq {
@@ -52,7 +52,7 @@ pub fn plus_plus<T: Clusterable>(points: &[T], count: usize, rng: &mut Rng) -> V
 pub fn refine<T: Clusterable>(points: &[T], centres: &mut [T]) -> f32 {
     let packs = packed(points.iter().map(|point| point.embed()));
     let mut scatter = 0.0;
-    for _ in 0..if centres.is_empty() { 0 } else { MOST_ITERATIONS } {
+    for _ in 0..if centres.is_empty() { 0 } else { MAX_ITERATIONS } {
         let embedded: Vec<Point> = centres.iter().map(|centre| centre.embed()).collect();
         let sums;
         (sums, scatter) = vectorized!(assign(&packs, &embedded));

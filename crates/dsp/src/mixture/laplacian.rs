@@ -10,7 +10,7 @@ use super::{Pack, Point, packed};
 use crate::simd::*;
 
 /// The table of concentrations. The paper's ends at 30, and a clean source reaches thousands.
-const LEAST_CONCENTRATION: f32 = 0.01;
+const MIN_CONCENTRATION: f32 = 0.01;
 const TABLE_STEP: f32 = 1.05;
 const TABLE_ROWS: i32 = 285;
 /// The paper's starting concentration.
@@ -20,9 +20,9 @@ const STARTS: usize = 6;
 const TRIAL_ITERATIONS: usize = 8;
 const ITERATIONS: usize = 40;
 /// No angle pulls a mean as if it were nearer than this.
-const LEAST_DEVIATION: f32 = 1e-4;
+const MIN_DEVIATION: f32 = 1e-4;
 /// A density this far below the greatest counts as no smaller, which keeps the sums normal.
-const LEAST_LOG_RATIO: f32 = -40.0;
+const MIN_LOG_RATIO: f32 = -40.0;
 
 /// An angle, as the unit vector of twice the angle. Two are twice the sine of their difference apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +50,7 @@ struct Row {
 static TABLE: LazyLock<Vec<Row>> = LazyLock::new(|| {
     const STEPS: usize = 400;
     let row = |index: i32| {
-        let concentration = LEAST_CONCENTRATION * TABLE_STEP.powi(index);
+        let concentration = MIN_CONCENTRATION * TABLE_STEP.powi(index);
         let step = (20.0 / concentration).min(FRAC_PI_2) / STEPS as f32;
         let sines = (0..STEPS).map(|index| ((index as f32 + 0.5) * step).sin());
         let terms = sines.map(|sine| ((-concentration * sine).exp(), sine));
@@ -166,14 +166,14 @@ fn expect<S: Simd>(simd: S, packs: &[Pack], components: &[Laplacian]) -> (Vec<[f
         }
         let mut total = zero;
         for density in &mut densities {
-            *density = exp((*density - top).max(LEAST_LOG_RATIO));
+            *density = exp((*density - top).max(MIN_LOG_RATIO));
             total += *density;
         }
         log_likelihood += weight * (top + ln(total));
         let per_density = weight / total;
         for ((sums, &deviation), &density) in sums.iter_mut().zip(&deviations).zip(&densities) {
             let share = density * per_density;
-            let pull = share / deviation.max(LEAST_DEVIATION);
+            let pull = share / deviation.max(MIN_DEVIATION);
             sums[0] += share;
             sums[1] += share * deviation;
             sums[2] += pull * (cos * cos - sin * sin);

@@ -3,7 +3,7 @@
 use super::{Point, kmeans};
 
 /// The largest order that the Calinski-Harabasz search tries.
-const MOST_CLUSTERS: usize = 6;
+const MAX_CLUSTERS: usize = 6;
 
 /// Akaike's criterion, in nats.
 pub fn aic(log_likelihood: f32, parameters: usize) -> f32 {
@@ -16,11 +16,11 @@ pub fn bic(log_likelihood: f32, parameters: usize, points: usize) -> f32 {
 }
 
 /// The order with the best normalised Calinski-Harabasz index (eq. 2.36), and that index.
-/// `least_variance` keeps the index finite for clusters with no scatter.
-pub fn calinski_harabasz(points: &[Point], least_variance: f32) -> (usize, f32) {
+/// `min_variance` keeps the index finite for clusters with no scatter.
+pub fn calinski_harabasz(points: &[Point], min_variance: f32) -> (usize, f32) {
     let count = points.len() as f32;
-    let starts = kmeans::plus_plus(points, MOST_CLUSTERS, &mut fastrand::Rng::with_seed(0));
-    let scatter = |order: usize| kmeans::refine(points, &mut starts[..order].to_vec()) + least_variance * count;
+    let starts = kmeans::plus_plus(points, MAX_CLUSTERS, &mut fastrand::Rng::with_seed(0));
+    let scatter = |order: usize| kmeans::refine(points, &mut starts[..order].to_vec()) + min_variance * count;
     let total = scatter(starts.len().min(1));
     let index = |order: usize| {
         let within = scatter(order);
@@ -30,8 +30,8 @@ pub fn calinski_harabasz(points: &[Point], least_variance: f32) -> (usize, f32) 
 }
 
 /// The index as a segment cost. Each point earns the index's logarithm, so that costs add up.
-pub fn calinski_harabasz_cost(points: &[Point], least_variance: f32) -> f32 {
-    -(points.len() as f32) * calinski_harabasz(points, least_variance).1.max(0.0).ln_1p()
+pub fn calinski_harabasz_cost(points: &[Point], min_variance: f32) -> f32 {
+    -(points.len() as f32) * calinski_harabasz(points, min_variance).1.max(0.0).ln_1p()
 }
 
 #[cfg(test)]

@@ -15,17 +15,17 @@ const FAINT_COLOURS: f32 = 0.7;
 /// The same for a row of pan by frequency, once it is divided by the root of its sum ...
 const BRIGHTEST_ROW_DENSITY: f32 = 1.3;
 /// ... to which this is added, so that a row with next to nothing in it stays dark.
-const LEAST_ROW_SUM: f32 = 0.1;
+const MIN_ROW_SUM: f32 = 0.1;
 /// This part of a bin's surroundings, within about 5° to each side, is taken off it.
 const SURROUNDINGS_PART: f32 = 0.92;
 const SURROUNDINGS_BINS: usize = 10;
 /// Each row is a weighted mean of those within this time, which joins notes into lines.
 const DENSITY_BLUR_S: f64 = 1.0;
 const POWER_BLUR_S: f64 = 0.1;
-const LEAST_DENSITY_BLUR_ROWS: usize = 2;
+const MIN_DENSITY_BLUR_ROWS: usize = 2;
 /// A row of power by frequency is scaled this much to its own peak, down to the least part of all.
 const OWN_PEAK_EXPONENT: f32 = 0.7;
-const LEAST_PEAK_PART: f32 = 1e-4;
+const MIN_PEAK_PART: f32 = 1e-4;
 
 /// Rows that are fixed in time and not on the screen, so that the picture scrolls without shimmering.
 #[derive(Clone, Copy)]
@@ -52,8 +52,8 @@ pub fn over_time<'a>(grid: Grid, newest_first: impl Iterator<Item = (f64, &'a [f
         add_scaled(sum, values, 1.0);
         counts[row] += 1.0;
     }
-    let (blur_s, least_rows) = if is_sharp { (DENSITY_BLUR_S, LEAST_DENSITY_BLUR_ROWS) } else { (POWER_BLUR_S, 1) };
-    let mut rows = blurred(&sums, &counts, least_rows.max((blur_s / grid.row_s).round() as usize));
+    let (blur_s, min_rows) = if is_sharp { (DENSITY_BLUR_S, MIN_DENSITY_BLUR_ROWS) } else { (POWER_BLUR_S, 1) };
+    let mut rows = blurred(&sums, &counts, min_rows.max((blur_s / grid.row_s).round() as usize));
     if is_sharp {
         rows.iter_mut().for_each(|row| shade_density(row, BRIGHTEST_DENSITY));
     } else {
@@ -70,14 +70,14 @@ pub fn by_frequency(map: &FrequencyMap, is_sharp: bool) -> Vec<ByAngle> {
     if is_sharp {
         rows = blurred(&rows, &vec![1.0; rows.len()], 1);
         for row in &mut rows {
-            let brightest = BRIGHTEST_ROW_DENSITY * (row.iter().sum::<f32>() + LEAST_ROW_SUM).sqrt();
+            let brightest = BRIGHTEST_ROW_DENSITY * (row.iter().sum::<f32>() + MIN_ROW_SUM).sqrt();
             shade_density(row, brightest);
         }
     } else {
         rows.iter_mut().for_each(heat::soften);
         let overall = heat::reference(rows.iter().map(peak).collect());
         for row in &mut rows {
-            let brightest = overall * (peak(row) / overall).max(LEAST_PEAK_PART).powf(OWN_PEAK_EXPONENT);
+            let brightest = overall * (peak(row) / overall).max(MIN_PEAK_PART).powf(OWN_PEAK_EXPONENT);
             shade(row, brightest, POWER_RANGE_DB);
         }
     }

@@ -22,13 +22,13 @@ pub const SENDER_SIZE: [f32; 2] = [440.0, 250.0];
 const LARGEST_SIZE: f32 = 8192.0;
 /// The steps of the delay axis.
 pub const DELAY_RANGES_MS: [f32; 4] = [1.0, 3.0, 10.0, 30.0];
-const MOST_LANDMARKS: usize = 64;
+const MAX_SAVED_POSITIONS: usize = 64;
 pub const LONGEST_NAME: usize = 40;
 
 /// A remembered source: a name's place, or part of the pinned layout.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Landmark {
+pub struct SavedPosition {
     pub name: String,
     pub angle_deg: f32,
     pub delay_ms: f32,
@@ -37,7 +37,7 @@ pub struct Landmark {
     pub delay_spread_ms: f32,
 }
 
-impl Landmark {
+impl SavedPosition {
     pub fn of(source: &Source, name: &str) -> Self {
         let Source { angle_deg, inverted, width_deg, delay_spread_ms, .. } = *source;
         Self {
@@ -83,8 +83,8 @@ pub struct SavedState {
     pub song_name: String,
     /// Whether an export opens a dialog, and does not go straight into the usual folder.
     pub asks_where_to_save: bool,
-    pub names: Vec<Landmark>,
-    pub pinned: Vec<Landmark>,
+    pub names: Vec<SavedPosition>,
+    pub pinned: Vec<SavedPosition>,
     pub reference: Option<Reference>,
     /// Whether the instance sends its track to the masters, and does not analyse.
     pub sends: bool,
@@ -148,14 +148,14 @@ impl SavedState {
             *name = name.chars().take(LONGEST_NAME).collect();
         }
         self.reference = self.reference.map(Reference::clamped);
-        for landmarks in [&mut self.names, &mut self.pinned] {
-            landmarks.truncate(MOST_LANDMARKS);
-            for landmark in landmarks {
-                landmark.name = landmark.name.chars().take(LONGEST_NAME).collect();
-                landmark.angle_deg = landmark.angle_deg.clamp(-45.0, 45.0);
-                landmark.delay_ms = landmark.delay_ms.clamp(-100.0, 100.0);
-                landmark.width_deg = landmark.width_deg.clamp(0.0, 45.0);
-                landmark.delay_spread_ms = landmark.delay_spread_ms.clamp(0.0, 100.0);
+        for positions in [&mut self.names, &mut self.pinned] {
+            positions.truncate(MAX_SAVED_POSITIONS);
+            for saved_position in positions {
+                saved_position.name = saved_position.name.chars().take(LONGEST_NAME).collect();
+                saved_position.angle_deg = saved_position.angle_deg.clamp(-45.0, 45.0);
+                saved_position.delay_ms = saved_position.delay_ms.clamp(-100.0, 100.0);
+                saved_position.width_deg = saved_position.width_deg.clamp(0.0, 45.0);
+                saved_position.delay_spread_ms = saved_position.delay_spread_ms.clamp(0.0, 100.0);
             }
         }
         self
@@ -180,9 +180,9 @@ impl SavedState {
     }
 
     /// Adds a name, forgetting the oldest if there are too many.
-    pub fn add_name(&mut self, landmark: Landmark) {
-        self.names.drain(..(self.names.len() + 1).saturating_sub(MOST_LANDMARKS));
-        self.names.push(landmark);
+    pub fn add_name(&mut self, saved_position: SavedPosition) {
+        self.names.drain(..(self.names.len() + 1).saturating_sub(MAX_SAVED_POSITIONS));
+        self.names.push(saved_position);
     }
 }
 
@@ -194,7 +194,7 @@ fn merge(state: &mut Value, pointer: &str, saved: &Value) {
             return fields.iter().for_each(|(key, field)| merge(state, &format!("{pointer}/{key}"), field));
         }
         (Some(Value::Array(default)), Value::Array(items)) if default.is_empty() => {
-            items.iter().filter(|item| item.is_object() && Landmark::deserialize(*item).is_ok()).cloned().collect()
+            items.iter().filter(|item| item.is_object() && SavedPosition::deserialize(*item).is_ok()).cloned().collect()
         }
         _ => saved.clone(),
     };
@@ -227,7 +227,7 @@ mod tests {
             pan_law: PanLaw::Ardour,
             sends: true,
             analysis: Settings { history_s: 60.0, sensitivity: 0.25, ..Settings::default() },
-            names: vec![Landmark { name: "Vox".into(), angle_deg: 45.0, ..Landmark::default() }],
+            names: vec![SavedPosition { name: "Vox".into(), angle_deg: 45.0, ..SavedPosition::default() }],
             dividers: Dividers { below_plane: 1.0, ..Dividers::default() },
             pan_range: PanRange { centre_deg: 30.0, width_deg: 30.0 },
             ..SavedState::default()
@@ -242,25 +242,31 @@ mod tests {
     fn a_landmark_keeps_its_sources_place() {
         let position = Position::from_display(-20.0, 0.5, true);
         let source = Source { width_deg: 2.0, delay_spread_ms: 0.25, ..Source::at(position) };
-        let landmark = Landmark::of(&source, "Keys");
-        assert_eq!((landmark.name.as_str(), landmark.width_deg, landmark.delay_spread_ms), ("Keys", 2.0, 0.25));
-        assert!(landmark.inverted && landmark.position().distance_deg(position, 1000.0) < 0.01);
+        let saved_position = SavedPosition::of(&source, "Keys");
+        assert_eq!(
+            (saved_position.name.as_str(), saved_position.width_deg, saved_position.delay_spread_ms),
+            ("Keys", 2.0, 0.25)
+        );
+        assert!(saved_position.inverted && saved_position.position().distance_deg(position, 1000.0) < 0.01);
     }
 
     #[test]
     fn landmarks_on_either_side_come_back_and_wild_ones_are_brought_into_range() {
-        let landmark = |angle_deg, delay_ms| Landmark { angle_deg, delay_ms, ..Landmark::default() };
-        let pinned = vec![landmark(-30.0, -2.0), landmark(-90.0, -500.0), landmark(90.0, 500.0)];
+        let saved_position = |angle_deg, delay_ms| SavedPosition { angle_deg, delay_ms, ..SavedPosition::default() };
+        let pinned = vec![saved_position(-30.0, -2.0), saved_position(-90.0, -500.0), saved_position(90.0, 500.0)];
         let state = SavedState::from_json(&SavedState { pinned, ..SavedState::default() }.to_json());
-        assert_eq!(state.pinned, [landmark(-30.0, -2.0), landmark(-45.0, -100.0), landmark(45.0, 100.0)]);
+        assert_eq!(
+            state.pinned,
+            [saved_position(-30.0, -2.0), saved_position(-45.0, -100.0), saved_position(45.0, 100.0)]
+        );
     }
 
     #[test]
     fn only_the_oldest_names_are_forgotten() {
         let mut state = SavedState::default();
-        let named = |number: usize| Landmark { name: number.to_string(), ..Landmark::default() };
-        (0..MOST_LANDMARKS + 2).for_each(|number| state.add_name(named(number)));
-        assert_eq!(state.names, (2..MOST_LANDMARKS + 2).map(named).collect::<Vec<_>>());
+        let named = |number: usize| SavedPosition { name: number.to_string(), ..SavedPosition::default() };
+        (0..MAX_SAVED_POSITIONS + 2).for_each(|number| state.add_name(named(number)));
+        assert_eq!(state.names, (2..MAX_SAVED_POSITIONS + 2).map(named).collect::<Vec<_>>());
     }
 
     #[test]

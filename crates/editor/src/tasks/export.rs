@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use panogram_audio_file::staged::Staged;
 
-use super::Errands;
+use super::BackgroundTasks;
 use super::dialog::{Answer, Question};
 
 /// The name of an export whose song has none.
@@ -19,13 +19,13 @@ pub struct Export {
     pub content: Box<dyn FnOnce() -> Vec<u8> + Send>,
 }
 
-impl Errands {
+impl BackgroundTasks {
     pub fn export(&self, export: Export, asks_where: bool) {
         if asks_where {
             let question = Question::Save { name: file_stem(&export.song), extension: export.extension };
-            self.ask_then(question, |errands, answer| errands.tell(errands.save(export, answer)));
+            self.ask_then(question, |tasks, answer| tasks.tell(tasks.save(export, answer)));
         } else {
-            self.spawn(|errands| errands.tell(errands.save(export, Answer::Unavailable)));
+            self.spawn(|tasks| tasks.tell(tasks.save(export, Answer::Unavailable)));
         }
     }
 

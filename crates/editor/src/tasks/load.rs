@@ -5,12 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use panogram_analysis::{Settings, Survey};
+use panogram_analysis::{OfflineAnalyzer, Settings};
 use panogram_audio_file::whole::{self, Progress, Whole};
 use panogram_report::reference::{self, Reference, file_name};
 
 use super::dialog::{Answer, Question};
-use super::{Errands, Reading};
+use super::{BackgroundTasks, Reading};
 
 /// The editor is drawn again for each step of progress this large.
 const PROGRESS_STEP: f32 = 0.01;
@@ -35,29 +35,29 @@ impl Purpose {
     }
 }
 
-impl Errands {
+impl BackgroundTasks {
     pub fn choose_and_load(&self, purpose: Purpose) {
-        self.ask_then(Question::Open { title: purpose.title() }, move |errands, answer| match answer {
-            Answer::Chosen(path) => errands.read(purpose, &path),
+        self.ask_then(Question::Open { title: purpose.title() }, move |tasks, answer| match answer {
+            Answer::Chosen(path) => tasks.read(purpose, &path),
             Answer::Cancelled => {}
             Answer::Unavailable => {
-                errands.board.lock().prompt = Some((purpose, String::new()));
-                errands.repaint();
+                tasks.task_status.lock().prompt = Some((purpose, String::new()));
+                tasks.repaint();
             }
         });
     }
 
     pub fn load(&self, purpose: Purpose, path: PathBuf) {
-        self.spawn(move |errands| errands.read(purpose, &path));
+        self.spawn(move |tasks| tasks.read(purpose, &path));
     }
 
     /// Takes over from any reading that is under way.
     fn read(&self, purpose: Purpose, path: &Path) {
         let ticket = {
-            let mut board = self.board.lock();
-            board.last_ticket += 1;
-            board.reading = Some(Reading { name: file_name(path), done: 0.0, ticket: board.last_ticket });
-            board.last_ticket
+            let mut task_status = self.task_status.lock();
+            task_status.last_ticket += 1;
+            task_status.reading = Some(Reading { name: file_name(path), done: 0.0, ticket: task_status.last_ticket });
+            task_status.last_ticket
         };
         self.repaint();
         let progress: Progress = &mut |done| self.note_progress(ticket, done);
@@ -68,7 +68,7 @@ impl Errands {
         };
         let outcome =
             catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err("reading it ended in a fault".into()));
-        self.board.lock().reading.take_if(|reading| reading.ticket == ticket);
+        self.task_status.lock().reading.take_if(|reading| reading.ticket == ticket);
         match outcome {
             Ok(warnings) if warnings.is_empty() => self.repaint(),
             Ok(warnings) => self.tell(Err(format!("{}: {}", path.display(), warnings.join(", and ")))),
@@ -78,11 +78,13 @@ impl Errands {
 
     /// Returns whether the reading is still wanted.
     fn note_progress(&self, ticket: u64, done: f32) -> bool {
-        let mut board = self.board.lock();
-        let Some(reading) = board.reading.as_mut().filter(|reading| reading.ticket == ticket) else { return false };
+        let mut task_status = self.task_status.lock();
+        let Some(reading) = task_status.reading.as_mut().filter(|reading| reading.ticket == ticket) else {
+            return false;
+        };
         if done >= reading.done + PROGRESS_STEP {
             reading.done = done;
-            drop(board);
+            drop(task_status);
             self.repaint();
         }
         self.instance.strong_count() > 0
@@ -109,10 +111,11 @@ fn reference_from(
     if let Some(reference) = reference::read::from_json(path)? {
         return Ok(Some(Whole { made: reference, warnings: Vec::new() }));
     }
-    let push = |survey: &mut Survey, frames: &[[f32; 2]]| {
-        survey.push(frames);
+    let push = |offline: &mut OfflineAnalyzer, frames: &[[f32; 2]]| {
+        offline.push(frames);
         Ok(())
     };
-    let survey = whole::read(path, progress, |sample_rate_hz| Ok(Survey::new(sample_rate_hz, settings)?), push)?;
-    Ok(survey.map(|Whole { made, warnings }| Whole { made: Reference::of(&made.finish(), path), warnings }))
+    let offline =
+        whole::read(path, progress, |sample_rate_hz| Ok(OfflineAnalyzer::new(sample_rate_hz, settings)?), push)?;
+    Ok(offline.map(|Whole { made, warnings }| Whole { made: Reference::of(&made.finish(), path), warnings }))
 }

@@ -1,5 +1,5 @@
 //! Work that would hold up the editor's thread, which may be the host's: dialogs, exports and
-//! reading files. Each errand has a thread of its own, and tells how it goes on a [`Board`].
+//! reading files. Each background task has a thread of its own, and tells how it goes on a [`TaskStatus`].
 
 pub mod dialog;
 mod export;
@@ -34,7 +34,7 @@ pub struct Reading {
 }
 
 #[derive(Default)]
-pub struct Board {
+pub struct TaskStatus {
     pub notice: Option<Notice>,
     /// Taking this away stops the reading.
     pub reading: Option<Reading>,
@@ -44,7 +44,7 @@ pub struct Board {
     last_ticket: u64,
 }
 
-impl Board {
+impl TaskStatus {
     /// Drops what the last editor has shown already, or was asking.
     pub fn reopen(&mut self) {
         self.notice.take_if(|notice| notice.shown_s.is_some());
@@ -53,7 +53,7 @@ impl Board {
 }
 
 /// Allows the next dialog when it is dropped, however this one ends.
-struct OpenDialog(Arc<Mutex<Board>>);
+struct OpenDialog(Arc<Mutex<TaskStatus>>);
 
 impl Drop for OpenDialog {
     fn drop(&mut self) {
@@ -62,27 +62,27 @@ impl Drop for OpenDialog {
 }
 
 #[derive(Clone)]
-pub struct Errands {
-    pub board: Arc<Mutex<Board>>,
+pub struct BackgroundTasks {
+    pub task_status: Arc<Mutex<TaskStatus>>,
     pub ask: Ask,
     /// Replaces the folder that exports fall back to.
     pub folder: Option<PathBuf>,
     /// Only the window of its own can play a file.
     pub open_song: Option<OpenSong>,
-    /// An errand outlives the editor, but does not keep an instance alive.
+    /// A background task outlives the editor, but does not keep an instance alive.
     instance: Weak<Instance>,
 }
 
-impl Errands {
+impl BackgroundTasks {
     pub fn new(instance: &Arc<Instance>) -> Self {
         let ask = Arc::new(dialog::ask_the_system);
-        Self { board: Arc::default(), ask, folder: None, open_song: None, instance: Arc::downgrade(instance) }
+        Self { task_status: Arc::default(), ask, folder: None, open_song: None, instance: Arc::downgrade(instance) }
     }
 
     pub fn tell(&self, outcome: Result<String, String>) {
         let is_warning = outcome.is_err();
         let (Ok(text) | Err(text)) = outcome;
-        self.board.lock().notice = Some(Notice { text, is_warning, shown_s: None });
+        self.task_status.lock().notice = Some(Notice { text, is_warning, shown_s: None });
         self.repaint();
     }
 
@@ -93,15 +93,15 @@ impl Errands {
     }
 
     /// A dialog cannot be closed from here, so its thread is never joined.
-    fn spawn(&self, errand: impl FnOnce(&Self) + Send + 'static) {
+    fn spawn(&self, task: impl FnOnce(&Self) + Send + 'static) {
         library::keep_loaded();
-        let errands = self.clone();
+        let tasks = self.clone();
         let run = move || {
-            if catch_unwind(AssertUnwindSafe(|| errand(&errands))).is_err() {
-                errands.give_up("it ended in a fault");
+            if catch_unwind(AssertUnwindSafe(|| task(&tasks))).is_err() {
+                tasks.give_up("it ended in a fault");
             }
         };
-        if let Err(error) = std::thread::Builder::new().name("panogram-errand".into()).spawn(run) {
+        if let Err(error) = std::thread::Builder::new().name("panogram-task".into()).spawn(run) {
             self.give_up(&error.to_string());
         }
     }
@@ -112,15 +112,15 @@ impl Errands {
 
     /// Shows one dialog at a time.
     fn ask_then(&self, question: Question, then: impl FnOnce(&Self, Answer) + Send + 'static) {
-        if std::mem::replace(&mut self.board.lock().has_dialog, true) {
+        if std::mem::replace(&mut self.task_status.lock().has_dialog, true) {
             return self.tell(Err("A file dialog is open already".to_owned()));
         }
-        let dialog = OpenDialog(self.board.clone());
+        let dialog = OpenDialog(self.task_status.clone());
         let pending = (self.ask)(question);
-        self.spawn(move |errands| {
+        self.spawn(move |tasks| {
             let answer = pending();
             drop(dialog);
-            then(errands, answer);
+            then(tasks, answer);
         });
     }
 }

@@ -15,7 +15,7 @@ impl Rig {
     /// Each dialog stays open until an answer is sent, and its question can be received.
     fn script_dialogs(&mut self) -> (crossbeam_channel::Receiver<Question>, crossbeam_channel::Sender<Answer>) {
         let ((ask, questions), (answer, answers)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
-        self.harness.state_mut().errands.ask = Arc::new(move |question| {
+        self.harness.state_mut().tasks.ask = Arc::new(move |question| {
             let _ = ask.send(question);
             let answers = answers.clone();
             Box::new(move || answers.recv().unwrap_or(Answer::Cancelled))
@@ -80,8 +80,8 @@ fn with_no_dialog_the_layout_is_saved_in_the_usual_folder_with_its_names() {
     let mut rig = Rig::new();
     let folder = TempDir::new().unwrap();
     let usual = folder.path().join("made on demand");
-    rig.harness.state_mut().errands.folder = Some(usual.clone());
-    rig.harness.state_mut().errands.ask = Arc::new(|_| Box::new(|| Answer::Unavailable));
+    rig.harness.state_mut().tasks.folder = Some(usual.clone());
+    rig.harness.state_mut().tasks.ask = Arc::new(|_| Box::new(|| Answer::Unavailable));
     rig.name(0.0, "=Kick, \"bass\"");
     for (what, name) in [("JSON", "001.json"), ("JSON", "002.json"), ("CSV", "001.csv"), ("PNG", "001.png")] {
         rig.export(&format!("Save {what}"));
@@ -91,7 +91,7 @@ fn with_no_dialog_the_layout_is_saved_in_the_usual_folder_with_its_names() {
     assert!(std::fs::read_to_string(usual.join("layout-001.csv")).unwrap().contains(r#","'=Kick, ""bass""","#));
     assert!(std::fs::read(usual.join("layout-001.png")).unwrap().starts_with(b"\x89PNG"));
 
-    rig.harness.state_mut().errands.folder = Some(usual.join("layout-001.png"));
+    rig.harness.state_mut().tasks.folder = Some(usual.join("layout-001.png"));
     rig.export("Save CSV");
     rig.wait_for("Could not save");
 
@@ -145,12 +145,12 @@ fn a_reference_that_is_cut_off_is_loaded_with_a_warning() {
 }
 
 #[test]
-fn the_next_editor_tells_of_an_errand_that_failed_after_the_last_one_closed() {
+fn the_next_editor_tells_of_a_task_that_failed_after_the_last_one_closed() {
     let closed = Rig::new();
-    let errands = &closed.editor().errands;
-    let reopened = || Rig::around(Rig::editor_on(&BAND).with_board(errands.board.clone()), USUAL_SIZE, 1.0);
-    errands.load(super::errands::Purpose::Reference, "gone.wav".into());
-    wait_until(|| errands.board.lock().notice.is_some());
+    let tasks = &closed.editor().tasks;
+    let reopened = || Rig::around(Rig::editor_on(&BAND).with_task_status(tasks.task_status.clone()), USUAL_SIZE, 1.0);
+    tasks.load(super::tasks::Purpose::Reference, "gone.wav".into());
+    wait_until(|| tasks.task_status.lock().notice.is_some());
     assert!(reopened().shows("gone.wav: "));
     assert!(!reopened().shows("gone.wav: "), "it is told once");
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use panogram_analysis::Survey;
+use panogram_analysis::OfflineAnalyzer;
 use panogram_analysis::layout::track::Label;
-use panogram_analysis::tracks::placer::Placer;
+use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_report::reference::Reference;
 
 use super::*;
@@ -22,11 +22,11 @@ fn named(timeline: &Timeline) -> Rig {
 /// The demo mix as `panogram` plays it.
 fn with_its_tracks() -> Timeline {
     let (mix, tracks) = demo::mix_and_tracks();
-    let mut placer = Placer::live(demo::RATE_HZ.into()).unwrap();
-    tracks.iter().for_each(|track| placer.add(Label { name: track.name.to_owned(), colour: None }));
-    placer.push(&mix, &tracks.map(|track| track.frames()));
+    let mut fitter = TrackFitter::live(demo::RATE_HZ.into()).unwrap();
+    tracks.iter().for_each(|track| fitter.add(Label { name: track.name.to_owned(), colour: None }));
+    fitter.push(&mix, &tracks.map(|track| track.frames()));
     let mut timeline = DEMO.clone();
-    timeline.relink(placer.linked());
+    timeline.relink(fitter.linked());
     timeline
 }
 
@@ -61,11 +61,11 @@ fn the_manuals_pictures_show_what_their_captions_say() {
 
     // The same song with its stereo width turned down.
     let narrower = |[left, right]: [f32; 2]| [0.9 * left + 0.1 * right, 0.1 * left + 0.9 * right];
-    let mut survey = Survey::new(48_000.0, Settings::default()).unwrap();
-    survey.push(&demo::mix().into_iter().map(narrower).collect::<Vec<_>>());
+    let mut offline = OfflineAnalyzer::new(48_000.0, Settings::default()).unwrap();
+    offline.push(&demo::mix().into_iter().map(narrower).collect::<Vec<_>>());
     let mut rig = named(&DEMO);
     rig.change_state(|state| {
-        state.reference = Some(Reference::of(&survey.finish(), Path::new("earlier bounce.wav")));
+        state.reference = Some(Reference::of(&offline.finish(), Path::new("earlier bounce.wav")));
         state.since_reset = true;
         state.dividers.below_list = 0.5;
     });

@@ -1,4 +1,4 @@
-use panogram_live::{Listen, Part};
+use panogram_live::{Filter, Listen};
 
 use super::*;
 
@@ -70,7 +70,7 @@ fn a_band_follows_the_drag_and_is_never_under_a_third_of_an_octave() {
     let [from, to] = rig.drag_up("Pan by frequency");
     rig.hold([from, to]);
     rig.event(Event::PointerMoved(from));
-    let Some(Listen::Part(Part::Band { low_hz, high_hz })) = rig.editor().attention.listening else { panic!() };
+    let Some(Listen::Filter(Filter::Band { low_hz, high_hz })) = rig.editor().attention.listening else { panic!() };
     assert_eq!([low_hz, high_hz].map(f32::round), [564.0, 710.0]);
 }
 

@@ -17,7 +17,7 @@ const UPDATE_S: f64 = 0.256;
 pub const NOW: Reading = Reading { level_db: -18.0, balance_db: -1.2, correlation: 0.75, mono_loss_db: 0.6 };
 const SINCE_RESET: Reading = Reading { level_db: -20.0, balance_db: 0.4, correlation: 0.5, mono_loss_db: 1.2 };
 
-pub struct Track {
+pub struct MadeSource {
     pub source: Source,
     pub plays_s: Range<f64>,
 }
@@ -32,7 +32,7 @@ pub static BAND: LazyLock<Timeline> = LazyLock::new(|| {
 });
 
 /// One for each angle and lowest frequency.
-pub fn tracks(places: &[(f32, f32)]) -> Vec<Track> {
+pub fn tracks(places: &[(f32, f32)]) -> Vec<MadeSource> {
     let track = |(&(angle_deg, low_hz), id): (&(f32, f32), u32)| {
         let octaves_off = |band: usize| (band as f32 / 2.0 - (2.5 * low_hz / 20.0).log2()).abs();
         let source = Source {
@@ -48,19 +48,20 @@ pub fn tracks(places: &[(f32, f32)]) -> Vec<Track> {
             presence: 1.0,
             ..Source::default()
         };
-        Track { source, plays_s: 0.0..f64::INFINITY }
+        MadeSource { source, plays_s: 0.0..f64::INFINITY }
     };
     places.iter().zip(1..).map(track).collect()
 }
 
-pub fn timeline(tracks: &[Track], seconds: f64) -> Timeline {
+pub fn timeline(tracks: &[MadeSource], seconds: f64) -> Timeline {
     let mut timeline = rolling();
     let mut rng = fastrand::Rng::with_seed(1);
     for end_s in (1..=(seconds / UPDATE_S).round() as u32).map(|update| f64::from(update) * UPDATE_S) {
         let has_begun = tracks.iter().filter(|track| track.plays_s.start <= end_s);
-        let (playing, stopped): (Vec<&Track>, Vec<&Track>) = has_begun.partition(|track| end_s < track.plays_s.end);
+        let (playing, stopped): (Vec<&MadeSource>, Vec<&MadeSource>) =
+            has_begun.partition(|track| end_s < track.plays_s.end);
         let sources: Vec<Source> = playing.iter().map(|track| track.source.clone()).collect();
-        let rests = |track: &&Track| Source { last_heard_s: Some(track.plays_s.end), ..track.source.clone() };
+        let rests = |track: &&MadeSource| Source { last_heard_s: Some(track.plays_s.end), ..track.source.clone() };
         let detail = detail(&sources, end_s, &mut rng);
         let column = |step: u8| Column {
             time_s: end_s - UPDATE_S + 0.032 * f64::from(step),

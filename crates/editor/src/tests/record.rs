@@ -2,7 +2,7 @@
 
 use egui::Role;
 use panogram_analysis::layout::readings::Reading;
-use panogram_analysis::{Column, Survey};
+use panogram_analysis::{Column, OfflineAnalyzer};
 use panogram_live::follower::News;
 
 use super::*;
@@ -142,11 +142,11 @@ fn a_whole_recordings_picture_shows_its_sources_at_any_length() {
     // The overview halves its resolution at 33, 66, 131 and 262 s.
     for seconds in [0.01, 0.7, 3.0, 32.7, 33.1, 70.3, 133.9, 190.45, 263.0] {
         let frames = (seconds * 48_000.0) as usize;
-        let mut survey = Survey::with_overview(48_000.0, Settings::default()).unwrap();
+        let mut offline = OfflineAnalyzer::with_overview(48_000.0, Settings::default()).unwrap();
         let opening = &mix[..frames.min(3 * 48_000)];
-        survey.push(opening);
-        survey.push(&vec![[0.0; 2]; frames - opening.len()]);
-        let (layout, overview) = survey.finish_with_overview();
+        offline.push(opening);
+        offline.push(&vec![[0.0; 2]; frames - opening.len()]);
+        let (layout, overview) = offline.finish_with_overview();
         let listed = layout.sources.len();
         let timeline = Timeline::of_whole(layout, overview, 0.0, 48_000.0);
         let (editor, size) = Picture::of_whole(timeline, SavedState::default(), "mix.wav".into()).into_editor();

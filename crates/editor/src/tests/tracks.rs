@@ -1,6 +1,6 @@
 //! Linked tracks in a master's views, and a sender's face.
 
-use panogram_analysis::layout::track::{Crowding, Label, Linked, Place, Standing, Track};
+use panogram_analysis::layout::track::{Crowding, Label, Linked, LinkedTrack, Place, TrackStatus};
 use panogram_live::link::{Membership, Registry};
 
 use super::*;
@@ -9,7 +9,7 @@ use crate::state::SENDER_SIZE;
 fn linked() -> Linked {
     let place =
         |angle_deg, width_deg| Place { angle_deg, delay_ms: Some(0.0), inverted: false, width_deg, level_share: 0.1 };
-    let at = |angle_deg| Standing::Placed(place(angle_deg, 0.5));
+    let at = |angle_deg| TrackStatus::Placed(place(angle_deg, 0.5));
     let tracks = [
         ("Kick", at(0.0), None),
         ("Bass", at(0.1), None),
@@ -17,13 +17,13 @@ fn linked() -> Linked {
         ("Flute", at(-17.0), None),
         ("Oboe", at(-16.0), None),
         ("Shaker", at(41.0), Some([20, 60, 20])),
-        ("Pad", Standing::Placed(place(8.0, 24.0)), None),
-        ("Click", Standing::Muted, None),
+        ("Pad", TrackStatus::Placed(place(8.0, 24.0)), None),
+        ("Click", TrackStatus::Muted, None),
     ];
-    let track = |(name, standing, colour): (&str, _, _)| Track {
+    let track = |(name, status, colour): (&str, _, _)| LinkedTrack {
         label: Label { name: name.into(), colour },
-        standing,
-        ..Track::default()
+        status,
+        ..LinkedTrack::default()
     };
     let crowding = Crowding {
         names: ["Flute", "Oboe"].map(String::from),
@@ -88,15 +88,15 @@ fn an_instance_is_set_to_send_named_coloured_and_set_back() {
     rig.click("Tracks");
     rig.click("Send this track");
     assert!(rig.shows("Linked as Audio 3") && !rig.shows("Freeze"));
-    assert_eq!(master.inlets()[0].label().colour, Some([1, 2, 3]));
+    assert_eq!(master.receivers()[0].label().colour, Some([1, 2, 3]));
 
     rig.harness.get_by_role(egui::Role::TextInput).focus();
     rig.settle();
     rig.type_in("Bass");
     rig.click("Colour 1");
-    assert_eq!(master.inlets()[0].label(), Label { name: "Bass".into(), colour: Some([86, 180, 233]) });
+    assert_eq!(master.receivers()[0].label(), Label { name: "Bass".into(), colour: Some([86, 180, 233]) });
     rig.click("Analyse here");
-    assert!(master.inlets().is_empty() && rig.shows("Freeze"));
+    assert!(master.receivers().is_empty() && rig.shows("Freeze"));
 }
 
 /// Each process has a registry of its own.

@@ -16,8 +16,8 @@ use crate::render::{theme, waterfall, widgets};
 use crate::scene::Scene;
 
 /// A source's frame, and a wide part's band, reach at least this far to each side.
-const LEAST_REACH_DEG: f32 = 1.5;
-const LEAST_WIDE_REACH_DEG: f32 = 6.0;
+const MIN_REACH_DEG: f32 = 1.5;
+const MIN_WIDE_REACH_DEG: f32 = 6.0;
 
 pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut Heat, intents: &mut Intents) {
     let plot = Plot::new(ui, rect, pan_axis, "Pan by frequency");
@@ -70,7 +70,7 @@ fn veil(plot: &Plot, rect: Rect, opacity: f32) {
 
 /// It is as wide as two equal, unrelated sources would have to be apart to have its correlation.
 fn draw_wide_part(plot: &Plot, axis: FrequencyAxis, part: &WidePart, name: &str) {
-    let reach_deg = (0.5 * part.correlation.clamp(0.0, 1.0).acos().to_degrees()).max(LEAST_WIDE_REACH_DEG);
+    let reach_deg = (0.5 * part.correlation.clamp(0.0, 1.0).acos().to_degrees()).max(MIN_WIDE_REACH_DEG);
     let [left, right] = [-reach_deg, reach_deg]
         .map(|offset_deg| plot.axis.x((part.angle_deg + offset_deg).clamp(-HARD_PAN_DEG, HARD_PAN_DEG)));
     let band = Rect::from_x_y_ranges(left..=right, axis.y_range(part.low_hz, part.high_hz));
@@ -81,7 +81,7 @@ fn draw_wide_part(plot: &Plot, axis: FrequencyAxis, part: &WidePart, name: &str)
 }
 
 fn draw_focus(plot: &Plot, axis: FrequencyAxis, source: &Source, scene: &Scene) {
-    let reach = plot.axis.width_of((2.0 * source.width_deg).max(LEAST_REACH_DEG));
+    let reach = plot.axis.width_of((2.0 * source.width_deg).max(MIN_REACH_DEG));
     let across = Rangef::point(plot.axis.x(source.angle_deg)).expand(reach);
     veil(plot, plot.rect.with_max_x(across.min), 0.5);
     veil(plot, plot.rect.with_min_x(across.max), 0.5);

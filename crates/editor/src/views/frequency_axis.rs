@@ -2,7 +2,7 @@
 
 use egui::{Painter, Rangef, Rect, Response};
 use panogram_analysis::layout::readings::HALF_THIRD;
-use panogram_live::{Listen, Part};
+use panogram_live::{Filter, Listen};
 
 use crate::intents::{Intents, Press};
 use crate::render::theme;
@@ -46,20 +46,20 @@ impl FrequencyAxis {
         };
         let [from_hz, to_hz] = [origin.y, at.y].map(|y| self.frequency_hz(y));
         let middle_hz = (from_hz * to_hz).sqrt();
-        let band = Part::Band {
+        let band = Filter::Band {
             low_hz: from_hz.min(to_hz).min(middle_hz / HALF_THIRD),
             high_hz: from_hz.max(to_hz).max(middle_hz * HALF_THIRD),
         };
         intents.drags_band = Some(band);
         if response.drag_started() {
-            intents.presses = Some(Press::Part(band));
+            intents.presses = Some(Press::Filter(band));
         }
     }
 
     /// Marks the band that is listened to, or else the range that is pointed at elsewhere.
     pub fn draw_marked_band(self, painter: &Painter, across: Rangef, scene: &Scene) {
         let ([low_hz, high_hz], colour) = match (&scene.attention.listening, scene.attention.hovered_range_hz) {
-            (&Some(Listen::Part(Part::Band { low_hz, high_hz })), _) => ([low_hz, high_hz], theme::WARNING),
+            (&Some(Listen::Filter(Filter::Band { low_hz, high_hz })), _) => ([low_hz, high_hz], theme::WARNING),
             (_, Some(range_hz)) => (range_hz, theme::TEXT),
             _ => return,
         };

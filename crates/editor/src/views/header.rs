@@ -26,8 +26,8 @@ pub fn draw(ui: &mut Ui, scene: &Scene, state: &mut SavedState, shows_settings: 
         if scene.caption.is_none() {
             let settings = ui.add(Button::new("Settings").selected(shows_settings));
             intents.toggles_settings = settings.on_hover_text("Analysis and display settings").clicked();
-            if let Some(census) = scene.census {
-                link::draw_menu(ui, census, state);
+            if let Some(instance_counts) = scene.instance_counts {
+                link::draw_menu(ui, instance_counts, state);
             }
             export_menu(ui, scene, intents);
             controls(ui, scene, state, intents);

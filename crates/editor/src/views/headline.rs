@@ -2,7 +2,7 @@
 
 use egui::Color32;
 use panogram_live::timeline::Activity;
-use panogram_live::{Listen, Part};
+use panogram_live::{Filter, Listen};
 use panogram_report::readout;
 
 use crate::render::theme;
@@ -44,8 +44,8 @@ fn describe(scene: &Scene, listen: &Listen) -> String {
     match listen {
         Listen::Source { sources, is_muted: false } => scene.name(&sources[0]),
         Listen::Source { sources, is_muted: true } => format!("all but {}", scene.name(&sources[0])),
-        Listen::Part(Part::Mono) => "mono".to_owned(),
-        Listen::Part(Part::Side) => "the side signal".to_owned(),
-        Listen::Part(Part::Band { low_hz, high_hz }) => readout::range(*low_hz, *high_hz),
+        Listen::Filter(Filter::Mono) => "mono".to_owned(),
+        Listen::Filter(Filter::Side) => "the side signal".to_owned(),
+        Listen::Filter(Filter::Band { low_hz, high_hz }) => readout::range(*low_hz, *high_hz),
     }
 }

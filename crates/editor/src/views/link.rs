@@ -2,7 +2,7 @@
 
 use egui::{Button, Color32, Popup, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
 use panogram_analysis::layout::track::Label;
-use panogram_live::link::Census;
+use panogram_live::link::InstanceCounts;
 use panogram_live::palette::COLOURS;
 
 use crate::render::theme::{self, GAP};
@@ -12,8 +12,8 @@ const MENU_WIDTH: f32 = 300.0;
 const APART: &str = "this host keeps plugins in separate processes, where they cannot reach each other. Turn off its \
                      sandboxing or bridging for Panogram, and use one format, VST3 or CLAP, throughout.";
 
-pub fn draw_menu(ui: &mut Ui, census: Census, state: &mut SavedState) {
-    let button = ui.add(Button::new("Tracks").selected(census.senders > 0));
+pub fn draw_menu(ui: &mut Ui, instance_counts: InstanceCounts, state: &mut SavedState) {
+    let button = ui.add(Button::new("Tracks").selected(instance_counts.senders > 0));
     Popup::menu(&button.on_hover_text("Link tracks to the master, to see them by name")).show(|ui| {
         ui.set_width(MENU_WIDTH);
         ui.spacing_mut().button_padding = vec2(10.0, 5.0);
@@ -23,13 +23,13 @@ pub fn draw_menu(ui: &mut Ui, census: Census, state: &mut SavedState) {
             let effect = "This instance then stops analysing, and the one on the master shows its track by name.";
             ui.label(RichText::new(effect).color(theme::DIM));
             ui.add_space(GAP);
-            let title = match census.senders {
+            let title = match instance_counts.senders {
                 0 => "No track found".to_owned(),
                 1 => "1 track is linked".to_owned(),
                 count => format!("{count} tracks are linked"),
             };
             ui.label(RichText::new(title).font(theme::strong(14.0)));
-            if census.senders == 0 {
+            if instance_counts.senders == 0 {
                 let advice = format!("Put Panogram on a track, and choose Send this track there. If you have, {APART}");
                 ui.label(RichText::new(advice).color(theme::DIM));
             }
@@ -38,7 +38,7 @@ pub fn draw_menu(ui: &mut Ui, census: Census, state: &mut SavedState) {
 }
 
 /// `label` is what the masters call the track.
-pub fn draw_sender(ui: &mut Ui, census: Census, label: &Label, state: &mut SavedState) {
+pub fn draw_sender(ui: &mut Ui, instance_counts: InstanceCounts, label: &Label, state: &mut SavedState) {
     let whole = ui.max_rect();
     ui.painter().rect_filled(whole, 0.0, theme::BACKGROUND);
     let face = Rect::from_center_size(whole.center(), SENDER_SIZE.into()).shrink(GAP);
@@ -64,13 +64,13 @@ pub fn draw_sender(ui: &mut Ui, census: Census, label: &Label, state: &mut Saved
         ui.end_row();
     });
     ui.add_space(6.0);
-    let (title, colour, advice) = match census {
-        Census { masters: 0, .. } => (
+    let (title, colour, advice) = match instance_counts {
+        InstanceCounts { masters: 0, .. } => (
             "No master found".to_owned(),
             theme::WARNING,
             format!("Put Panogram on the master bus too. If it is there, {APART}"),
         ),
-        Census { is_read: false, .. } => (
+        InstanceCounts { is_read: false, .. } => (
             format!("Linked as {}", label.name),
             theme::GOOD,
             "Open Panogram on the master to see where it lands.".to_owned(),

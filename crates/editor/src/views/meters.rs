@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Rangef, Rect, Ui, vec2};
 use panogram_analysis::layout::readings::Reading;
-use panogram_live::{Listen, Part};
+use panogram_live::{Filter, Listen};
 use panogram_report::readout;
 
 use crate::intents::{Intents, Press};
@@ -12,8 +12,8 @@ use crate::scene::Scene;
 
 /// The ends of the scales.
 const QUIETEST_DB: f32 = -60.0;
-const MOST_BALANCE_DB: f32 = 9.0;
-const MOST_LOSS_DB: f32 = 9.0;
+const MAX_BALANCE_DB: f32 = 9.0;
+const MAX_LOSS_DB: f32 = 9.0;
 /// What unrelated channels lose in mono.
 const UNRELATED_LOSS_DB: f32 = 3.0;
 /// Readings beyond these are amber. Unrelated channels waver a little about 0 and 3 dB.
@@ -62,7 +62,7 @@ pub const BALANCE: Meter = Meter {
     ends: ["L", "R"],
     origin: 0.5,
     mark: 0.5,
-    place: |reading| (!reading.is_silent()).then(|| 0.5 + 0.5 * reading.balance_db / MOST_BALANCE_DB),
+    place: |reading| (!reading.is_silent()).then(|| 0.5 + 0.5 * reading.balance_db / MAX_BALANCE_DB),
     words: |reading| readout::balance(reading.balance_db),
     is_worrying: |reading| reading.balance_db.abs() >= WORRYING_BALANCE_DB,
     // Above the bass, a band that leans is only a panned track.
@@ -89,8 +89,8 @@ pub const MONO_LOSS: Meter = Meter {
            where the line is, and anything more is cancellation.",
     ends: ["0", "9 dB"],
     origin: 0.0,
-    mark: UNRELATED_LOSS_DB / MOST_LOSS_DB,
-    place: |reading| (!reading.is_silent()).then(|| reading.mono_loss_db / MOST_LOSS_DB),
+    mark: UNRELATED_LOSS_DB / MAX_LOSS_DB,
+    place: |reading| (!reading.is_silent()).then(|| reading.mono_loss_db / MAX_LOSS_DB),
     words: |reading| readout::mono_loss(reading.mono_loss_db),
     is_worrying: |reading| reading.mono_loss_db > WORRYING_LOSS_DB,
     worries_up_to_hz: f32::INFINITY,
@@ -175,24 +175,24 @@ fn draw_buttons(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) {
     let (left, right) = rect.split_left_right_at_fraction(0.5);
     for (part, name, short_name, hint, room) in [
         (
-            Part::Mono,
+            Filter::Mono,
             "Hear mono",
             "Mono",
             "Hold to hear (L + R) / 2 in both channels",
             left.with_max_x(left.right() - 2.0),
         ),
         (
-            Part::Side,
+            Filter::Side,
             "Hear side",
             "Side",
             "Hold to hear (L − R) / 2: what mono leaves out",
             right.with_min_x(right.left() + 2.0),
         ),
     ] {
-        let look = if scene.attention.listening == Some(Listen::Part(part)) { Look::Held } else { Look::Plain };
+        let look = if scene.attention.listening == Some(Listen::Filter(part)) { Look::Held } else { Look::Plain };
         let text = if room.width() < ROOMY_BUTTON { short_name } else { name };
         if widgets::is_pressed(&widgets::button(ui, room, name, text, &|| name.to_owned(), look).on_hover_text(hint)) {
-            intents.presses = Some(Press::Part(part));
+            intents.presses = Some(Press::Filter(part));
         }
     }
 }

@@ -35,7 +35,7 @@ use crate::render::heat::Heat;
 use crate::render::theme::{self, GAP};
 use crate::scene::Scene;
 use crate::state::SavedState;
-use crate::tasks::Errands;
+use crate::tasks::BackgroundTasks;
 
 /// What the views keep from frame to frame.
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl Views {
         ui: &mut Ui,
         scene: &Scene,
         state: &mut SavedState,
-        errands: &Errands,
+        tasks: &BackgroundTasks,
         intents: &mut Intents,
     ) {
         let whole = ui.max_rect();
@@ -98,7 +98,7 @@ impl Views {
             let beside_list = body.with_max_x(panes.list.left() - GAP);
             self.shows_settings = settings::draw(ui, beside_list, state, self.strip.is_none());
         }
-        notice::draw(ui, whole, errands);
+        notice::draw(ui, whole, tasks);
         if scene.attention.listening.is_some() {
             ui.painter().rect_stroke(whole, 0.0, (3.0, theme::WARNING), egui::StrokeKind::Inside);
         }

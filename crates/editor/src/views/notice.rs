@@ -1,4 +1,4 @@
-//! What the errands have to say: progress, outcomes, and the prompt for a path.
+//! What the background tasks have to say: progress, outcomes, and the prompt for a path.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,38 +6,38 @@ use std::time::Duration;
 use egui::{Align2, Area, Frame, Key, Order, ProgressBar, Rect, RichText, TextEdit, Ui, vec2};
 
 use crate::render::theme;
-use crate::tasks::{Board, Errands, Purpose};
+use crate::tasks::{BackgroundTasks, Purpose, TaskStatus};
 
 const NOTICE_S: f64 = 6.0;
 
-pub fn draw(ui: &Ui, whole: Rect, errands: &Errands) {
-    let mut board = errands.board.lock();
+pub fn draw(ui: &Ui, whole: Rect, tasks: &BackgroundTasks) {
+    let mut task_status = tasks.task_status.lock();
     let now_s = ui.input(|input| input.time);
-    board.notice.take_if(|notice| now_s > *notice.shown_s.get_or_insert(now_s) + NOTICE_S);
-    if board.notice.is_none() && board.reading.is_none() && board.prompt.is_none() {
+    task_status.notice.take_if(|notice| now_s > *notice.shown_s.get_or_insert(now_s) + NOTICE_S);
+    if task_status.notice.is_none() && task_status.reading.is_none() && task_status.prompt.is_none() {
         return;
     }
     let area = Area::new(ui.make_persistent_id("notice")).order(Order::Foreground).pivot(Align2::CENTER_BOTTOM);
-    let area = area.interactable(board.reading.is_some() || board.prompt.is_some());
+    let area = area.interactable(task_status.reading.is_some() || task_status.prompt.is_some());
     let typed = area.fixed_pos(whole.center_bottom() - vec2(0.0, 28.0)).show(ui.ctx(), |ui| {
         ui.set_max_width(whole.width() - 80.0);
-        Frame::popup(ui.style()).fill(theme::BACKGROUND).show(ui, |ui| draw_board(ui, &mut board)).inner
+        Frame::popup(ui.style()).fill(theme::BACKGROUND).show(ui, |ui| draw_board(ui, &mut task_status)).inner
     });
-    if board.notice.is_some() {
+    if task_status.notice.is_some() {
         ui.ctx().request_repaint_after(Duration::from_secs(1));
     }
-    drop(board);
+    drop(task_status);
     if let Some((purpose, path)) = typed.inner {
-        errands.load(purpose, path);
+        tasks.load(purpose, path);
     }
 }
 
 /// Returns a path that has been typed in.
-fn draw_board(ui: &mut Ui, board: &mut Board) -> Option<(Purpose, PathBuf)> {
-    if let Some(notice) = &board.notice {
+fn draw_board(ui: &mut Ui, task_status: &mut TaskStatus) -> Option<(Purpose, PathBuf)> {
+    if let Some(notice) = &task_status.notice {
         ui.label(RichText::new(&notice.text).color(if notice.is_warning { theme::WARNING } else { theme::TEXT }));
     }
-    board.reading.take_if(|reading| {
+    task_status.reading.take_if(|reading| {
         ui.label(format!("Analysing {}: {:.0}%", reading.name, 100.0 * reading.done));
         let row = ui.horizontal(|ui| {
             ui.add(ProgressBar::new(reading.done).desired_width(260.0).desired_height(6.0).fill(theme::ACCENT));
@@ -45,7 +45,7 @@ fn draw_board(ui: &mut Ui, board: &mut Board) -> Option<(Purpose, PathBuf)> {
         });
         row.inner
     });
-    draw_prompt(ui, &mut board.prompt)
+    draw_prompt(ui, &mut task_status.prompt)
 }
 
 fn draw_prompt(ui: &mut Ui, prompt: &mut Option<(Purpose, String)>) -> Option<(Purpose, PathBuf)> {

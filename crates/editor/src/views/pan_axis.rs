@@ -9,7 +9,7 @@ use crate::state::panes::PanRange;
 
 /// The axis runs this much beyond its range, so that a hard-panned source is seen whole.
 const HEADROOM: f32 = 1.06;
-const LEAST_TICK_SPACING: f32 = 52.0;
+const MIN_TICK_SPACING: f32 = 52.0;
 /// Scrolling this far zooms by a factor of two.
 const SCROLL_PER_DOUBLING: f32 = 120.0;
 
@@ -41,13 +41,13 @@ impl PanAxis {
                 KnobScale::Midi => &[1.0, 2.0, 4.0, 8.0, 16.0],
             },
         };
-        let has_room = |step: &f32| readout.angle_deg(*step) * self.points_per_deg >= LEAST_TICK_SPACING;
+        let has_room = |step: &f32| readout.angle_deg(*step) * self.points_per_deg >= MIN_TICK_SPACING;
         let step = steps.iter().copied().find(has_room).unwrap_or(2.0 * steps[steps.len() - 1]);
         let values = (1..(readout.full_scale() / step).ceil() as u16).map(|count| f32::from(count) * step);
         let right_deg = [0.0, HARD_PAN_DEG].into_iter().chain(values.map(|value| readout.angle_deg(value)));
         for angle_deg in right_deg.flat_map(|angle_deg| [angle_deg, -angle_deg]) {
             let is_clear =
-                |other_deg: &f32| (other_deg - angle_deg).abs() * self.points_per_deg >= 0.9 * LEAST_TICK_SPACING;
+                |other_deg: &f32| (other_deg - angle_deg).abs() * self.points_per_deg >= 0.9 * MIN_TICK_SPACING;
             if self.shows(angle_deg) && self.ticks_deg.iter().all(is_clear) {
                 self.ticks_deg.push(angle_deg);
             }

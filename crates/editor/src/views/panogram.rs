@@ -17,7 +17,7 @@ use crate::render::heat::{self, Heat};
 use crate::render::waterfall::{self, Grid};
 use crate::scene::Scene;
 
-const MOST_ROWS: f64 = 200.0;
+const MAX_ROWS: f64 = 200.0;
 /// The record of a moment is drawn as if it were this long.
 const SHORTEST_SPAN_S: f64 = 0.1;
 /// The marked source is followed by a line on each side, this far out, so that its ridge stays clear.
@@ -62,7 +62,7 @@ fn span_s(scene: &Scene) -> f64 {
 
 fn grid(scene: &Scene) -> Grid {
     let finest_s = history::seconds(if scene.is_sharp() { BLOCK_SAMPLES } else { STEP_SAMPLES as u64 });
-    let row_s = finest_s * (span_s(scene) / finest_s / MOST_ROWS).log2().ceil().max(0.0).exp2();
+    let row_s = finest_s * (span_s(scene) / finest_s / MAX_ROWS).log2().ceil().max(0.0).exp2();
     let mut grid = Grid { row_s, top_row: 0, rows: (span_s(scene) / row_s) as usize + 2 };
     // The sharp rows come an update at a time, and the newest stands in until the next is there.
     let newest_sharp = scene.timeline.densities.back().filter(|_| scene.is_sharp());

@@ -19,7 +19,7 @@ pub const INDENT: f32 = 34.0;
 pub const MARGIN: f32 = 10.0;
 const LISTEN_WIDTH: f32 = 48.0;
 /// A name keeps this much room, whatever the notes beside it need.
-pub const LEAST_NAME_WIDTH: f32 = 40.0;
+pub const MIN_NAME_WIDTH: f32 = 40.0;
 /// The spectrum's bars reach this far below its highest.
 const SPECTRUM_RANGE_DB: f32 = 36.0;
 const DIMMED_OPACITY: f32 = 0.55;
@@ -205,7 +205,7 @@ pub fn draw_name(
     }
     for (note, colour) in notes(source, is_gone, scene) {
         let galley = painter.layout_no_wrap(note, theme::tiny(), colour);
-        if room.width() - galley.size().x >= LEAST_NAME_WIDTH {
+        if room.width() - galley.size().x >= MIN_NAME_WIDTH {
             room.set_right(room.right() - galley.size().x - 6.0);
             painter.galley(room.right_center() + vec2(6.0, -0.5 * galley.size().y), galley, colour);
         }

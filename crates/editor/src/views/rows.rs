@@ -1,6 +1,6 @@
 //! The order of the list's rows, which changes as little as it can, and not at all under the pointer.
 
-use panogram_analysis::layout::track::Track;
+use panogram_analysis::layout::track::LinkedTrack;
 use panogram_analysis::{Source, WidePart};
 
 /// Two sources change places only once they are this far out of order.
@@ -13,7 +13,7 @@ pub enum Subject {
     Wide(usize, WidePart),
     TracksHeading,
     /// With its place among the tracks.
-    Track(usize, Track),
+    LinkedTrack(usize, LinkedTrack),
 }
 
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl Subject {
             Self::Source(_) => (0, 0),
             Self::Wide(index, _) => (1, index),
             Self::TracksHeading => (2, 0),
-            Self::Track(index, _) => (3, index),
+            Self::LinkedTrack(index, _) => (3, index),
         }
     }
 

@@ -17,7 +17,7 @@ use crate::state::SavedState;
 use crate::tasks::Purpose;
 
 const CONTROLS_WIDTH: f32 = 170.0;
-const MOST_COLUMNS: usize = 600;
+const MAX_COLUMNS: usize = 600;
 const BINS_PER_ROW: usize = 3;
 
 pub struct Strip {
@@ -124,7 +124,7 @@ impl Strip {
 
 /// Time runs to the right, with the left channel on top as in a DAW's waveform.
 fn picture(song: &Song) -> ColorImage {
-    let columns = song.densities.len().clamp(1, MOST_COLUMNS);
+    let columns = song.densities.len().clamp(1, MAX_COLUMNS);
     let grid = Grid { row_s: (song.duration_s / columns as f64).max(1e-3), top_row: columns as i64 - 1, rows: columns };
     let levels = waterfall::over_time(grid, song.densities.iter().rev().map(|row| (row.time_s, &row.values[..])), true);
     let rows = ANGLE_BINS.div_ceil(BINS_PER_ROW);

@@ -30,7 +30,7 @@ fn height_of(subject: &Subject) -> f32 {
     match subject {
         Subject::Source(_) | Subject::Wide(..) => row::HEIGHT,
         Subject::TracksHeading => track_row::HEADING_HEIGHT,
-        Subject::Track(..) => track_row::HEIGHT,
+        Subject::LinkedTrack(..) => track_row::HEIGHT,
     }
 }
 
@@ -38,7 +38,7 @@ fn subjects(scene: &Scene) -> impl Iterator<Item = Subject> {
     let wide_parts = scene.layout.into_iter().flat_map(|layout| &layout.wide_parts).enumerate();
     let sources = scene.sources.iter().map(|&source| Subject::Source(source.clone()));
     let heading = scene.tracks.first().map(|_| Subject::TracksHeading);
-    let tracks = scene.tracks.iter().enumerate().map(|(index, track)| Subject::Track(index, track.clone()));
+    let tracks = scene.tracks.iter().enumerate().map(|(index, track)| Subject::LinkedTrack(index, track.clone()));
     sources.chain(wide_parts.map(|(index, part)| Subject::Wide(index, part.clone()))).chain(heading).chain(tracks)
 }
 
@@ -67,7 +67,9 @@ impl List {
                     }
                     Subject::Wide(index, part) => row::draw_wide(ui, rect, *index, part, *is_gone, scene, intents),
                     Subject::TracksHeading => track_row::draw_heading(ui, rect),
-                    Subject::Track(index, track) => track_row::draw(ui, rect, *index, track, *is_gone, scene, intents),
+                    Subject::LinkedTrack(index, track) => {
+                        track_row::draw(ui, rect, *index, track, *is_gone, scene, intents)
+                    }
                 }
             }
         });

@@ -6,7 +6,7 @@ use super::plot::Plot;
 use crate::render::theme;
 use crate::scene::Scene;
 
-const LEAST_SPACING: f32 = 30.0;
+const MIN_SPACING: f32 = 30.0;
 /// Across a seek, two labels may be this near.
 const LABEL_HEIGHT: f32 = 14.0;
 const STEPS_BARS: [f64; 6] = [1.0, 2.0, 4.0, 8.0, 16.0, 64.0];
@@ -40,7 +40,7 @@ impl TimeAxis {
 
     /// Ticks fall on round values of the host's time or bars, between one seek and the next.
     pub fn draw_ticks(&self, ui: &Ui, plot: &Plot, scene: &Scene) {
-        let least_s = self.span_s * f64::from(LEAST_SPACING / self.y_range.span());
+        let min_s = self.span_s * f64::from(MIN_SPACING / self.y_range.span());
         let mut end_s = self.newest_s;
         let mut last_y = f32::MIN;
         for clock in scene.timeline.clocks.iter().rev().filter(|clock| clock.time_s <= self.newest_s) {
@@ -49,10 +49,10 @@ impl TimeAxis {
                 Some((bar, bars)) => (bar, bars.bars_per_s.into(), &STEPS_BARS),
                 None => (clock.host_s(end_s).unwrap_or(end_s - scene.timeline.span_s()[1]), 1.0, &STEPS_S),
             };
-            let step = steps.iter().copied().find(|step| step / per_s >= least_s).unwrap_or((least_s * per_s).ceil());
-            let most_ticks = (self.y_range.span() / LEAST_SPACING) as u16 + 1;
+            let step = steps.iter().copied().find(|step| step / per_s >= min_s).unwrap_or((min_s * per_s).ceil());
+            let max_ticks = (self.y_range.span() / MIN_SPACING) as u16 + 1;
             let ticks_s =
-                (0..most_ticks).map(|index| end_s - (value.rem_euclid(step) + f64::from(index) * step) / per_s);
+                (0..max_ticks).map(|index| end_s - (value.rem_euclid(step) + f64::from(index) * step) / per_s);
             for time_s in ticks_s.take_while(|&time_s| time_s >= clock.time_s.max(self.oldest_s())) {
                 if self.y(time_s) > last_y + LABEL_HEIGHT {
                     last_y = self.y(time_s);

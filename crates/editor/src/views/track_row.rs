@@ -1,10 +1,10 @@
 //! A linked track's row in the list: one line, with its place or why it has none.
 
 use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
-use panogram_analysis::layout::track::Track;
+use panogram_analysis::layout::track::LinkedTrack;
 use panogram_report::{readout, tracks};
 
-use super::row::{self, INDENT, LEAST_NAME_WIDTH, MARGIN};
+use super::row::{self, INDENT, MARGIN, MIN_NAME_WIDTH};
 use crate::intents::Intents;
 use crate::render::{theme, widgets};
 use crate::scene::Scene;
@@ -28,8 +28,8 @@ pub fn draw_heading(ui: &Ui, rect: Rect) {
 }
 
 /// What is unusual about it, each with its colour.
-fn notes(track: &Track, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> {
-    let place = track.standing.place();
+fn notes(track: &LinkedTrack, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> {
+    let place = track.status.place();
     let brief = if is_gone { "gone" } else { tracks::remark(track).brief };
     let notes = [
         ((!brief.is_empty()).then(|| brief.to_owned()), if track.is_masked() { theme::TEXT } else { theme::DIM }),
@@ -39,21 +39,27 @@ fn notes(track: &Track, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> 
     notes.into_iter().filter_map(|(text, colour)| Some((text?, colour))).collect()
 }
 
-fn summary(track: &Track, is_gone: bool, scene: &Scene) -> String {
-    let at = track.standing.place().map(|place| format!(" at {}", scene.readout.position(place.angle_deg)));
+fn summary(track: &LinkedTrack, is_gone: bool, scene: &Scene) -> String {
+    let at = track.status.place().map(|place| format!(" at {}", scene.readout.position(place.angle_deg)));
     let opening = format!("Track {}{}", track.label.name, at.unwrap_or_default());
     notes(track, is_gone, scene).iter().fold(opening, |text, (note, _)| format!("{text}, {note}"))
 }
 
-fn explanation(track: &Track, scene: &Scene) -> String {
-    let width = track
-        .standing
-        .place()
-        .map(|place| format!(", width {}", scene.readout.width(place.angle_deg, place.width_deg)));
+fn explanation(track: &LinkedTrack, scene: &Scene) -> String {
+    let width =
+        track.status.place().map(|place| format!(", width {}", scene.readout.width(place.angle_deg, place.width_deg)));
     format!("{}{}\n{}", summary(track, false, scene), width.unwrap_or_default(), tracks::remark(track).explanation)
 }
 
-pub fn draw(ui: &Ui, rect: Rect, index: usize, track: &Track, is_gone: bool, scene: &Scene, intents: &mut Intents) {
+pub fn draw(
+    ui: &Ui,
+    rect: Rect,
+    index: usize,
+    track: &LinkedTrack,
+    is_gone: bool,
+    scene: &Scene,
+    intents: &mut Intents,
+) {
     let response = ui.interact(rect, ui.make_persistent_id(("track", index)), Sense::CLICK);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::ListItem, true, summary(track, is_gone, scene)));
     let is_hovered = ui.rect_contains_pointer(rect);
@@ -79,7 +85,7 @@ pub fn draw(ui: &Ui, rect: Rect, index: usize, track: &Track, is_gone: bool, sce
     );
 
     let mut right = rect.right() - MARGIN;
-    if let Some(place) = track.standing.place() {
+    if let Some(place) = track.status.place() {
         let position = scene.readout.position(place.angle_deg);
         theme::label(&painter, pos2(right, y), Align2::RIGHT_CENTER, position, theme::strong(12.5), theme::TEXT);
         let at = pos2(right - POSITION_WIDTH, y);
@@ -90,12 +96,12 @@ pub fn draw(ui: &Ui, rect: Rect, index: usize, track: &Track, is_gone: bool, sce
     let left = rect.left() + INDENT;
     for (note, colour) in notes(track, is_gone, scene) {
         let galley = painter.layout_no_wrap(note, theme::tiny(), colour);
-        if right - galley.size().x - left >= LEAST_NAME_WIDTH {
+        if right - galley.size().x - left >= MIN_NAME_WIDTH {
             right -= galley.size().x + 6.0;
             painter.galley(pos2(right + 6.0, y - 0.5 * galley.size().y), galley, colour);
         }
     }
-    let ink = if track.standing.place().is_some() { theme::TEXT } else { theme::DIM };
+    let ink = if track.status.place().is_some() { theme::TEXT } else { theme::DIM };
     let name = widgets::shortened(&painter, track.label.name.clone(), theme::body(), ink, right - left);
     painter.galley(pos2(left, y - 0.5 * name.size().y), name, ink);
 }

@@ -32,7 +32,7 @@ pub fn produced(seed: u64) -> Stereo {
 }
 
 /// Twelve sustained parts in a hall, each at other distances from two spaced microphones. That fills
-/// every block with regions, and suggests long delays and moving sources without end.
+/// every block with patches, and suggests long delays and moving sources without end.
 fn orchestra() -> Stereo {
     let mut rng = Rng::with_seed(1);
     let mut mix = vec![[0.0; 2]; SONG_S as usize * RATE_HZ];

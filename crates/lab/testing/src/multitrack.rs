@@ -12,16 +12,16 @@ const LEVEL_STEP_S: f32 = 0.1;
 const PLAYING_SHARE: f32 = 0.01;
 const FADERS_DB: Range<f32> = -6.0..0.0;
 /// With the centre, that makes seven positions.
-const MOST_SIDES: usize = 6;
+const MAX_SIDES: usize = 6;
 
 /// One mono track at 48 kHz.
 #[derive(Clone, PartialEq)]
-pub struct Track {
+pub struct SongTrack {
     pub name: String,
     pub samples: Vec<f32>,
 }
 
-impl Track {
+impl SongTrack {
     /// A track with a mean square of 1 while it plays.
     pub fn levelled(name: &str, mut audio: Vec<f32>) -> Self {
         let power = |step: &[f32]| energy(step) / step.len() as f32;
@@ -37,15 +37,15 @@ impl Track {
     /// `seconds` from a random start, looped if need be, with a peak of 1 as in the papers. A
     /// start is passed over if the excerpt would be more than 6 dB under the whole track's level.
     pub fn looped(&self, seconds: f32, rng: &mut Rng) -> Vec<f32> {
-        const LEAST_POWER_RATIO: f32 = 0.25;
+        const MIN_POWER_RATIO: f32 = 0.25;
         const ATTEMPTS: usize = 50;
         let length = samples(seconds);
-        let least_energy = LEAST_POWER_RATIO * energy(&self.samples) * length as f32 / self.samples.len() as f32;
+        let min_energy = MIN_POWER_RATIO * energy(&self.samples) * length as f32 / self.samples.len() as f32;
         let mut excerpt = Vec::new();
         for _ in 0..ATTEMPTS {
             let start = rng.usize(..self.samples.len().max(1));
             excerpt = self.samples.iter().cycle().skip(start).take(length).copied().collect();
-            if energy(&excerpt) > least_energy {
+            if energy(&excerpt) > min_energy {
                 break;
             }
         }
@@ -59,8 +59,8 @@ impl Track {
 #[derive(Clone, PartialEq)]
 pub struct Multitrack {
     /// The tracks that are mixed to the centre, where they make one position.
-    pub centre: Vec<Track>,
-    pub sides: Vec<Track>,
+    pub centre: Vec<SongTrack>,
+    pub sides: Vec<SongTrack>,
 }
 
 /// Mono signals of one length, with their faders set.
@@ -77,10 +77,10 @@ impl Multitrack {
         let longest = self.centre.iter().chain(&self.sides).map(|track| track.samples.len()).max().unwrap_or(0);
         let length = samples(seconds).min(longest);
         let start = rng.usize(..=longest - length);
-        let mut chosen: Vec<&Track> = self.sides.iter().collect();
+        let mut chosen: Vec<&SongTrack> = self.sides.iter().collect();
         rng.shuffle(&mut chosen);
-        chosen.truncate(MOST_SIDES);
-        let mut stem_of = |tracks: &[&Track]| {
+        chosen.truncate(MAX_SIDES);
+        let mut stem_of = |tracks: &[&SongTrack]| {
             let mut stem = vec![0.0; length];
             for track in tracks {
                 add(&mut stem, track.samples.get(start..).unwrap_or_default(), gain(uniform(FADERS_DB, rng)));
@@ -98,14 +98,14 @@ impl Multitrack {
 mod tests {
     use super::*;
 
-    fn plays_then_rests() -> Track {
-        Track::levelled("part", [vec![0.25; 4800], vec![0.0; 48_000]].concat())
+    fn plays_then_rests() -> SongTrack {
+        SongTrack::levelled("part", [vec![0.25; 4800], vec![0.0; 48_000]].concat())
     }
 
     #[test]
     fn rests_do_not_count_toward_a_tracks_level() {
         assert!((plays_then_rests().samples[0] - 1.0).abs() < 1e-4);
-        assert_eq!(Track::levelled("silent", vec![0.0; 9]).samples, [0.0; 9]);
+        assert_eq!(SongTrack::levelled("silent", vec![0.0; 9]).samples, [0.0; 9]);
     }
 
     #[test]
@@ -117,7 +117,8 @@ mod tests {
 
     #[test]
     fn an_excerpt_pads_short_tracks_and_takes_six_sides_at_most() {
-        let song = Multitrack { centre: vec![plays_then_rests()], sides: vec![Track::levelled("short", vec![1.0]); 9] };
+        let song =
+            Multitrack { centre: vec![plays_then_rests()], sides: vec![SongTrack::levelled("short", vec![1.0]); 9] };
         let stems = song.excerpt(20.0, &mut Rng::with_seed(1));
         assert_eq!(stems.sides.len(), 6);
         for stem in stems.sides.iter().chain([&stems.centre]) {

@@ -77,31 +77,31 @@ fn assert_spans(finding: &Finding, start_s: f64, end_s: f64) {
 
 #[test]
 fn a_healthy_mix_has_no_finding() {
-    assert_eq!(findings(&survey(&HEALTHY)), []);
+    assert_eq!(findings(&analyze_whole(&HEALTHY)), []);
     assert!(follow(&HEALTHY, Settings::default()).iter().all(|layout| findings(&layout).is_empty()));
 }
 
 #[test]
 fn an_inverted_range_is_named_with_its_loss() {
-    for (range_hz, least_loss_db) in [(0.0..112.0, 15.0), (700.0..2240.0, 6.0), (4470.0..22_400.0, 6.0)] {
+    for (range_hz, min_loss_db) in [(0.0..112.0, 15.0), (700.0..2240.0, 6.0), (4470.0..22_400.0, 6.0)] {
         let mix = with_right_filtered(&HEALTHY, |hz| if range_hz.contains(&hz) { -1.0 } else { 1.0 }.into());
-        let finding = only(&survey(&mix), MonoCancellation);
+        let finding = only(&analyze_whole(&mix), MonoCancellation);
         assert!((finding.high_hz.unwrap() / range_hz.end - 1.0).abs() < 0.05, "{finding:?}");
         assert!((finding.low_hz.unwrap() - range_hz.start).abs() < 40.0, "{finding:?}");
-        assert!(finding.loss_db.unwrap() > least_loss_db, "{finding:?}");
+        assert!(finding.loss_db.unwrap() > min_loss_db, "{finding:?}");
         assert_spans(&finding, 0.0, 12.0);
     }
 }
 
 #[test]
 fn a_shift_of_phase_cancels_but_is_neither_inverted_nor_late() {
-    only(&survey(&with_right_filtered(&HEALTHY, |_| Complex32::cis(0.75 * PI))), MonoCancellation);
+    only(&analyze_whole(&with_right_filtered(&HEALTHY, |_| Complex32::cis(0.75 * PI))), MonoCancellation);
 }
 
 #[test]
 fn an_inverted_channel_is_one_finding_with_its_times() {
     for seconds in [0..12, 4..8, 7..12] {
-        let finding = only(&survey(&with_gains(&HEALTHY, [1.0, -1.0], seconds.clone())), ChannelInverted);
+        let finding = only(&analyze_whole(&with_gains(&HEALTHY, [1.0, -1.0], seconds.clone())), ChannelInverted);
         assert_spans(&finding, seconds.start as f64, seconds.end as f64);
         assert_eq!(finding.source_id, None);
     }
@@ -111,7 +111,7 @@ fn an_inverted_channel_is_one_finding_with_its_times() {
 fn a_late_channel_is_measured_to_the_sample() {
     for (samples, sample_rate_hz) in [(-1, RATE_HZ), (1, 96_000.0), (3, 44_100.0), (-577, RATE_HZ), (4800, RATE_HZ)] {
         let mix = with_offset(&HEALTHY[..6 * SECOND], samples);
-        let finding = only(&survey_with(&mix, sample_rate_hz, Settings::default()), ChannelOffset);
+        let finding = only(&analyze_whole_with(&mix, sample_rate_hz, Settings::default()), ChannelOffset);
         assert!((finding.offset_ms.unwrap() * sample_rate_hz / 1000.0 - samples as f32).abs() < 0.2, "{finding:?}");
         let words =
             format!("{} channel is late by {} sample", if samples < 0 { "right" } else { "left" }, samples.abs());
@@ -122,10 +122,13 @@ fn a_late_channel_is_measured_to_the_sample() {
 #[test]
 fn two_causes_are_two_findings_with_the_worse_first() {
     assert_eq!(
-        kinds(&survey(&with_gains(&with_offset(&HEALTHY, 90), [1.0, -1.0], 0..12))),
+        kinds(&analyze_whole(&with_gains(&with_offset(&HEALTHY, 90), [1.0, -1.0], 0..12))),
         [ChannelInverted, ChannelOffset]
     );
-    assert_eq!(kinds(&survey(&with_gains(&with_offset(&HEALTHY, 90), [1.0, 0.5], 0..12))), [ChannelOffset, Lopsided]);
+    assert_eq!(
+        kinds(&analyze_whole(&with_gains(&with_offset(&HEALTHY, 90), [1.0, 0.5], 0..12))),
+        [ChannelOffset, Lopsided]
+    );
 }
 
 #[test]
@@ -135,7 +138,7 @@ fn a_loud_sources_fault_is_not_the_channels() {
     for (place, kind) in [(inverted, InvertedPolarity), (delayed, MonoLoss)] {
         let mut mix = pluck_mix(4, &panned([-15.0]), 8.0, RATE_HZ);
         place.add(&plucks(5, 8.0, RATE_HZ).iter().map(|sample| 2.5 * sample).collect::<Vec<_>>(), RATE_HZ, &mut mix);
-        assert_eq!(only(&survey(&mix), kind).source_id, Some(2));
+        assert_eq!(only(&analyze_whole(&mix), kind).source_id, Some(2));
     }
 }
 
@@ -145,18 +148,18 @@ fn a_source_that_dominates_only_for_a_while_is_still_the_cause() {
     let mut part = plucks(5, 12.0, RATE_HZ);
     part[SECOND..7 * SECOND].iter_mut().for_each(|sample| *sample *= 4.0);
     Placement { inverted: true, ..Placement::panned(5.0) }.add(&part, RATE_HZ, &mut mix);
-    let findings = findings(&survey(&mix));
+    let findings = findings(&analyze_whole(&mix));
     assert!(findings.len() == 1 && findings[0].source_id == Some(2), "{findings:?}");
 }
 
 #[test]
 fn a_dead_channel_is_the_only_finding() {
-    let silent = only(&survey(&with_gains(&HEALTHY, [0.0, 1.0], 0..12)), DeadChannel);
+    let silent = only(&analyze_whole(&with_gains(&HEALTHY, [0.0, 1.0], 0..12)), DeadChannel);
     assert_eq!(silent.message, "The left channel is silent.");
     let mut rng = Rng::with_seed(6);
     let dithered: Stereo = HEALTHY.iter().map(|frame| [frame[0], (rng.f32() - rng.f32()) / 32_768.0]).collect();
-    assert_eq!(only(&survey(&dithered), DeadChannel).message, "The right channel is all but silent, at -98 dB.");
-    assert_spans(&only(&survey(&with_gains(&HEALTHY, [1.0, 0.0], 5..10)), DeadChannel), 5.0, 10.0);
+    assert_eq!(only(&analyze_whole(&dithered), DeadChannel).message, "The right channel is all but silent, at -98 dB.");
+    assert_spans(&only(&analyze_whole(&with_gains(&HEALTHY, [1.0, 0.0], 5..10)), DeadChannel), 5.0, 10.0);
 }
 
 #[test]
@@ -166,15 +169,15 @@ fn sides_that_take_turns_are_not_dead() {
             0 => [left, 0.0],
             _ => [0.0, right],
         };
-        assert_eq!(findings(&survey(&HEALTHY.iter().enumerate().map(turn).collect::<Stereo>())), []);
+        assert_eq!(findings(&analyze_whole(&HEALTHY.iter().enumerate().map(turn).collect::<Stereo>())), []);
     }
 }
 
 #[test]
 fn mid_and_side_are_told_from_a_wrong_gain() {
     let encoded: Stereo = HEALTHY.iter().map(|[left, right]| [0.5 * (left + right), 0.5 * (left - right)]).collect();
-    only(&survey(&encoded), MidSide);
-    let lopsided = only(&survey(&with_gains(&HEALTHY, [1.0, 0.5], 0..12)), Lopsided);
+    only(&analyze_whole(&encoded), MidSide);
+    let lopsided = only(&analyze_whole(&with_gains(&HEALTHY, [1.0, 0.5], 0..12)), Lopsided);
     assert!(lopsided.message.contains("louder on the left"), "{lopsided:?}");
 }
 
@@ -185,7 +188,7 @@ fn a_steady_tone_is_never_a_late_channel() {
     {
         let angle_rad = |index: usize| TAU * (index % SECOND) as f32 * frequency_hz / RATE_HZ;
         let frame = |index: usize| [0.2 * angle_rad(index).sin(), 0.2 * (angle_rad(index) + phase_rad).sin()];
-        let mut found = kinds(&survey(&(0..3 * SECOND).map(frame).collect::<Stereo>()));
+        let mut found = kinds(&analyze_whole(&(0..3 * SECOND).map(frame).collect::<Stereo>()));
         // As a source, a tone may be delayed or inverted: nothing tells which.
         found.retain(|kind| ![MonoLoss, InvertedPolarity].contains(kind));
         assert_eq!(found, expected, "{frequency_hz} Hz");
@@ -200,7 +203,7 @@ fn a_solo_intro_is_no_fault() {
             plucks(7, 8.0, RATE_HZ).iter().zip(bass(8)).map(|(high, low)| 2.0 * (high + low)).collect();
         Placement::panned(angle_deg).add(&solo, RATE_HZ, &mut song);
         song.extend(HEALTHY.iter().cycle().take(14 * SECOND));
-        assert_eq!(findings(&survey(&song)), []);
+        assert_eq!(findings(&analyze_whole(&song)), []);
         // Until the other side first sounds, nothing tells a hard pan from a dead channel.
         let judged_from_s = if angle_deg == -45.0 { 9.5 } else { 0.0 };
         let mut layouts = follow(&song, Settings::default()).into_iter().filter(|layout| layout.time_s > judged_from_s);

@@ -29,7 +29,7 @@ static SOURCES: LazyLock<[Vec<Vec<Source>>; 3]> = LazyLock::new(|| {
     [0.0, 0.5, 1.0].map(|sensitivity| {
         let mut settings = Settings::default();
         settings.sensitivity = sensitivity;
-        MIXES.iter().map(|mix| survey_with(&mix.audio, RATE_HZ, settings).sources).collect()
+        MIXES.iter().map(|mix| analyze_whole_with(&mix.audio, RATE_HZ, settings).sources).collect()
     })
 });
 

@@ -138,7 +138,7 @@ fn treble_whose_level_ratio_jitters_is_not_a_moving_source() {
 
 #[test]
 fn a_whole_recording_reports_a_sweep_as_one_moving_source() {
-    let layout = survey(&automated(20.0, |time_s| 10.0 + 1.5 * time_s));
+    let layout = analyze_whole(&automated(20.0, |time_s| 10.0 + 1.5 * time_s));
     let moving: Vec<&Source> = layout.sources.iter().filter(|source| source.moving).collect();
     assert_eq!((layout.sources.len(), moving.len()), (3, 1), "{layout:#?}");
     assert!((moving[0].angle_deg - 25.0).abs() < 3.0 && (moving[0].width_deg - 15.0).abs() < 3.0, "{moving:?}");

@@ -13,7 +13,7 @@ mod song;
 mod suites;
 mod wide;
 
-use panogram_analysis::{Analyzer, Event, Layout, Settings, Source, Survey};
+use panogram_analysis::{Analyzer, Event, Layout, OfflineAnalyzer, Settings, Source};
 use panogram_testing::Placement;
 
 const RATE_HZ: f32 = 48_000.0;
@@ -22,14 +22,14 @@ fn panned<const N: usize>(angles_deg: [f32; N]) -> [Placement; N] {
     angles_deg.map(Placement::panned)
 }
 
-fn survey_with(frames: &[[f32; 2]], sample_rate_hz: f32, settings: Settings) -> Layout {
-    let mut survey = Survey::new(sample_rate_hz.into(), settings).unwrap();
-    survey.push(frames);
-    survey.finish()
+fn analyze_whole_with(frames: &[[f32; 2]], sample_rate_hz: f32, settings: Settings) -> Layout {
+    let mut offline = OfflineAnalyzer::new(sample_rate_hz.into(), settings).unwrap();
+    offline.push(frames);
+    offline.finish()
 }
 
-fn survey(frames: &[[f32; 2]]) -> Layout {
-    survey_with(frames, RATE_HZ, Settings::default())
+fn analyze_whole(frames: &[[f32; 2]]) -> Layout {
+    analyze_whole_with(frames, RATE_HZ, Settings::default())
 }
 
 fn follow(frames: &[[f32; 2]], settings: Settings) -> Vec<Layout> {

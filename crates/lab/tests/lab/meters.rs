@@ -104,7 +104,7 @@ proptest! {
         settings.method = method;
         settings.min_hz = min_hz;
         settings.max_hz = 2.0 * min_hz;
-        Direct::of(&frames).assert_matches(&survey_with(&frames, sample_rate_hz, settings));
+        Direct::of(&frames).assert_matches(&analyze_whole_with(&frames, sample_rate_hz, settings));
     }
 
     #[test]
@@ -114,7 +114,7 @@ proptest! {
         let length = rng.usize(2000..6000);
         let mut frames = vec![[0.0; 2]; start + length + rest];
         frames[start..start + length].fill_with(|| [normal(&mut rng), 0.5 * normal(&mut rng)]);
-        let layout = survey_with(&frames, sample_rate_hz, Settings::default());
+        let layout = analyze_whole_with(&frames, sample_rate_hz, Settings::default());
         let power: f32 = layout.bands.iter().map(|band| 10f32.powf(band.level_db / 10.0)).sum();
         prop_assert!((10.0 * power.log10() - layout.meters.level_db).abs() < 0.05);
     }
@@ -145,7 +145,7 @@ fn each_band_reads_its_own_tone_at_any_rate() {
         for (frequency_hz, place) in [(40.0, Placement::panned(-20.0)), (63.0, inverted), (1000.0, quarter_turn)] {
             place.add(&tone(frequency_hz, 3.0, sample_rate_hz), sample_rate_hz, &mut frames);
         }
-        let layout = survey_with(&frames, sample_rate_hz, Settings::default());
+        let layout = analyze_whole_with(&frames, sample_rate_hz, Settings::default());
         assert_eq!(layout.bands.len(), band_count);
         for (centre_hz, balance_db, correlation, mono_loss_db) in
             [(40.0, -6.63, 1.0, 0.54), (63.0, 6.63, -1.0, 9.32), (1000.0, 0.0, 0.0, 3.01)]
@@ -185,7 +185,7 @@ fn a_short_loud_part_has_its_true_share() {
     let mut frames = vec![[0.0; 2]; quiet.len()];
     Placement::panned(-25.0).add(&quiet, RATE_HZ, &mut frames);
     Placement::panned(30.0).add(&loud, RATE_HZ, &mut frames[10 * RATE_HZ as usize..]);
-    let layout = survey(&frames);
+    let layout = analyze_whole(&frames);
     Direct::of(&frames).assert_matches(&layout);
     assert_exactly(&layout, &panned([-25.0, 30.0]));
     let quiet_share = energy(&quiet) / (energy(&quiet) + energy(&loud));
@@ -197,7 +197,7 @@ fn a_short_loud_part_has_its_true_share() {
 #[test]
 fn dc_alone_is_silence_at_any_rate() {
     for sample_rate_hz in [22_050.0, 48_000.0] {
-        let layout = survey_with(&vec![[0.1, 0.02]; 70_001], sample_rate_hz, Settings::default());
+        let layout = analyze_whole_with(&vec![[0.1, 0.02]; 70_001], sample_rate_hz, Settings::default());
         assert_eq!((layout.meters.level_db, layout.meters.balance_db, layout.meters.correlation), (-200.0, 0.0, 0.0));
         assert!(layout.bands.iter().all(|band| band.level_db == -200.0) && findings(&layout).is_empty());
     }

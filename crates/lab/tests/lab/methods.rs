@@ -16,7 +16,7 @@ fn every_method_and_segmentation_finds_a_plain_mix() {
     for method in [Method::Default, Method::Icassp2018, Method::Thesis2017, Method::Laplacian] {
         for segmentation in [Segmentation::Optimal, Segmentation::Uniform, Segmentation::CalinskiHarabasz] {
             println!("{method:?} {segmentation:?}");
-            let layout = survey_with(&mix, RATE_HZ, settings(method, segmentation));
+            let layout = analyze_whole_with(&mix, RATE_HZ, settings(method, segmentation));
             if method == Method::Default {
                 assert_exactly(&layout, &places);
             }
@@ -40,7 +40,7 @@ fn optimal_boundaries_follow_note_changes() {
         let (mut changes, mut hits, mut boundaries) = (0, 0, 0);
         for seed in 0..5 {
             let mix = NoteMix::random(seed, 2, 15.0, 0.3, RATE_HZ);
-            let found = survey_with(&mix.audio, RATE_HZ, settings(method, Segmentation::Optimal)).boundaries_s;
+            let found = analyze_whole_with(&mix.audio, RATE_HZ, settings(method, Segmentation::Optimal)).boundaries_s;
             hits += mix
                 .changes_s
                 .iter()
@@ -60,7 +60,7 @@ fn optimal_boundaries_follow_note_changes() {
 fn only_the_thesis_tilts_its_ellipses() {
     let mix = pluck_mix(2, &panned([-20.0, 15.0]), 4.0, RATE_HZ);
     let is_tilted = |method| {
-        survey_with(&mix, RATE_HZ, settings(method, Segmentation::Uniform))
+        analyze_whole_with(&mix, RATE_HZ, settings(method, Segmentation::Uniform))
             .sources
             .iter()
             .any(|source| source.tilt != 0.0)
@@ -73,7 +73,7 @@ fn the_laplacian_method_takes_a_count() {
     let mut settings = settings(Method::Laplacian, Segmentation::Optimal);
     settings.source_count = Some(2);
     assert_eq!(
-        survey_with(&pluck_mix(3, &panned([-30.0, 0.0, 30.0]), 4.0, RATE_HZ), RATE_HZ, settings).sources.len(),
+        analyze_whole_with(&pluck_mix(3, &panned([-30.0, 0.0, 30.0]), 4.0, RATE_HZ), RATE_HZ, settings).sources.len(),
         2
     );
 }

@@ -41,14 +41,14 @@ proptest! {
     fn mono_is_exactly_one_source_in_the_centre(seed: u64, level_db in -60.0f32..20.0) {
         let gain = 10f32.powf(level_db / 20.0);
         let mix: Vec<[f32; 2]> = plucks(seed, 2.0, RATE_HZ).iter().map(|sample| [gain * sample; 2]).collect();
-        assert_exactly(&survey(&mix), &panned([0.0]));
+        assert_exactly(&analyze_whole(&mix), &panned([0.0]));
         assert_exactly(follow(&mix, Settings::default()).last().unwrap(), &panned([0.0]));
     }
 
     #[test]
     fn silence_has_no_source(frames in 0..100_000usize, offset in -1.0f32..1.0, has_offset: bool) {
         let mix = vec![[offset * f32::from(has_offset); 2]; frames];
-        assert_exactly(&survey(&mix), &[]);
+        assert_exactly(&analyze_whole(&mix), &[]);
         prop_assert!(follow(&mix, Settings::default()).iter().all(|layout| layout.sources.is_empty()));
     }
 
@@ -56,8 +56,8 @@ proptest! {
     fn swapping_the_channels_mirrors_the_result(seed: u64) {
         let mix = random_mix(seed);
         let swapped: Vec<[f32; 2]> = mix.iter().map(|&[left, right]| [right, left]).collect();
-        let plain = survey(&mix).sources;
-        let mirrored = survey(&swapped).sources;
+        let plain = analyze_whole(&mix).sources;
+        let mirrored = analyze_whole(&swapped).sources;
         prop_assert!(!plain.is_empty() && plain.len() == mirrored.len());
         for (plain, mirrored) in plain.iter().zip(mirrored.iter().rev()) {
             prop_assert!((plain.angle_deg + mirrored.angle_deg).abs() < 0.02);
@@ -69,8 +69,8 @@ proptest! {
     fn forty_decibels_less_changes_nothing(seed: u64) {
         let mix = random_mix(seed);
         let quiet: Vec<[f32; 2]> = mix.iter().map(|frame| frame.map(|sample| 0.01 * sample)).collect();
-        let loud = survey(&mix).sources;
-        let quiet = survey(&quiet).sources;
+        let loud = analyze_whole(&mix).sources;
+        let quiet = analyze_whole(&quiet).sources;
         prop_assert!(!loud.is_empty() && loud.len() == quiet.len());
         for (loud, quiet) in loud.iter().zip(&quiet) {
             prop_assert!((loud.angle_deg - quiet.angle_deg).abs() < 0.02 && (loud.level_share - quiet.level_share).abs() < 0.002);
@@ -106,6 +106,6 @@ proptest! {
         let whole = events(&[]);
         assert!(whole.iter().all(is_finite), "{:?}", whole.iter().find(|event| !is_finite(event)));
         assert!(whole == events(&blocks));
-        assert!(is_finite(&survey_with(audio, sample_rate_hz, settings)));
+        assert!(is_finite(&analyze_whole_with(audio, sample_rate_hz, settings)));
     }
 }

@@ -43,10 +43,10 @@ fn the_wiener_filter_beats_the_hard_mask() {
 
 #[test]
 fn delay_or_polarity_alone_is_enough_to_separate_by() {
-    for (delay_ms, inverted, least_db) in [(0.5, false, 15.0), (0.0, true, 25.0), (12.0, false, 7.0)] {
+    for (delay_ms, inverted, min_db) in [(0.5, false, 15.0), (0.0, true, 25.0), (12.0, false, 7.0)] {
         let sdr_db =
             worst_sdr_db(&[Placement::panned(5.0), Placement { angle_deg: 5.0, delay_ms, inverted }], MaskKind::Wiener);
-        assert!(sdr_db > least_db, "{delay_ms} ms: {sdr_db}");
+        assert!(sdr_db > min_db, "{delay_ms} ms: {sdr_db}");
     }
 }
 

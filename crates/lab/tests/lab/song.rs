@@ -97,7 +97,7 @@ fn what_is_left_after_a_fade_is_no_source_at_any_level() {
     mix.extend((0..samples(20.0)).map(hiss));
     for gain in [1.0, 1e-3] {
         let mix = scaled(mix.clone(), gain);
-        assert_exactly(&survey(&mix), &places);
+        assert_exactly(&analyze_whole(&mix), &places);
         let last = follow(&mix, Settings::default()).pop().unwrap();
         assert_eq!((last.sources.len(), last.resting.len()), (0, 3), "{last:?}");
     }
@@ -109,7 +109,7 @@ fn hiss_before_the_music_is_forgotten_once_the_music_is_heard() {
     let mut mix: Vec<[f32; 2]> = (0..samples(5.0)).map(|_| [1e-5 * normal(&mut rng), 0.0]).collect();
     let places = panned([-25.0, 10.0]);
     mix.extend(pluck_mix(5, &places, 10.0, RATE_HZ));
-    assert_exactly(&survey(&mix), &places);
+    assert_exactly(&analyze_whole(&mix), &places);
     let last = follow(&mix, Settings::default()).pop().unwrap();
     assert_eq!((last.sources.len(), last.resting.len()), (2, 0), "{last:?}");
 }
@@ -120,7 +120,7 @@ fn a_track_at_41_degrees_beside_a_wide_part_is_not_hard_panned() {
         let places = panned([-41.0, 0.0, 41.0]);
         let mut mix = pluck_mix(seed, &places, 10.0, RATE_HZ);
         add(&mut mix, &effects::spaced_pair(&plucks(seed + 40, 10.0, RATE_HZ), &mut Rng::with_seed(seed)));
-        assert_exactly(&survey(&mix), &places);
+        assert_exactly(&analyze_whole(&mix), &places);
     }
 }
 
@@ -129,7 +129,7 @@ fn a_fast_auto_pan_is_never_a_row_of_fixed_sources() {
     for rate_hz in [0.5, 1.0, 2.0, 4.0, 8.0] {
         let mut mix = pluck_mix(6, &panned([0.0]), 10.0, RATE_HZ);
         add(&mut mix, &effects::auto_pan(&plucks(66, 10.0, RATE_HZ), &(-35.0..35.0), rate_hz));
-        let mut layout = survey(&mix);
+        let mut layout = analyze_whole(&mix);
         let moving = layout.sources.extract_if(.., |source| source.moving).count();
         assert!(moving <= 1, "{moving} at {rate_hz} Hz");
         assert_exactly(&layout, &panned([0.0]));
@@ -141,7 +141,7 @@ fn a_spaced_pair_on_a_pad_gives_no_point_source() {
     for seed in 1..=4 {
         let mut rng = Rng::with_seed(seed);
         let pad = effects::spaced_pair(&song::steady_pad(12.0, &mut rng), &mut rng);
-        let layout = survey(&pad);
+        let layout = analyze_whole(&pad);
         assert!(
             layout.sources.is_empty() && !layout.wide_parts.is_empty(),
             "{}{:?}",

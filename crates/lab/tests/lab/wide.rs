@@ -49,7 +49,7 @@ fn assert_has_the_pad(layout: &Layout, true_share: f32) {
 
 #[test]
 fn a_whole_file_has_the_pads_share_of_all_of_it() {
-    assert_has_the_pad(&survey(&mix_with_a_pad()), 1.0 / 7.0);
+    assert_has_the_pad(&analyze_whole(&mix_with_a_pad()), 1.0 / 7.0);
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn live_a_pad_is_shown_at_every_update_while_it_plays_and_then_goes() {
 #[test]
 fn a_dry_mix_never_has_a_wide_part() {
     let mix = pluck_mix(2, &panned([-45.0, -20.0, 0.0, 35.0]), 8.0, RATE_HZ);
-    for layout in follow(&mix, Settings::default()).into_iter().chain([survey(&mix)]) {
+    for layout in follow(&mix, Settings::default()).into_iter().chain([analyze_whole(&mix)]) {
         assert_eq!(layout.wide_parts, [], "at {} s", layout.time_s);
     }
 }

@@ -1,8 +1,8 @@
 //! Carries tracks' audio to the masters in the same process, with no routing in the host.
 //!
 //! ```text
-//! a track's audio thread ──► ring ──► inlet ──► a master's worker
-//!        (sender)              └────► inlet ──► another master's worker
+//! a track's audio thread ──► ring ──► receiver ──► a master's worker
+//!        (sender)              └────► receiver ──► another master's worker
 //! ```
 //!
 //! The [`Sender`] never allocates, locks or waits, and no master can hold it up. All else here may.
@@ -14,6 +14,6 @@ mod ring;
 mod sender;
 
 pub use self::playhead::Playhead;
-pub use self::receiver::Inlet;
-pub use self::registry::{Census, Membership, Registry};
+pub use self::receiver::Receiver;
+pub use self::registry::{InstanceCounts, Membership, Registry};
 pub use self::sender::Sender;

@@ -10,13 +10,13 @@ use panogram_analysis::layout::track::Label;
 
 use super::playhead::JUMP_SAMPLES;
 use super::ring::{Ring, Run};
-use super::sender::Outlet;
+use super::sender::SenderState;
 
 /// Matching by arrival is rough, so it is done again only when it is out by this much.
 const DRIFT_S: f32 = 0.25;
 
-pub struct Inlet {
-    outlet: Arc<Outlet>,
+pub struct Receiver {
+    sender: Arc<SenderState>,
     is_open: bool,
     /// The frame that follows the last one read.
     next: Option<u64>,
@@ -24,24 +24,24 @@ pub struct Inlet {
     written_at_match: u64,
 }
 
-impl Inlet {
-    pub(super) fn new(outlet: Arc<Outlet>) -> Self {
-        Self { outlet, is_open: false, next: None, written_at_match: 0 }
+impl Receiver {
+    pub(super) fn new(sender: Arc<SenderState>) -> Self {
+        Self { sender, is_open: false, next: None, written_at_match: 0 }
     }
 
     pub fn is_same_track(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.outlet, &other.outlet)
+        Arc::ptr_eq(&self.sender, &other.sender)
     }
 
     pub fn label(&self) -> Label {
-        self.outlet.label()
+        self.sender.label()
     }
 
-    /// The sender copies its audio only while an inlet is open.
+    /// The sender copies its audio only while a receiver is open.
     pub fn set_open(&mut self, is_open: bool) {
         match (std::mem::replace(&mut self.is_open, is_open), is_open) {
-            (false, true) => drop(self.outlet.readers.fetch_add(1, Relaxed)),
-            (true, false) => drop(self.outlet.readers.fetch_sub(1, Relaxed)),
+            (false, true) => drop(self.sender.readers.fetch_add(1, Relaxed)),
+            (true, false) => drop(self.sender.readers.fetch_sub(1, Relaxed)),
             _ => return,
         }
         self.next = None;
@@ -50,8 +50,8 @@ impl Inlet {
     /// Fills `frames` for the stretch of the mix that begins at `position`, and began `age_frames`
     /// before the newest of the mix. Where the track has nothing for it, that is silence.
     pub fn read(&mut self, position: Option<i64>, age_frames: u64, sample_rate_hz: f32, frames: &mut [[f32; 2]]) {
-        let outlet = self.outlet.clone();
-        let ring = outlet.ring.get().filter(|_| outlet.sample_rate_bits.load(Relaxed) == sample_rate_hz.to_bits());
+        let sender = self.sender.clone();
+        let ring = sender.ring.get().filter(|_| sender.sample_rate_bits.load(Relaxed) == sample_rate_hz.to_bits());
         let start = ring.and_then(|ring| match position.filter(|_| ring.runs().any(|run| run.position.is_some())) {
             Some(position) => self.by_position(ring, position),
             None => self.by_arrival(ring, age_frames, (DRIFT_S * sample_rate_hz) as u64),
@@ -77,17 +77,17 @@ impl Inlet {
             .or(following)
     }
 
-    fn by_arrival(&mut self, ring: &Ring, age_frames: u64, most_drift_frames: u64) -> Option<u64> {
+    fn by_arrival(&mut self, ring: &Ring, age_frames: u64, max_drift_frames: u64) -> Option<u64> {
         let written = ring.written();
         let arrived = written.checked_sub(age_frames)?;
-        self.next.filter(|next| next.abs_diff(arrived) < most_drift_frames).or_else(|| {
+        self.next.filter(|next| next.abs_diff(arrived) < max_drift_frames).or_else(|| {
             // A track that the host no longer processes must not repeat its last audio.
             (std::mem::replace(&mut self.written_at_match, written) != written).then_some(arrived)
         })
     }
 }
 
-impl Drop for Inlet {
+impl Drop for Receiver {
     fn drop(&mut self) {
         self.set_open(false);
     }

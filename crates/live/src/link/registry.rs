@@ -7,13 +7,13 @@ use std::sync::{Arc, LazyLock};
 use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
-use super::receiver::Inlet;
+use super::receiver::Receiver;
 use super::ring::Ring;
-use super::sender::{Outlet, Sender};
+use super::sender::{Sender, SenderState};
 
 #[derive(Default)]
 pub struct Registry {
-    outlets: Mutex<Vec<Arc<Outlet>>>,
+    senders: Mutex<Vec<Arc<SenderState>>>,
     /// Counts the changes of who is there, and what they are called.
     revision: AtomicU64,
 }
@@ -28,7 +28,7 @@ impl Registry {
 
 /// The other running instances, as one of them sees them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Census {
+pub struct InstanceCounts {
     pub senders: usize,
     pub masters: usize,
     /// Whether a master is reading this instance's track.
@@ -38,68 +38,69 @@ pub struct Census {
 /// One instance's place in a registry, which it leaves when this is dropped.
 pub struct Membership {
     registry: Arc<Registry>,
-    outlet: Arc<Outlet>,
+    sender: Arc<SenderState>,
 }
 
 impl Membership {
     pub fn new(registry: Arc<Registry>) -> Self {
-        let mut outlets = registry.outlets.lock();
-        let number = outlets.last().map_or(1, |last| last.number + 1);
-        let outlet = Arc::new(Outlet { number, ..Outlet::default() });
-        outlets.push(outlet.clone());
-        drop(outlets);
-        Self { registry, outlet }
+        let mut senders = registry.senders.lock();
+        let number = senders.last().map_or(1, |last| last.number + 1);
+        let sender = Arc::new(SenderState { number, ..SenderState::default() });
+        senders.push(sender.clone());
+        drop(senders);
+        Self { registry, sender }
     }
 
     /// Makes the instance's one sender, and counts the instance as running.
     pub fn start(&self) -> Sender {
         self.set_active(true);
-        Sender::new(self.outlet.clone())
+        Sender::new(self.sender.clone())
     }
 
     /// It neither locks nor allocates, since hosts may activate on the audio thread.
     pub fn set_active(&self, is_active: bool) {
-        self.outlet.is_active.store(is_active, Relaxed);
+        self.sender.is_active.store(is_active, Relaxed);
         self.announce();
     }
 
     /// Whatever is empty in `typed` is taken from the host.
     pub fn set_role(&self, is_sending: bool, typed: Label) {
         if is_sending {
-            self.outlet.ring.get_or_init(Ring::new);
+            self.sender.ring.get_or_init(Ring::new);
         }
-        *self.outlet.typed.lock() = typed;
-        self.outlet.is_sending.store(is_sending, Relaxed);
+        *self.sender.typed.lock() = typed;
+        self.sender.is_sending.store(is_sending, Relaxed);
         self.announce();
     }
 
     pub fn set_host_label(&self, label: Label) {
-        *self.outlet.from_host.lock() = label;
+        *self.sender.from_host.lock() = label;
         self.announce();
     }
 
     pub fn label(&self) -> Label {
-        self.outlet.label()
+        self.sender.label()
     }
 
     pub fn revision(&self) -> u64 {
         self.registry.revision.load(Acquire)
     }
 
-    pub fn census(&self) -> Census {
+    pub fn instance_counts(&self) -> InstanceCounts {
         let others = self.others();
-        let senders = others.iter().filter(|outlet| outlet.is_sending.load(Relaxed)).count();
-        Census { senders, masters: others.len() - senders, is_read: self.outlet.readers.load(Relaxed) > 0 }
+        let senders = others.iter().filter(|sender| sender.is_sending.load(Relaxed)).count();
+        InstanceCounts { senders, masters: others.len() - senders, is_read: self.sender.readers.load(Relaxed) > 0 }
     }
 
     /// One for each other instance that is sending, in the order in which they joined.
-    pub fn inlets(&self) -> Vec<Inlet> {
-        self.others().into_iter().filter(|outlet| outlet.is_sending.load(Relaxed)).map(Inlet::new).collect()
+    pub fn receivers(&self) -> Vec<Receiver> {
+        self.others().into_iter().filter(|sender| sender.is_sending.load(Relaxed)).map(Receiver::new).collect()
     }
 
-    fn others(&self) -> Vec<Arc<Outlet>> {
-        let is_other = |outlet: &&Arc<Outlet>| !Arc::ptr_eq(outlet, &self.outlet) && outlet.is_active.load(Relaxed);
-        self.registry.outlets.lock().iter().filter(is_other).cloned().collect()
+    fn others(&self) -> Vec<Arc<SenderState>> {
+        let is_other =
+            |sender: &&Arc<SenderState>| !Arc::ptr_eq(sender, &self.sender) && sender.is_active.load(Relaxed);
+        self.registry.senders.lock().iter().filter(is_other).cloned().collect()
     }
 
     fn announce(&self) {
@@ -109,7 +110,7 @@ impl Membership {
 
 impl Drop for Membership {
     fn drop(&mut self) {
-        self.registry.outlets.lock().retain(|outlet| !Arc::ptr_eq(outlet, &self.outlet));
+        self.registry.senders.lock().retain(|sender| !Arc::ptr_eq(sender, &self.sender));
         self.announce();
     }
 }
@@ -124,16 +125,16 @@ mod tests {
         let [track, master] = [(); 2].map(|()| Membership::new(registry.clone()));
         track.set_role(true, Label::default());
         let mut sender = track.start();
-        let mut inlet = master.inlets().remove(0);
-        let _held = (registry.outlets.lock(), track.outlet.typed.lock(), track.outlet.from_host.lock());
-        let mut read_back = |inlet: &mut Inlet, position: i64| {
+        let mut receiver = master.receivers().remove(0);
+        let _held = (registry.senders.lock(), track.sender.typed.lock(), track.sender.from_host.lock());
+        let mut read_back = |receiver: &mut Receiver, position: i64| {
             sender.send(&[0.5; 64], &[-0.25; 64], 1000.0, Some(position as f64 / 1000.0));
             let mut frames = [[9.0; 2]; 64];
-            inlet.read(Some(position), 0, 1000.0, &mut frames);
+            receiver.read(Some(position), 0, 1000.0, &mut frames);
             frames
         };
-        assert_eq!(read_back(&mut inlet, 0), [[0.0; 2]; 64]);
-        inlet.set_open(true);
-        assert_eq!(read_back(&mut inlet, 64), [[0.5, -0.25]; 64]);
+        assert_eq!(read_back(&mut receiver, 0), [[0.0; 2]; 64]);
+        receiver.set_open(true);
+        assert_eq!(read_back(&mut receiver, 64), [[0.5, -0.25]; 64]);
     }
 }

@@ -11,7 +11,7 @@ use super::playhead::Playhead;
 use super::ring::Ring;
 
 #[derive(Default)]
-pub struct Outlet {
+pub struct SenderState {
     /// Counts from 1, in the order of joining.
     pub number: u64,
     /// Whether the host has the instance running.
@@ -26,7 +26,7 @@ pub struct Outlet {
     pub typed: Mutex<Label>,
 }
 
-impl Outlet {
+impl SenderState {
     /// What was typed, or else what the host says, or else a number.
     pub fn label(&self) -> Label {
         let typed = self.typed.lock().clone();
@@ -41,28 +41,28 @@ impl Outlet {
 
 /// The audio thread's end. An instance has only one.
 pub struct Sender {
-    outlet: Arc<Outlet>,
+    sender: Arc<SenderState>,
     playhead: Playhead,
     has_skipped: bool,
 }
 
 impl Sender {
-    pub(super) fn new(outlet: Arc<Outlet>) -> Self {
-        Self { outlet, playhead: Playhead::default(), has_skipped: true }
+    pub(super) fn new(sender: Arc<SenderState>) -> Self {
+        Self { sender, playhead: Playhead::default(), has_skipped: true }
     }
 
     /// Whether the instance is set to send.
     pub fn is_sending(&self) -> bool {
-        self.outlet.is_sending.load(Relaxed)
+        self.sender.is_sending.load(Relaxed)
     }
 
     /// Copies a block, if any master is reading. `position_s` is the host's, while its transport rolls.
     pub fn send(&mut self, left: &[f32], right: &[f32], sample_rate_hz: f32, position_s: Option<f64>) {
         let step = self.playhead.advance(position_s, sample_rate_hz, left.len());
-        let ring = self.outlet.ring.get().filter(|_| self.outlet.readers.load(Relaxed) > 0);
+        let ring = self.sender.ring.get().filter(|_| self.sender.readers.load(Relaxed) > 0);
         let had_skipped = std::mem::replace(&mut self.has_skipped, ring.is_none());
         let Some(ring) = ring else { return };
-        self.outlet.sample_rate_bits.store(sample_rate_hz.to_bits(), Relaxed);
+        self.sender.sample_rate_bits.store(sample_rate_hz.to_bits(), Relaxed);
         if had_skipped || !step.follows_on {
             ring.begin_run(step.position);
         }

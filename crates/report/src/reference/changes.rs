@@ -18,7 +18,7 @@ const OTHER_CORRELATION: f32 = 0.2;
 /// ... and it is no more than this far under the loudest band, in both recordings.
 const AUDIBLE_DB: f32 = 40.0;
 /// One band alone differs whenever a note does.
-const LEAST_BANDS: usize = 2;
+const MIN_BANDS: usize = 2;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Changes {
@@ -126,7 +126,7 @@ fn width_changes(reference: &Reference, layout: &Layout) -> Vec<WidthChange> {
     };
     let by_band: Vec<Option<WidthChange>> = layout.bands.iter().map(change).collect();
     let runs = by_band.chunk_by(|a, b| a.as_ref().map(WidthChange::is_wider) == b.as_ref().map(WidthChange::is_wider));
-    runs.filter(|run| run.len() >= LEAST_BANDS)
+    runs.filter(|run| run.len() >= MIN_BANDS)
         .filter_map(|run| WidthChange::joined(&run.iter().flatten().collect::<Vec<_>>()))
         .collect()
 }

@@ -12,8 +12,8 @@ use panogram_analysis::{Band, Layout, Settings, Source};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 use serde::{Deserialize, Serialize};
 
-const MOST_PLACES: usize = 64;
-const MOST_BANDS: usize = 64;
+const MAX_PLACES: usize = 64;
+const MAX_BANDS: usize = 64;
 const LONGEST_TEXT: usize = 120;
 const LONGEST_DELAY_MS: f32 = 100.0;
 
@@ -77,7 +77,7 @@ impl Reference {
         let audible =
             |frequency_hz: f32| frequency_hz.clamp(*Settings::FREQUENCY_HZ.start(), *Settings::FREQUENCY_HZ.end());
         self.name = shorten(&self.name);
-        self.sources.truncate(MOST_PLACES);
+        self.sources.truncate(MAX_PLACES);
         for place in &mut self.sources {
             place.name = shorten(&place.name);
             place.angle_deg = place.angle_deg.clamp(-HARD_PAN_DEG, HARD_PAN_DEG);
@@ -92,7 +92,7 @@ impl Reference {
             let values = [band.centre_hz, band.level_db, band.balance_db, band.correlation, band.mono_loss_db];
             band.centre_hz > 0.0 && values.iter().all(|value| value.is_finite())
         });
-        self.bands.truncate(MOST_BANDS);
+        self.bands.truncate(MAX_BANDS);
         self
     }
 

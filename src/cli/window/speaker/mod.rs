@@ -16,7 +16,7 @@ mod system {
 
 use std::time::{Duration, Instant};
 
-use panogram_dsp::resampling::tame;
+use panogram_dsp::resampling::sanitize;
 
 use self::sink::Sink;
 
@@ -36,7 +36,7 @@ impl Speaker {
 
     /// Waits for room for the block, which paces the player.
     pub fn play(&mut self, left: &[f32], right: &[f32]) -> Result<(), String> {
-        let safe = |sample: f32| tame(sample).clamp(-1.0, 1.0);
+        let safe = |sample: f32| sanitize(sample).clamp(-1.0, 1.0);
         let frames: Vec<[f32; 2]> = left.iter().zip(right).map(|(&left, &right)| [left, right].map(safe)).collect();
         let mut rest = &frames[..];
         let started = Instant::now();

@@ -102,11 +102,11 @@ fn offsets_that_are_near_are_one_and_others_are_listed_longest_first() {
 
 #[test]
 fn an_offset_ends_when_something_is_on_time_and_not_when_nothing_can_be_told() {
-    let spans_around = |alignment| {
-        let between = Sound { alignment, ..Sound::healthy() };
+    let spans_around = |timing| {
+        let between = Sound { timing, ..Sound::healthy() };
         only(whole(&[(6.0, Sound::late(9.0)), (4.0, between), (6.0, Sound::late(9.0))])).spans_s.len()
     };
-    assert_eq!([Alignment::Unclear, Alignment::OnTime].map(spans_around), [1, 2]);
+    assert_eq!([ChannelTiming::Unclear, ChannelTiming::OnTime].map(spans_around), [1, 2]);
 }
 
 #[test]

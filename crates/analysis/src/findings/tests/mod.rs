@@ -15,7 +15,7 @@ use super::log::Log;
 use crate::FindingKind::{self, *};
 use crate::layout::fault::{Cause, Fault, Notch};
 use crate::layout::{Layout, Source};
-use crate::meters::offset::Alignment;
+use crate::meters::offset::ChannelTiming;
 use crate::meters::passage::Passage;
 use crate::meters::powers::Powers;
 use crate::meters::thirds::{self, Thirds};
@@ -36,14 +36,14 @@ fn band(level_db: f64, balance_db: f64, correlation: f64) -> Powers {
 #[derive(Clone)]
 struct Sound {
     thirds: Thirds,
-    alignment: Alignment,
+    timing: ChannelTiming,
     sources: Vec<Source>,
 }
 
 impl Sound {
     fn flat(balance_db: f64, correlation: f64) -> Self {
         let thirds = Thirds([band(BAND_DB, balance_db, correlation); thirds::COUNT]);
-        Self { thirds, alignment: Alignment::OnTime, sources: Vec::new() }
+        Self { thirds, timing: ChannelTiming::OnTime, sources: Vec::new() }
     }
 
     fn healthy() -> Self {
@@ -51,7 +51,7 @@ impl Sound {
     }
 
     fn late(samples: f32) -> Self {
-        Self { alignment: Alignment::Offset { samples, is_inverted: false }, ..Self::healthy() }
+        Self { timing: ChannelTiming::Offset { samples, is_inverted: false }, ..Self::healthy() }
     }
 
     fn with(mut self, bands: Range<usize>, powers: Powers) -> Self {
@@ -78,7 +78,7 @@ fn play(song: Song, mut after_each: impl FnMut(&mut Log, &Sound, [f64; 2])) -> L
         for _ in 0..(seconds / PASSAGE_S) as usize {
             let span_s = [start_s, start_s + PASSAGE_S];
             log.judge_levels(sound.thirds.total(), span_s);
-            log.judge(&Passage { span_s, thirds: sound.thirds, alignment: sound.alignment });
+            log.judge(&Passage { span_s, thirds: sound.thirds, timing: sound.timing });
             after_each(&mut log, sound, span_s);
             start_s += PASSAGE_S;
         }

@@ -15,7 +15,7 @@ const EM_STEPS: usize = 3;
 /// A band is judged together with this many on each side, which makes most of an octave.
 const NEIGHBOURS: usize = 2;
 /// A second. Two players on one note keep their phase for about this long, as a spaced pair does.
-const LEAST_LAG_MOMENTS: usize = 4;
+const MIN_LAG_MOMENTS: usize = 4;
 
 #[derive(Clone, Copy, Default)]
 pub struct Evidence {
@@ -88,7 +88,7 @@ fn cell_evidence(cell: &Cell) -> Evidence {
     // The sums of √w′ and of √w′ e′ over all the moments that are early enough.
     let mut amplitude_before = 0.0;
     let mut excess_before = [0.0; 3];
-    for (earlier, seen) in cell.observations.iter().zip(cell.observations.iter().skip(LEAST_LAG_MOMENTS)) {
+    for (earlier, seen) in cell.observations.iter().zip(cell.observations.iter().skip(MIN_LAG_MOMENTS)) {
         let amplitude = earlier.wide_energy.sqrt();
         amplitude_before += amplitude;
         excess_before.iter_mut().zip(earlier.excess).for_each(|(sum, part)| *sum += amplitude * part);

@@ -6,17 +6,17 @@ use super::evidence::{Evidence, around};
 use super::shape;
 
 /// Equation 4 stays under this in dry mixes, and is 0.1 to 0.4 for a spaced pair.
-const LEAST_PERSISTENCE: f32 = 0.05;
+const MIN_PERSISTENCE: f32 = 0.05;
 /// Wide sound with less than this part of its bands' energy is within the error of the sources.
-const LEAST_SHARE_OF_BAND: f32 = 0.05;
+const MIN_SHARE_OF_BAND: f32 = 0.05;
 /// Where a part has been proved, it goes on through the bands that are this wide.
 const ADJOINING_SHARE_OF_BAND: f32 = 0.2;
 /// A part with less than this part of the mix (−17 dB) is not worth a line.
-const LEAST_SHARE_OF_MIX: f32 = 0.02;
+const MIN_SHARE_OF_MIX: f32 = 0.02;
 /// What is more correlated than this, or ...
-const MOST_CORRELATION: f32 = 0.8;
+const MAX_CORRELATION: f32 = 0.8;
 /// ... has this much of its energy in one panned direction, is a point source that is not known.
-const MOST_POLARISATION: f32 = 0.9;
+const MAX_POLARISATION: f32 = 0.9;
 /// A chord leaves bands empty, so a part goes on across this many: half an octave.
 const WIDEST_GAP_BANDS: usize = 3;
 /// What was wide at the last update needs only this part of each least value to stay so.
@@ -31,8 +31,8 @@ pub fn find(evidence: &[Evidence], before: &[Range<usize>]) -> Vec<Range<usize>>
     let nearby = |band: usize| evidence[around(band, evidence.len())].iter().copied().sum::<Evidence>();
     let is_proved = |band: usize| {
         let leniency = leniency(&(band..band + 1));
-        nearby(band).persistence() > leniency * LEAST_PERSISTENCE
-            && nearby(band).wide_share() > leniency * LEAST_SHARE_OF_BAND
+        nearby(band).persistence() > leniency * MIN_PERSISTENCE
+            && nearby(band).wide_share() > leniency * MIN_SHARE_OF_BAND
     };
     let may_adjoin = |band: usize| nearby(band).wide_share() > leniency(&(band..band + 1)) * ADJOINING_SHARE_OF_BAND;
     let wide_bands: Vec<usize> = (0..evidence.len()).filter(|&band| is_proved(band) || may_adjoin(band)).collect();
@@ -43,9 +43,9 @@ pub fn find(evidence: &[Evidence], before: &[Range<usize>]) -> Vec<Range<usize>>
         let Evidence { wide, .. } = evidence[bands.clone()].iter().copied().sum();
         let [total, in_phase, level_difference, _] = wide;
         bands.clone().any(is_proved)
-            && total > leniency(bands) * LEAST_SHARE_OF_MIX * mix_energy
-            && shape::correlation(wide) < MOST_CORRELATION
-            && in_phase.hypot(level_difference) < MOST_POLARISATION * total
+            && total > leniency(bands) * MIN_SHARE_OF_MIX * mix_energy
+            && shape::correlation(wide) < MAX_CORRELATION
+            && in_phase.hypot(level_difference) < MAX_POLARISATION * total
     };
     runs.map(|run| run[0]..run[run.len() - 1] + 1).filter(is_a_part).collect()
 }

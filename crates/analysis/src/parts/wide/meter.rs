@@ -15,7 +15,7 @@ use crate::parts::shares::Shares;
 /// Live, the evidence is measured at every fourth update, about once a second ...
 const UPDATES_PER_MEASUREMENT: usize = 4;
 /// ... once there are 1.8 s of it. With less, sources are not yet known and (4) is mostly chance.
-const LEAST_MOMENTS: usize = 7;
+const MIN_MOMENTS: usize = 7;
 
 /// Its size is fixed by the number of bands. A meter either follows or pools.
 #[derive(Default)]
@@ -64,7 +64,7 @@ impl WideMeter {
         since: u64,
         settings: &Settings,
     ) {
-        if covariances.weighted_since(since).len() < LEAST_MOMENTS {
+        if covariances.weighted_since(since).len() < MIN_MOMENTS {
             return;
         }
         let positions: Vec<Position> = known.into_iter().map(Source::position).collect();

@@ -8,7 +8,7 @@ use crate::parts::bands::Bands;
 use crate::parts::covariances::Weighted;
 
 /// A cell with less energy than this (−250 dB) is silent, and has no direction.
-const LEAST_ENERGY: f32 = 1e-25;
+const MIN_ENERGY: f32 = 1e-25;
 /// 1.5 s: a pad holds a chord for this long, and two point sources seldom share a cell for as long.
 const SUSTAIN_MOMENTS: usize = 6;
 /// Sustained sound wavers, so a moment is a transient only above this many times the floor.
@@ -44,7 +44,7 @@ impl Cell {
         let hull = Hull::new(positions, bands.cell_reach_hz(cell));
         let observation = |weighted: &Weighted| {
             let [total, polarised @ ..] = weighted.moment.cells[cell];
-            if total < LEAST_ENERGY {
+            if total < MIN_ENERGY {
                 return Observation::default();
             }
             let direction = polarised.map(|part| part / total);

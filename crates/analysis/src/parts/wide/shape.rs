@@ -3,7 +3,7 @@
 use panogram_dsp::stokes::Stokes;
 
 /// With one channel this much weaker in amplitude (−66 dB), rounding decides a Stokes vector's correlation.
-const LEAST_OVERLAP: f32 = 1e-3;
+const MIN_OVERLAP: f32 = 1e-3;
 
 /// A covariance's balance as a pan angle, from −45 to 45. It must have energy.
 pub fn lean_deg([total, _, level_difference, _]: Stokes) -> f32 {
@@ -13,7 +13,7 @@ pub fn lean_deg([total, _, level_difference, _]: Stokes) -> f32 {
 /// `Re RL* / (|L| |R|)`, or 0 if a channel is silent.
 pub fn correlation([total, in_phase, level_difference, _]: Stokes) -> f32 {
     let overlap = if total > 0.0 { (1.0 - (level_difference / total).powi(2)).max(0.0).sqrt() } else { 0.0 };
-    if overlap > LEAST_OVERLAP { (in_phase / total / overlap).clamp(-1.0, 1.0) } else { 0.0 }
+    if overlap > MIN_OVERLAP { (in_phase / total / overlap).clamp(-1.0, 1.0) } else { 0.0 }
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ const WIDE_FRACTIONS: [f32; 3] = [0.4, 0.03, 0.005];
 /// `π₀`. The other shapes share a weight of about 1.
 const WIDE_ALONE_WEIGHT: f32 = 0.5;
 /// `ω` is shrunk by this factor, so that equation 2 stays finite.
-const MOST_POLARISATION: f32 = 0.98;
+const MAX_POLARISATION: f32 = 0.98;
 
 /// A covariance that a cell may have.
 struct Shape {
@@ -94,7 +94,7 @@ fn wide_direction([total, in_phase, level_difference, _]: Stokes) -> Direction {
     if total < f32::MIN_POSITIVE {
         return [0.0; 3];
     }
-    [MOST_POLARISATION * in_phase / total, MOST_POLARISATION * level_difference / total, 0.0]
+    [MAX_POLARISATION * in_phase / total, MAX_POLARISATION * level_difference / total, 0.0]
 }
 
 #[cfg(test)]

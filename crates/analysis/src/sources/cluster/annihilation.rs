@@ -15,8 +15,8 @@ const SETTLED_UPDATES: usize = 3;
 const SAME_RESOLUTIONS: f32 = 2.0;
 const SAME_DEG: Range<f32> = 0.7..2.0;
 const SAME_AT_HZ: f32 = 2000.0;
-/// A rival takes at least this part as many regions as the component.
-const LEAST_RIVAL_PART: f32 = 0.5;
+/// A rival takes at least this part as many patches as the component.
+const MIN_RIVAL_PART: f32 = 0.5;
 /// Among rivals at the same angle, each degree that their phases differ counts for this much, up to one.
 const PHASE_PART: f32 = 0.1;
 
@@ -37,7 +37,7 @@ impl Component {
     /// What it must have saved so far to pay for its own description.
     fn cost_nats(&self) -> f32 {
         let all = self.song.all_bands();
-        mmdl::component_cost_nats(PARAMETERS, all.count, all.regions) * self.visited_part()
+        mmdl::component_cost_nats(PARAMETERS, all.count, all.patches) * self.visited_part()
     }
 }
 
@@ -52,7 +52,7 @@ pub fn rivals(components: &[Component]) -> Vec<Option<usize>> {
             (angles_deg[other] - angles_deg[own]).abs() + (PHASE_PART * distance_deg).min(1.0)
         };
         let large =
-            (0..components.len()).filter(|&other| other != own && counts[other] >= LEAST_RIVAL_PART * counts[own]);
+            (0..components.len()).filter(|&other| other != own && counts[other] >= MIN_RIVAL_PART * counts[own]);
         large.map(|other| (other, apart_deg(other))).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| other)
     };
     (0..components.len()).map(rival).collect()

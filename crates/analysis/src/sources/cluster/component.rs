@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::density::Peak;
 use super::history::{Entry, History};
-use super::statistics::{Sums, ratio};
+use super::statistics::{SufficientStatistics, ratio};
 use crate::sources::measure::block::BLOCK_SAMPLES;
 
 const LONGEST_PAN_STEP_RAD: f32 = 0.03;
@@ -17,12 +17,12 @@ const LONGEST_DELAY_STEP_S: f32 = 5e-5;
 const LONGEST_LOG_VARIANCE_STEP: f32 = 1.5;
 /// A delay must be this many standard errors from zero, by how well the bands agree on it, ...
 const DELAY_ERRORS: f32 = 4.0;
-/// ... and this part of one region's error, since bleed biases the phases of all alike.
+/// ... and this part of one patch's error, since bleed biases the phases of all alike.
 const DELAY_RESOLUTIONS: f32 = 0.7;
 /// One that is longer than the first is never dropped, and one shorter than the second always is.
 const LASTING_DELAY_S: f32 = 2e-4;
 const SHORTEST_DELAY_S: f32 = 3e-7;
-/// The range of a component's own width. A wider one would take in its neighbours' regions.
+/// The range of a component's own width. A wider one would take in its neighbours' patches.
 const WIDTH_DEG: Range<f32> = 0.03..1.5;
 /// A stretch is heard if its log-likelihood ratio reaches this ...
 const HEARD_NATS: f32 = 6.0;
@@ -40,23 +40,23 @@ const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
 /// Stretches this close are one.
 const JOINED_SAMPLES: u64 = 8 * BLOCK_SAMPLES;
 /// Beyond this many stretches, the two with the shortest pause between them are joined.
-const MOST_STRETCHES: usize = 256;
+const MAX_STRETCHES: usize = 256;
 
 pub struct Component {
     /// Tells it from every other component that its mixture has had.
     pub key: u32,
     pub peak: Peak,
     /// The statistics of each block in the history. Those not yet visited are zero.
-    pub by_block: VecDeque<Sums>,
+    pub by_block: VecDeque<SufficientStatistics>,
     /// The history's statistics, and the song's with each passage counted once.
-    pub recent: Sums,
-    pub song: Sums,
+    pub recent: SufficientStatistics,
+    pub song: SufficientStatistics,
     /// How many M-steps it has had.
     pub updates: usize,
     /// Whether it is a known position, which makes room only when too many are known.
     pub is_known: bool,
     /// The statistics and the samples of the segments that it was heard in before the history.
-    past: Sums,
+    past: SufficientStatistics,
     past_stretches: Vec<Range<u64>>,
     /// The first sample that it could have been heard in.
     first_sample: u64,
@@ -67,19 +67,19 @@ impl Component {
         Self {
             key,
             peak,
-            by_block: vec![Sums::default(); history.len()].into(),
-            recent: Sums::default(),
-            song: Sums::default(),
+            by_block: vec![SufficientStatistics::default(); history.len()].into(),
+            recent: SufficientStatistics::default(),
+            song: SufficientStatistics::default(),
             updates: 0,
             is_known: false,
-            past: Sums::default(),
+            past: SufficientStatistics::default(),
             past_stretches: Vec::new(),
             first_sample: history.start(),
         }
     }
 
-    pub fn sum_over(&self, blocks: Range<usize>) -> Sums {
-        Sums::of(self.by_block.range(blocks))
+    pub fn sum_over(&self, blocks: Range<usize>) -> SufficientStatistics {
+        SufficientStatistics::of(self.by_block.range(blocks))
     }
 
     /// Equation 19: the log-likelihood ratio at which a stretch of this many blocks is heard.
@@ -88,7 +88,8 @@ impl Component {
     }
 
     fn is_heard_in(&self, blocks: Range<usize>) -> bool {
-        self.by_block.range(blocks.clone()).map(Sums::ratio_nats).sum::<f32>() >= self.needed_nats(blocks.len())
+        self.by_block.range(blocks.clone()).map(SufficientStatistics::ratio_nats).sum::<f32>()
+            >= self.needed_nats(blocks.len())
     }
 
     /// The samples in which it has been heard, oldest first.
@@ -123,9 +124,14 @@ impl Component {
     }
 
     /// The statistics of those of a segment's blocks that are `wanted`.
-    fn segment_sums(&self, history: &History, segment: &Range<usize>, wanted: impl Fn(&Entry) -> bool) -> Sums {
+    fn segment_statistics(
+        &self,
+        history: &History,
+        segment: &Range<usize>,
+        wanted: impl Fn(&Entry) -> bool,
+    ) -> SufficientStatistics {
         let blocks = segment.clone().filter(|&index| wanted(&history.entries[index]));
-        Sums::of(blocks.map(|index| &self.by_block[index])).into_segment(self.peak.position.pan_rad)
+        SufficientStatistics::of(blocks.map(|index| &self.by_block[index])).into_segment(self.peak.position.pan_rad)
     }
 
     /// Lets go of the history's first segment. A rest is no evidence against a position, so only a
@@ -133,8 +139,8 @@ impl Component {
     pub fn retire_first_segment(&mut self, history: &History) {
         let segment = &history.segments[0];
         if self.is_heard_in(segment.clone()) {
-            let sums = self.segment_sums(history, segment, |entry| !self.has_heard_before(entry));
-            self.past.add_scaled(&sums, 1.0);
+            let statistics = self.segment_statistics(history, segment, |entry| !self.has_heard_before(entry));
+            self.past.add_scaled(&statistics, 1.0);
         }
         if let Some(span) = self.stretch_in(history, segment, self.past_stretches.last()) {
             extend(&mut self.past_stretches, span);
@@ -143,7 +149,7 @@ impl Component {
     }
 
     pub fn forget_past(&mut self) {
-        self.past = Sums::default();
+        self.past = SufficientStatistics::default();
         self.past_stretches.clear();
     }
 
@@ -151,14 +157,14 @@ impl Component {
     /// brings, so it adds nothing unless the component has grown stronger.
     fn add_up(&mut self, history: &History) {
         let mut first_hearings = self.past;
-        let mut replays = Sums::default();
-        let mut recent = Sums::default();
+        let mut replays = SufficientStatistics::default();
+        let mut recent = SufficientStatistics::default();
         for segment in &history.segments {
-            let first_hearing = self.segment_sums(history, segment, |entry| !self.has_heard_before(entry));
+            let first_hearing = self.segment_statistics(history, segment, |entry| !self.has_heard_before(entry));
             first_hearings.add_scaled(&first_hearing, 1.0);
             if history.entries.range(segment.clone()).any(|entry| self.has_heard_before(entry)) {
                 let is_latest_replay = |entry: &Entry| self.has_heard_before(entry) && !entry.is_superseded;
-                replays.add_scaled(&self.segment_sums(history, segment, is_latest_replay), 1.0);
+                replays.add_scaled(&self.segment_statistics(history, segment, is_latest_replay), 1.0);
                 recent.add_scaled(&self.sum_over(segment.clone()), 1.0);
             } else {
                 recent.add_scaled(&first_hearing, 1.0);
@@ -188,7 +194,7 @@ impl Component {
         (0.5 * (log_variance + step)).exp().to_degrees()
     }
 
-    /// Most sources have no delay, and one that the regions do not insist on is noise.
+    /// Most sources have no delay, and one that the patches do not insist on is noise.
     fn next_delay_s(&self) -> f32 {
         let parabola = self.song.all_bands().delay;
         let present_s = self.peak.position.delay_s;
@@ -206,7 +212,7 @@ fn extend(stretches: &mut Vec<Range<u64>>, span: Range<u64>) {
         Some(last) if last.end + JOINED_SAMPLES >= span.start => last.end = span.end,
         _ => stretches.push(span),
     }
-    if stretches.len() > MOST_STRETCHES {
+    if stretches.len() > MAX_STRETCHES {
         let pause = |&index: &usize| stretches[index].start - stretches[index - 1].end;
         let later = (1..stretches.len()).min_by_key(pause).unwrap_or(1);
         stretches[later - 1].end = stretches.remove(later).end;
@@ -224,7 +230,7 @@ mod tests {
         [0..5, 6..8, 1000..1001].into_iter().for_each(|span| extend(&mut stretches, blocks(span)));
         assert_eq!(stretches, [0..8, 1000..1001].map(blocks));
         (1..1000).for_each(|index| extend(&mut stretches, blocks(1000 + 20 * index..1005 + 20 * index)));
-        assert_eq!((stretches.len(), &stretches[0]), (MOST_STRETCHES, &blocks(0..8)));
-        assert_eq!(stretches[MOST_STRETCHES - 1].end, 20_985 * BLOCK_SAMPLES);
+        assert_eq!((stretches.len(), &stretches[0]), (MAX_STRETCHES, &blocks(0..8)));
+        assert_eq!(stretches[MAX_STRETCHES - 1].end, 20_985 * BLOCK_SAMPLES);
     }
 }

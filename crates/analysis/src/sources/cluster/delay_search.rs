@@ -1,6 +1,6 @@
-//! Finds the short delays and the polarities on which unexplained regions agree.
+//! Finds the short delays and the polarities on which unexplained patches agree.
 //!
-//! Each slice of angle collects its regions' phases by frequency. Their transform is a
+//! Each slice of angle collects its patches' phases by frequency. Their transform is a
 //! cross-correlation, with a peak at the delay of a source in that slice, or a trough if it is inverted.
 
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use rustfft::{Fft, FftPlanner};
 use super::history::Entry;
 use crate::sources::measure::bands::HIGHEST_HZ;
 
-/// Delays up to this are searched here. Longer ones need the channels realigned first.
+/// Delays up to this are searched here. Longer ones need the channels delay-compensated first.
 pub const LONGEST_DELAY_S: f32 = 0.0013;
 const SLICE_DEG: f32 = 1.5;
 const SLICES: usize = 61;
@@ -21,15 +21,15 @@ const SLICES: usize = 61;
 const GRID_POINTS: usize = 1024;
 const GRID_HZ: f32 = 64.0;
 const LAG_S: f32 = 1.0 / (GRID_POINTS as f32 * GRID_HZ);
-/// A vote falls with the region's squared error in angle, beyond this.
+/// A vote falls with the patch's squared error in angle, beyond this.
 const PRECISE_DEG2: f32 = 0.5;
 /// A peak of the correlation counts from this height on.
-const LEAST_AGREEMENT: f32 = 1.0;
+const MIN_AGREEMENT: f32 = 1.0;
 /// A peak this near to lag zero is at zero.
 const NO_DELAY_LAGS: f32 = 0.2;
 /// The most delays that are returned, and the most within this range of angle.
-const MOST_DELAYS: usize = 16;
-const MOST_AT_ONE_ANGLE: usize = 3;
+const MAX_DELAYS: usize = 16;
+const MAX_AT_ONE_ANGLE: usize = 3;
 const ONE_ANGLE_DEG: f32 = 1.5 * SLICE_DEG;
 /// A source's shoulders agree on its delay too, this far from a component and from a stronger peak.
 const COMPONENT_SHOULDER_DEG: f32 = 12.0;
@@ -37,7 +37,7 @@ const PEAK_SHOULDER_DEG: f32 = 3.5 * SLICE_DEG;
 
 pub struct DelaySearch {
     fft: Arc<dyn Fft<f32>>,
-    /// For each slice, its regions' phases by frequency, and then their agreement by lag.
+    /// For each slice, its patches' phases by frequency, and then their agreement by lag.
     votes: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
@@ -63,7 +63,7 @@ impl DelaySearch {
         let mut agreements = Vec::new();
         // A hard pan has no phase, so the outer slices are left out.
         for (slice, votes) in self.votes.chunks_exact_mut(GRID_POINTS).enumerate().take(SLICES - 1).skip(1) {
-            if vectorized!(compress(votes)) > LEAST_AGREEMENT {
+            if vectorized!(compress(votes)) > MIN_AGREEMENT {
                 self.fft.process_with_scratch(votes, &mut self.scratch);
                 add_peaks(votes, slice as f32 * SLICE_DEG - HARD_PAN_DEG, &mut agreements);
             }
@@ -73,13 +73,13 @@ impl DelaySearch {
         let mut chosen: Vec<Position> = Vec::new();
         for Agreement { position, .. } in agreements {
             let at_its_angle = chosen.iter().filter(|other| apart_deg(position, **other) < ONE_ANGLE_DEG).count();
-            if at_its_angle < MOST_AT_ONE_ANGLE
+            if at_its_angle < MAX_AT_ONE_ANGLE
                 && !is_shoulder(position, taken, COMPONENT_SHOULDER_DEG)
                 && !is_shoulder(position, &chosen, PEAK_SHOULDER_DEG)
             {
                 chosen.push(position);
             }
-            if chosen.len() == MOST_DELAYS {
+            if chosen.len() == MAX_DELAYS {
                 break;
             }
         }
@@ -99,7 +99,7 @@ fn is_shoulder(position: Position, sources: &[Position], reach_deg: f32) -> bool
     })
 }
 
-/// Adds each unexplained region's phase to its slice, weighted by its precision.
+/// Adds each unexplained patch's phase to its slice, weighted by its precision.
 #[inline(always)]
 fn vote<S: Simd>(simd: S, entries: &[&Entry], votes: &mut [Complex32]) {
     for Entry { block, coverage, .. } in entries {
@@ -135,7 +135,7 @@ fn compress<S: Simd>(_: S, votes: &mut [Complex32]) -> f32 {
 fn add_peaks(by_lag: &[Complex32], angle_deg: f32, agreements: &mut Vec<Agreement>) {
     let reach = (LONGEST_DELAY_S / LAG_S) as isize;
     let correlation = |lag: isize| by_lag[lag.rem_euclid(GRID_POINTS as isize) as usize].re;
-    for lag in (-reach..=reach).filter(|&lag| correlation(lag).abs() > LEAST_AGREEMENT) {
+    for lag in (-reach..=reach).filter(|&lag| correlation(lag).abs() > MIN_AGREEMENT) {
         let [before, at, after] = [lag - 1, lag, lag + 1].map(correlation);
         if (at - before) * at > 0.0 && (at - after) * at >= 0.0 {
             let top_lags = lag as f32 + 0.5 * (before - after) / (before - 2.0 * at + after);
@@ -156,23 +156,22 @@ mod tests {
     use super::super::search::tests::unexplained;
     use super::*;
     use crate::sources::measure::block::Block;
-    use crate::sources::measure::made::{block_at, region};
+    use crate::sources::measure::made::{block_at, patch};
 
     #[test]
     fn votes_equal_their_plain_twin() {
         let position = Position::from_display(12.0, 0.3, false);
-        let regions =
-            [640.0, 1280.0, 6400.0].map(|frequency_hz| region(position.direction(frequency_hz), frequency_hz));
+        let patches = [640.0, 1280.0, 6400.0].map(|frequency_hz| patch(position.direction(frequency_hz), frequency_hz));
         let mut votes = vec![Complex32::ZERO; SLICES * GRID_POINTS];
-        vectorized!(vote(&[&unexplained(Block::of(0, regions.iter().collect()))], &mut votes));
+        vectorized!(vote(&[&unexplained(Block::of(0, patches.iter().collect()))], &mut votes));
 
         let slice = &votes[((12.0 + HARD_PAN_DEG) / SLICE_DEG) as usize * GRID_POINTS..];
-        for region in regions {
-            let weight = region.weight / (region.error_deg().powi(2) + PRECISE_DEG2);
-            let plain = Complex32::from_polar(weight, phase_rad(region.direction));
-            assert!((slice[(region.frequency_hz / GRID_HZ) as usize] - plain).norm() < 1e-3 * weight);
+        for patch in patches {
+            let weight = patch.weight / (patch.error_deg().powi(2) + PRECISE_DEG2);
+            let plain = Complex32::from_polar(weight, phase_rad(patch.direction));
+            assert!((slice[(patch.frequency_hz / GRID_HZ) as usize] - plain).norm() < 1e-3 * weight);
         }
-        assert_eq!(votes.iter().filter(|vote| vote.norm() > 0.0).count(), regions.len());
+        assert_eq!(votes.iter().filter(|vote| vote.norm() > 0.0).count(), patches.len());
     }
 
     #[test]

@@ -1,6 +1,6 @@
-//! The densities of the mixture's components at each region (`docs/model.md`, equations 8 and 9).
+//! The densities of the mixture's components at each patch (`docs/model.md`, equations 8 and 9).
 //!
-//! Distances are taken after whitening by each region's surroundings. There, regions in which no
+//! Distances are taken after whitening by each patch's surroundings. There, patches in which no
 //! source stands out are uniform on the sphere, so the diffuse density is 1 everywhere and a peak
 //! means the same beside a loud source as far from it.
 
@@ -9,14 +9,14 @@ use panogram_dsp::stokes::Position;
 
 use crate::sources::measure::block::Pack;
 
-/// A delay turns the phase across a region. This is the scatter that it adds.
+/// A delay turns the phase across a patch. This is the scatter that it adds.
 const SMEAR_RAD_PER_TURN: f32 = 0.3;
 
 /// A point source's density.
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub position: Position,
-    /// Scatter beyond what the regions' own spread explains.
+    /// Scatter beyond what the patches' own spread explains.
     pub variance_rad2: f32,
 }
 
@@ -26,11 +26,11 @@ pub struct PeakLanes<S: Simd> {
     pub coherent: f32x8<S>,
     pub delay_s: f32,
     variance_rad2: f32,
-    /// Variance per squared hertz of a region's bandwidth.
+    /// Variance per squared hertz of a patch's bandwidth.
     smear: f32,
 }
 
-/// A peak, seen from eight regions.
+/// A peak, seen from eight patches.
 pub struct View<S: Simd> {
     pub direction: [f32x8<S>; 3],
     /// The direction's derivative by twice the pan.
@@ -41,7 +41,7 @@ pub struct View<S: Simd> {
     pub whitening: f32x8<S>,
     /// `u` of equation 4.
     pub distance: f32x8<S>,
-    /// The region's spread, widened by the peak's own.
+    /// The patch's spread, widened by the peak's own.
     pub spread: f32x8<S>,
     /// `1 / (spread + distance)`.
     pub falloff: f32x8<S>,
@@ -95,7 +95,7 @@ impl<S: Simd> PeakLanes<S> {
     }
 }
 
-/// Equation 9: the density of a region in which several panned sources rose together. It is in
+/// Equation 9: the density of a patch in which several panned sources rose together. It is in
 /// phase like each of them, but its pan is anywhere.
 #[inline(always)]
 pub fn overlap_density<S: Simd>(simd: S, pack: &Pack) -> f32x8<S> {
@@ -114,18 +114,18 @@ pub mod tests {
     use super::*;
     use crate::sources::measure::block::Block;
     use crate::sources::measure::made;
-    use crate::sources::measure::patch::Region;
+    use crate::sources::measure::patch::Patch;
 
     /// Equation 8 in double precision. `shape` is the pan, the delay and the variance.
-    pub fn plain_density(region: &Region, [pan_rad, delay_s, variance_rad2]: [f64; 3]) -> f64 {
+    pub fn plain_density(patch: &Patch, [pan_rad, delay_s, variance_rad2]: [f64; 3]) -> f64 {
         let (level_difference, coherent) = (2.0 * pan_rad).sin_cos();
-        let (sin, cos) = (TAU * f64::from(region.frequency_hz) * delay_s).sin_cos();
+        let (sin, cos) = (TAU * f64::from(patch.frequency_hz) * delay_s).sin_cos();
         let direction = [coherent * cos, level_difference, coherent * sin];
-        let chord2: f64 = (0..3).map(|axis| (f64::from(region.direction[axis]) - direction[axis]).powi(2)).sum();
-        let along: f64 = (0..3).map(|axis| f64::from(region.background[axis]) * direction[axis]).sum();
-        let distance = f64::from(region.stretch) * chord2 / (1.0 - along);
-        let smear_rad = f64::from(SMEAR_RAD_PER_TURN * region.bandwidth_hz) * delay_s * coherent;
-        let spread = f64::from(region.spread) + f64::from(region.magnification) * (variance_rad2 + smear_rad.powi(2));
+        let chord2: f64 = (0..3).map(|axis| (f64::from(patch.direction[axis]) - direction[axis]).powi(2)).sum();
+        let along: f64 = (0..3).map(|axis| f64::from(patch.background[axis]) * direction[axis]).sum();
+        let distance = f64::from(patch.stretch) * chord2 / (1.0 - along);
+        let smear_rad = f64::from(SMEAR_RAD_PER_TURN * patch.bandwidth_hz) * delay_s * coherent;
+        let spread = f64::from(patch.spread) + f64::from(patch.magnification) * (variance_rad2 + smear_rad.powi(2));
         (2.0 / spread + 1.0) * (spread / (spread + distance)).powi(3)
     }
 
@@ -133,29 +133,29 @@ pub mod tests {
         [peak.position.pan_rad, peak.position.delay_s, peak.variance_rad2].map(f64::from)
     }
 
-    /// Regions of one band, scattered around a position, each with surroundings of its own.
-    pub fn scatter(position: Position, bandwidth_hz: f32) -> Vec<Region> {
+    /// Patches of one band, scattered around a position, each with surroundings of its own.
+    pub fn scatter(position: Position, bandwidth_hz: f32) -> Vec<Patch> {
         let mut rng = fastrand::Rng::with_seed(2);
-        let region = |_| {
+        let patch = |_| {
             let frequency_hz = 1100.0 + 400.0 * rng.f32();
             let near = position.direction(frequency_hz).map(|axis| axis + 0.3 * rng.f32() - 0.1);
-            Region {
+            Patch {
                 background: [(); 3].map(|()| rng.f32() - 0.5),
                 stretch: 0.1 + 0.3 * rng.f32(),
                 spread: 0.005 + 0.02 * rng.f32(),
                 magnification: 0.5 + rng.f32(),
                 weight: 0.2 + rng.f32(),
                 bandwidth_hz,
-                ..made::region(near, frequency_hz)
+                ..made::patch(near, frequency_hz)
             }
         };
-        (0..53).map(region).collect()
+        (0..53).map(patch).collect()
     }
 
     #[inline(always)]
-    fn densities<S: Simd>(simd: S, regions: &[Region], peak: Peak) -> Vec<[f32; 2]> {
+    fn densities<S: Simd>(simd: S, patches: &[Patch], peak: Peak) -> Vec<[f32; 2]> {
         let mut densities = Vec::new();
-        for pack in &Block::of(0, regions.iter().collect()).packs {
+        for pack in &Block::of(0, patches.iter().collect()).packs {
             let point = PeakLanes::new(simd, peak).view(simd, pack).density;
             let overlap = overlap_density(simd, pack);
             densities.extend((0..LANES).map(|lane| [point[lane], overlap[lane]]));
@@ -167,9 +167,9 @@ pub mod tests {
     fn a_peak_equals_its_plain_twin() {
         for delay_s in [0.0, 4e-4] {
             let peak = Peak { position: Position { pan_rad: 0.3, delay_s }, variance_rad2: 1e-3 };
-            let regions = scatter(peak.position, 300.0);
-            for (region, [density, _]) in regions.iter().zip(vectorized!(densities(&regions, peak))) {
-                assert!((f64::from(density) / plain_density(region, shape_of(peak)) - 1.0).abs() < 1e-3);
+            let patches = scatter(peak.position, 300.0);
+            for (patch, [density, _]) in patches.iter().zip(vectorized!(densities(&patches, peak))) {
+                assert!((f64::from(density) / plain_density(patch, shape_of(peak)) - 1.0).abs() < 1e-3);
             }
         }
     }
@@ -181,10 +181,10 @@ pub mod tests {
             let height = 2.0 * (index as f64 + 0.5) / POINTS as f64 - 1.0;
             let (sin, cos) = (PI * (3.0 - 5f64.sqrt()) * index as f64).sin_cos();
             let radius = (1.0 - height * height).sqrt();
-            Region { spread: 0.05, ..made::region([radius * cos, radius * sin, height].map(|axis| axis as f32), 1e3) }
+            Patch { spread: 0.05, ..made::patch([radius * cos, radius * sin, height].map(|axis| axis as f32), 1e3) }
         };
-        let regions: Vec<Region> = (0..POINTS).map(on_spiral).collect();
-        let found = vectorized!(densities(&regions, Peak { position: Position::default(), variance_rad2: 0.0 }));
+        let patches: Vec<Patch> = (0..POINTS).map(on_spiral).collect();
+        let found = vectorized!(densities(&patches, Peak { position: Position::default(), variance_rad2: 0.0 }));
         for kind in 0..2 {
             let mean = found.iter().map(|densities| densities[kind]).sum::<f32>() / POINTS as f32;
             assert!((mean - 1.0).abs() < 0.03, "{mean}");

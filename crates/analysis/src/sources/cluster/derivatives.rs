@@ -14,12 +14,12 @@ pub struct Derivatives<S: Simd> {
     pub slope: f32x8<S>,
     /// The observed information: the second derivative, negated.
     pub information: f32x8<S>,
-    /// What EM takes the information to be, as if each region's component were known. It is the
+    /// What EM takes the information to be, as if each patch's component were known. It is the
     /// larger, so a step that is divided by it is always safe.
     pub complete_information: f32x8<S>,
 }
 
-/// What eight regions say of a peak, before they are weighted by its responsibility for them.
+/// What eight patches say of a peak, before they are weighted by its responsibility for them.
 pub struct Scores<S: Simd> {
     pub pan: Derivatives<S>,
     pub delay: Derivatives<S>,
@@ -50,7 +50,7 @@ impl<S: Simd> Derivatives<S> {
 struct Path<S: Simd> {
     first: f32x8<S>,
     second: f32x8<S>,
-    /// The second derivative at a region that lies on the peak.
+    /// The second derivative at a patch that lies on the peak.
     second_at_peak: f32x8<S>,
     /// The path's parameter, per unit of the peak's.
     scale: f32x8<S>,

@@ -5,21 +5,21 @@ use panogram_dsp::simd::*;
 
 use super::density::{Peak, PeakLanes, View, overlap_density};
 use super::derivatives::{Derivatives, Scores, scores};
-use super::statistics::{BandSums, Parabola, Sums, Totals};
+use super::statistics::{BandStatistics, Parabola, SufficientStatistics, Totals};
 use crate::sources::measure::bands::ByBand;
 use crate::sources::measure::block::{Block, Pack};
 
-/// A delay turns the phase across a wide region and its surroundings, which biases its angle. At
+/// A delay turns the phase across a wide patch and its surroundings, which biases its angle. At
 /// this turn it still belongs to the peak, but has only half its weight in placing it.
 const HALF_WEIGHT_TURNS: f32 = 1.0 / 30.0;
 /// A parabola's curvature is at least this part of the complete information. A step of more than
 /// twice EM's can land farther from the top than it began.
-const LEAST_CURVATURE: f32 = 0.55;
+const MIN_CURVATURE: f32 = 0.55;
 /// The variance's step is this many times EM's, which would creep.
 const VARIANCE_HASTE: f32 = 4.0;
-/// One region's part in a log-likelihood ratio is at most the logarithm of this.
-const MOST_ODDS: f32 = 1e6;
-/// A region is nearby if it is within about the first angle, and precise to about the second.
+/// One patch's part in a log-likelihood ratio is at most the logarithm of this.
+const MAX_ODDS: f32 = 1e6;
+/// A patch is nearby if it is within about the first angle, and precise to about the second.
 const NEARBY_RAD: f32 = 4f32.to_radians();
 const PRECISE_RAD: f32 = 1f32.to_radians();
 
@@ -41,17 +41,22 @@ pub struct Background<T> {
 /// What the E-step finds of a block as a whole.
 #[derive(Default)]
 pub struct Coverage {
-    /// The weight of all its regions, and the part of that which the background takes.
-    pub regions: ByBand,
+    /// The weight of all its patches, and the part of that which the background takes.
+    pub patches: ByBand,
     pub background: Background<ByBand>,
-    /// The power of all its regions.
+    /// The power of all its patches.
     pub power: ByBand,
-    /// One over the mixture's density at each region.
+    /// One over the mixture's density at each patch.
     pub inverse_density: Vec<Lanes>,
 }
 
 /// Brings `coverage` up to date, and returns the sums of each term.
-pub fn expect(block: &Block, terms: &[Term], background: &Background<ByBand>, coverage: &mut Coverage) -> Vec<Sums> {
+pub fn expect(
+    block: &Block,
+    terms: &[Term],
+    background: &Background<ByBand>,
+    coverage: &mut Coverage,
+) -> Vec<SufficientStatistics> {
     let densities: Vec<Vec<Lanes>> = terms.iter().map(|term| vectorized!(peak_densities(block, term.peak))).collect();
     vectorized!(cover(block, terms, &densities, background, coverage));
     let sums = |term: &Term| {
@@ -83,9 +88,9 @@ fn cover<S: Simd>(
 ) {
     coverage.inverse_density.resize(block.packs.len(), Lanes::default());
     for (band, packs) in block.bands.iter().enumerate() {
-        let mut regions = splat(simd, 0.0);
-        let mut power = regions;
-        let mut counts = Background { diffuse: regions, overlap: regions };
+        let mut patches = splat(simd, 0.0);
+        let mut power = patches;
+        let mut counts = Background { diffuse: patches, overlap: patches };
         for index in packs.clone() {
             let overlap = overlap_density(simd, &block.packs[index]) * mixing.overlap[band];
             let mut density = overlap + mixing.diffuse[band];
@@ -95,12 +100,12 @@ fn cover<S: Simd>(
             let inverse_density = splat(simd, 1.0) / density;
             let weight = block.packs[index].weight(simd);
             coverage.inverse_density[index] = inverse_density.to_array();
-            regions += weight;
+            patches += weight;
             power += load(simd, &block.packs[index].power);
             counts.diffuse += weight * inverse_density * mixing.diffuse[band];
             counts.overlap += weight * inverse_density * overlap;
         }
-        coverage.regions[band] = regions.reduce_sum();
+        coverage.patches[band] = patches.reduce_sum();
         coverage.power[band] = power.reduce_sum();
         coverage.background.diffuse[band] = counts.diffuse.reduce_sum();
         coverage.background.overlap[band] = counts.overlap.reduce_sum();
@@ -109,11 +114,11 @@ fn cover<S: Simd>(
 
 #[inline(always)]
 fn parabola<S: Simd>(derivatives: Derivatives<S>, value: f32) -> Parabola {
-    let least = LEAST_CURVATURE * derivatives.complete_information.reduce_sum();
+    let least = MIN_CURVATURE * derivatives.complete_information.reduce_sum();
     Parabola::through(value, derivatives.slope.reduce_sum(), derivatives.information.reduce_sum().max(least))
 }
 
-/// A region's weight over `(1 + (error / PRECISE)²) (1 + (distance / NEARBY)²)²`.
+/// A patch's weight over `(1 + (error / PRECISE)²) (1 + (distance / NEARBY)²)²`.
 #[inline(always)]
 fn nearness<S: Simd>(simd: S, pack: &Pack, view: &View<S>) -> f32x8<S> {
     let magnification = load(simd, &pack.magnification);
@@ -122,7 +127,7 @@ fn nearness<S: Simd>(simd: S, pack: &Pack, view: &View<S>) -> f32x8<S> {
     pack.weight(simd) * magnification * magnification * magnification / (imprecision * remoteness * remoteness)
 }
 
-/// How the regions that place a peak lie around it. [`Totals`] says what each sum is.
+/// How the patches that place a peak lie around it. [`Totals`] says what each sum is.
 struct Scatter<S: Simd> {
     weight: f32x8<S>,
     along: f32x8<S>,
@@ -143,10 +148,16 @@ impl<S: Simd> Scatter<S> {
 }
 
 #[inline(always)]
-fn sum_term<S: Simd>(simd: S, block: &Block, term: &Term, coverage: &Coverage, rival: Option<&[Lanes]>) -> Sums {
+fn sum_term<S: Simd>(
+    simd: S,
+    block: &Block,
+    term: &Term,
+    coverage: &Coverage,
+    rival: Option<&[Lanes]>,
+) -> SufficientStatistics {
     let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
     let peak = PeakLanes::new(simd, term.peak);
-    let mut sums = Sums::default();
+    let mut sums = SufficientStatistics::default();
     let mut whole_pan = Derivatives::zero(simd);
     let mut scatter = Scatter { weight: zero, along: zero, across: zero, variance: zero, variance_scale: zero };
     let [mut squared_count, mut distinct, mut nearby, mut nearby_count] = [zero; 4];
@@ -160,7 +171,7 @@ fn sum_term<S: Simd>(simd: S, block: &Block, term: &Term, coverage: &Coverage, r
             let view = peak.view(simd, pack);
             let per_density = load(simd, &coverage.inverse_density[index]) * mixing;
             let responsibility = view.density * per_density;
-            let others = (one - responsibility).max(1.0 / MOST_ODDS);
+            let others = (one - responsibility).max(1.0 / MAX_ODDS);
             let own = weight * responsibility;
             count += own;
             squared_count += own * responsibility;
@@ -182,11 +193,11 @@ fn sum_term<S: Simd>(simd: S, block: &Block, term: &Term, coverage: &Coverage, r
             scatter.add(&scores, placing_weight);
         }
         whole_pan.add_scaled(pan, one);
-        sums.bands[band] = BandSums {
-            regions: coverage.regions[band],
+        sums.bands[band] = BandStatistics {
+            patches: coverage.patches[band],
             count: count.reduce_sum(),
             // Without the component, its mixing weight would go to all the others.
-            ratio_nats: ratio.reduce_sum() + coverage.regions[band] * (1.0 - mixing).ln(),
+            ratio_nats: ratio.reduce_sum() + coverage.patches[band] * (1.0 - mixing).ln(),
             power: power.reduce_sum(),
             all_power: coverage.power[band],
             pan: parabola(pan, term.peak.position.pan_rad),
@@ -223,21 +234,21 @@ mod tests {
     use super::super::density::tests::{plain_density, scatter, shape_of};
     use super::*;
     use crate::sources::measure::bands::BANDS;
-    use crate::sources::measure::patch::Region;
+    use crate::sources::measure::patch::Patch;
 
     const MIXING: f32 = 0.05;
 
     /// The sums of the first of these peaks, over a diffuse background. Its rival is the second.
-    fn sums(regions: &[Region], peaks: &[Peak]) -> Sums {
+    fn sums(patches: &[Patch], peaks: &[Peak]) -> SufficientStatistics {
         let term = |&peak| Term { peak, mixing: [MIXING; BANDS], rival: (peaks.len() > 1).then_some(1) };
         let terms: Vec<Term> = peaks.iter().map(term).collect();
         let background = Background { diffuse: [1.0 - MIXING * peaks.len() as f32; BANDS], overlap: [0.0; BANDS] };
-        expect(&Block::of(0, regions.iter().collect()), &terms, &background, &mut Coverage::default())[0]
+        expect(&Block::of(0, patches.iter().collect()), &terms, &background, &mut Coverage::default())[0]
     }
 
-    fn log_likelihood(regions: &[Region], shapes: &[[f64; 3]]) -> f64 {
-        let excess = |region: &Region| shapes.iter().map(|&shape| plain_density(region, shape) - 1.0).sum::<f64>();
-        regions.iter().map(|region| f64::from(region.weight) * (f64::from(MIXING) * excess(region)).ln_1p()).sum()
+    fn log_likelihood(patches: &[Patch], shapes: &[[f64; 3]]) -> f64 {
+        let excess = |patch: &Patch| shapes.iter().map(|&shape| plain_density(patch, shape) - 1.0).sum::<f64>();
+        patches.iter().map(|patch| f64::from(patch.weight) * (f64::from(MIXING) * excess(patch)).ln_1p()).sum()
     }
 
     #[track_caller]
@@ -252,27 +263,27 @@ mod tests {
     #[test]
     fn likelihood_ratios_equal_their_plain_twins() {
         let (own, rival) = (peak(0.3, 0.0), peak(0.2, 0.0));
-        let regions = scatter(own.position, 1.0);
-        assert_close(sums(&regions, &[own]).ratio_nats(), log_likelihood(&regions, &[shape_of(own)]));
-        let [apart, merged] = [own, rival].map(|first| log_likelihood(&regions, &[shape_of(first), shape_of(rival)]));
-        assert_close(sums(&regions, &[own, rival]).totals.distinct_nats, apart - merged);
+        let patches = scatter(own.position, 1.0);
+        assert_close(sums(&patches, &[own]).ratio_nats(), log_likelihood(&patches, &[shape_of(own)]));
+        let [apart, merged] = [own, rival].map(|first| log_likelihood(&patches, &[shape_of(first), shape_of(rival)]));
+        assert_close(sums(&patches, &[own, rival]).totals.distinct_nats, apart - merged);
     }
 
     #[test]
     fn every_derivative_equals_its_finite_difference() {
         for delay_s in [0.0, 4e-4] {
             let peak = peak(0.3, delay_s);
-            let regions = scatter(peak.position, 1.0);
+            let patches = scatter(peak.position, 1.0);
             // The slope and the negated curvature by one of the shape's three parameters.
             let differences = |parameter: usize, step: f64| {
                 let [below, at, above] = [-step, 0.0, step].map(|change| {
                     let mut shape = shape_of(peak);
                     shape[parameter] += change;
-                    log_likelihood(&regions, &[shape])
+                    log_likelihood(&patches, &[shape])
                 });
                 ((above - below) / (2.0 * step), (2.0 * at - above - below) / (step * step))
             };
-            let found = sums(&regions, &[peak]);
+            let found = sums(&patches, &[peak]);
             let all = found.all_bands();
 
             let (slope, information) = differences(0, 1e-4);

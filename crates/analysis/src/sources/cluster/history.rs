@@ -82,8 +82,8 @@ impl History {
     pub fn background_counts(&self, entries: Range<usize>) -> Background<Counts> {
         let mut counts = Background::<Counts>::default();
         for Entry { coverage, .. } in self.entries.range(entries) {
-            counts.diffuse.add(&coverage.background.diffuse, &coverage.regions);
-            counts.overlap.add(&coverage.background.overlap, &coverage.regions);
+            counts.diffuse.add(&coverage.background.diffuse, &coverage.patches);
+            counts.overlap.add(&coverage.background.overlap, &coverage.patches);
         }
         counts
     }

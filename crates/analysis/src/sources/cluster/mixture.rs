@@ -1,7 +1,7 @@
 //! The mixture, and the schedule on which it is fitted.
 //!
 //! Each step visits the newest blocks and a few of the older ones in turn, and then searches for new
-//! components. So the E-step costs the same for any history, and the M-step only adds up stored sums.
+//! components. So the E-step costs the same for any history, and the M-step only adds up stored statistics.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use super::density::Peak;
 use super::expectation::{Background, Term, expect};
 use super::history::History;
 use super::search::Search;
-use super::statistics::Sums;
+use super::statistics::SufficientStatistics;
 use super::weights::Counts;
 use crate::sources::measure::bands::{BANDS, ByBand};
 use crate::sources::measure::block::Block;
@@ -23,13 +23,13 @@ const BIRTHS: usize = 2;
 /// At the end of a recording, the whole history is visited this many times.
 const LAST_SWEEPS: usize = 5;
 /// The most components that may be new, and that may be known positions.
-const MOST_NEW: usize = 6;
-const MOST_KNOWN: usize = 32;
+const MAX_NEW: usize = 6;
+const MAX_KNOWN: usize = 32;
 /// A component is new until it has been tried on this part of the history, or this many times.
 const TRIED_PART: f32 = 0.9;
 const TRIED_UPDATES: usize = 10;
-/// Each kind of background keeps about this much of a cell, so that no region is impossible.
-const LEAST_BACKGROUND: f32 = 0.02;
+/// Each kind of background keeps about this much of a cell, so that no patch is impossible.
+const MIN_BACKGROUND: f32 = 0.02;
 
 /// How much work a step does.
 #[derive(Clone, Copy)]
@@ -38,15 +38,15 @@ pub struct Effort {
     pub fresh_blocks: usize,
     pub revisited_blocks: usize,
     /// The most components that are not known positions.
-    pub most_unknown: usize,
+    pub max_unknown: usize,
     pub steps_per_search: usize,
 }
 
 impl Effort {
     /// For the channels as they are.
-    pub const FULL: Self = Self { fresh_blocks: 8, revisited_blocks: 8, most_unknown: 12, steps_per_search: 1 };
+    pub const FULL: Self = Self { fresh_blocks: 8, revisited_blocks: 8, max_unknown: 12, steps_per_search: 1 };
     /// With a long delay taken out, only the sources that have it and the hard pans are in phase.
-    pub const LIGHT: Self = Self { fresh_blocks: 4, revisited_blocks: 6, most_unknown: 7, steps_per_search: 3 };
+    pub const LIGHT: Self = Self { fresh_blocks: 4, revisited_blocks: 6, max_unknown: 7, steps_per_search: 3 };
 }
 
 #[derive(Default)]
@@ -62,7 +62,7 @@ pub struct Mixture {
 impl Mixture {
     pub fn push(&mut self, block: Block) {
         self.history.push(block);
-        self.components.iter_mut().for_each(|component| component.by_block.push_back(Sums::default()));
+        self.components.iter_mut().for_each(|component| component.by_block.push_back(SufficientStatistics::default()));
     }
 
     /// Groups the history into these segments, and retires those that end by sample `since`.
@@ -121,7 +121,7 @@ impl Mixture {
         let entries: Vec<_> = searched.map(|index| &self.history.entries[index]).collect();
         let taken: Vec<_> = self.components.iter().map(|component| component.peak.position).collect();
         for peak in search.propose(&entries, &taken).into_iter().take(BIRTHS) {
-            if self.make_room(effort.most_unknown) {
+            if self.make_room(effort.max_unknown) {
                 self.add(peak);
             }
         }
@@ -139,17 +139,17 @@ impl Mixture {
     }
 
     /// Returns whether there is room for a new component, after removing the least promising if need be.
-    fn make_room(&mut self, most_unknown: usize) -> bool {
+    fn make_room(&mut self, max_unknown: usize) -> bool {
         let is_new = |component: &Component| {
             !component.is_settled() || (component.visited_part() < TRIED_PART && component.updates < TRIED_UPDATES)
         };
         let unknown = self.components.iter().filter(|component| !component.is_known);
         let known_count = self.components.len() - unknown.clone().count();
-        let is_full_of_known = known_count > MOST_KNOWN;
-        if unknown.clone().count() < most_unknown && !is_full_of_known {
+        let is_full_of_known = known_count > MAX_KNOWN;
+        if unknown.clone().count() < max_unknown && !is_full_of_known {
             return true;
         }
-        if unknown.filter(|component| is_new(component)).count() >= MOST_NEW {
+        if unknown.filter(|component| is_new(component)).count() >= MAX_NEW {
             return false;
         }
         // Among too many known positions, those that have not been heard lately go first.
@@ -186,8 +186,11 @@ impl Mixture {
             normalise(&mut terms, &mut background);
             for index in segment.filter(|&index| is_due[index]) {
                 let entry = &mut self.history.entries[index];
-                let sums = expect(&entry.block, &terms, &background, &mut entry.coverage);
-                self.components.iter_mut().zip(sums).for_each(|(component, sums)| component.by_block[index] = sums);
+                let statistics = expect(&entry.block, &terms, &background, &mut entry.coverage);
+                self.components
+                    .iter_mut()
+                    .zip(statistics)
+                    .for_each(|(component, statistics)| component.by_block[index] = statistics);
             }
         }
         self.components.iter_mut().for_each(|component| component.update(&self.history));
@@ -198,8 +201,8 @@ impl Mixture {
 /// Makes each cell's weights add up to one.
 fn normalise(terms: &mut [Term], background: &mut Background<ByBand>) {
     for band in 0..BANDS {
-        let diffuse = background.diffuse[band].max(LEAST_BACKGROUND);
-        let overlap = background.overlap[band].max(LEAST_BACKGROUND);
+        let diffuse = background.diffuse[band].max(MIN_BACKGROUND);
+        let overlap = background.overlap[band].max(MIN_BACKGROUND);
         let total = diffuse + overlap + terms.iter().map(|term| term.mixing[band]).sum::<f32>();
         background.diffuse[band] = diffuse / total;
         background.overlap[band] = overlap / total;

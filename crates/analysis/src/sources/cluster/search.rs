@@ -1,4 +1,4 @@
-//! Starting points for new components, from the regions that the mixture does not yet explain.
+//! Starting points for new components, from the patches that the mixture does not yet explain.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
@@ -12,7 +12,7 @@ use crate::sources::measure::bands::BANDS;
 const STEP_DEG: f32 = 1.5;
 /// A trial is wide enough to feel a source between two steps.
 const TRIAL_WIDTH_DEG: f32 = 0.7;
-/// A region that is more precise than this gets a trial of its own.
+/// A patch that is more precise than this gets a trial of its own.
 const NARROW_TRIAL_DEG: f32 = 0.2;
 /// No trial is made this close to a component, at this frequency.
 const NEAREST_DEG: f32 = 1.2;
@@ -20,7 +20,7 @@ const NEAREST_AT_HZ: f32 = 2000.0;
 /// A trial this close in angle to a better one would find the same source.
 const SHOULDER_DEG: f32 = 1.1 * STEP_DEG;
 /// A trial that gains less is not worth a fit.
-const LEAST_GAIN_NATS: f32 = 10.0;
+const MIN_GAIN_NATS: f32 = 10.0;
 /// A trial with a delay was the best of many, and pays this for the search.
 const DELAY_COST_NATS: f32 = 10.0;
 /// In each band, a trial takes the best of no weight and these two.
@@ -59,7 +59,7 @@ impl Search {
         let gains_nats = vectorized!(gains_nats(entries, &peaks));
         let mut trials: Vec<Trial> =
             peaks.into_iter().zip(gains_nats).map(|(peak, gain)| Trial::new(peak, gain)).collect();
-        trials.retain(|trial| trial.gain_nats > LEAST_GAIN_NATS);
+        trials.retain(|trial| trial.gain_nats > MIN_GAIN_NATS);
         trials.sort_by(|a, b| b.gain_nats.total_cmp(&a.gain_nats));
         let angle_deg = |trial: &Trial| trial.peak.position.angle_deg();
         let is_summit = |&index: &usize| {
@@ -69,24 +69,24 @@ impl Search {
     }
 }
 
-/// A narrow peak at the most precise region that has no delay and is free. A source that plays alone
+/// A narrow peak at the most precise patch that has no delay and is free. A source that plays alone
 /// is so much sharper than a trial on the grid that the overlap would explain it better.
 fn most_precise(entries: &[&Entry], is_free: impl Fn(&Position) -> bool) -> Option<Peak> {
     let mut best = None;
-    let mut least_variance_rad2 = NARROW_TRIAL_DEG.to_radians().powi(2);
+    let mut min_variance_rad2 = NARROW_TRIAL_DEG.to_radians().powi(2);
     for pack in entries.iter().flat_map(|entry| &entry.block.packs) {
         for lane in (0..LANES).filter(|&lane| pack.direction[2][lane].abs() < NARROW_TRIAL_DEG.to_radians()) {
             let variance_rad2 = pack.spread[lane] / pack.magnification[lane];
-            if variance_rad2 < least_variance_rad2 {
+            if variance_rad2 < min_variance_rad2 {
                 let pan_rad = 0.5 * pack.direction[1][lane].atan2(pack.direction[0][lane]);
                 if let Some(position) = Some(Position { pan_rad, delay_s: 0.0 }).filter(&is_free) {
                     best = Some(position);
-                    least_variance_rad2 = variance_rad2;
+                    min_variance_rad2 = variance_rad2;
                 }
             }
         }
     }
-    best.map(|position| Peak { position, variance_rad2: least_variance_rad2 })
+    best.map(|position| Peak { position, variance_rad2: min_variance_rad2 })
 }
 
 impl Trial {
@@ -102,7 +102,7 @@ impl Trial {
 }
 
 /// The log-likelihood that is gained by adding each peak to the mixture, with `2x / (2 + x)` in place
-/// of `ln(1 + x)`. That is quicker, and no single region can gain more than two nats by it.
+/// of `ln(1 + x)`. That is quicker, and no single patch can gain more than two nats by it.
 #[inline(always)]
 fn gains_nats<S: Simd>(simd: S, entries: &[&Entry], peaks: &[Peak]) -> Vec<f32> {
     let mut gains_nats = vec![0.0; peaks.len()];
@@ -142,7 +142,7 @@ pub mod tests {
     use super::*;
     use crate::sources::measure::block::Block;
     use crate::sources::measure::made::block_at;
-    use crate::sources::measure::patch::Region;
+    use crate::sources::measure::patch::Patch;
 
     /// A block of which nothing is explained yet.
     pub fn unexplained(block: Block) -> Entry {
@@ -153,15 +153,15 @@ pub mod tests {
     #[test]
     fn a_trials_gain_equals_its_plain_twin() {
         let peak = first_peak(Position { pan_rad: 0.3, delay_s: 4e-4 });
-        let regions = scatter(peak.position, 100.0);
+        let patches = scatter(peak.position, 100.0);
         let plain = |mixing: f32| {
-            let excess = |region: &Region| f64::from(mixing) * (plain_density(region, shape_of(peak)) - 1.0);
-            regions
+            let excess = |patch: &Patch| f64::from(mixing) * (plain_density(patch, shape_of(peak)) - 1.0);
+            patches
                 .iter()
-                .map(|region| f64::from(region.weight) * 2.0 * excess(region) / (2.0 + excess(region)))
+                .map(|patch| f64::from(patch.weight) * 2.0 * excess(patch) / (2.0 + excess(patch)))
                 .sum::<f64>()
         };
-        let found = vectorized!(gains_nats(&[&unexplained(Block::of(0, regions.iter().collect()))], &[peak]))[0];
+        let found = vectorized!(gains_nats(&[&unexplained(Block::of(0, patches.iter().collect()))], &[peak]))[0];
         assert!((f64::from(found) / plain(SMALL_MIXING).max(plain(LARGE_MIXING)) - 1.0).abs() < 1e-3);
     }
 

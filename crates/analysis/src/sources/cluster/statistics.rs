@@ -7,7 +7,7 @@ use panogram_dsp::simd::{Simd, vectorized};
 use crate::sources::measure::bands::BANDS;
 
 /// −60 dB, which keeps a logarithm finite.
-const LEAST_BAND_PART: f32 = 1e-6;
+const MIN_BAND_PART: f32 = 1e-6;
 
 /// Declares a struct of numbers that can be added and scaled field by field.
 macro_rules! additive {
@@ -46,17 +46,17 @@ additive! {
 }
 
 additive! {
-    /// The statistics that are kept for each band. Every sum over regions but a power is weighted by theirs.
-    pub struct BandSums {
-        /// All the regions.
-        pub regions: f32,
+    /// The statistics that are kept for each band. Every sum over patches but a power is weighted by theirs.
+    pub struct BandStatistics {
+        /// All the patches.
+        pub patches: f32,
         /// The component's responsibilities for them.
         pub count: f32,
         /// The log-likelihood ratio of the mixture with the component against that without it.
         pub ratio_nats: f32,
-        /// The power of the regions that are plainly its own.
+        /// The power of the patches that are plainly its own.
         pub power: f32,
-        /// The power of all the regions.
+        /// The power of all the patches.
         pub all_power: f32,
         pub pan: Parabola,
         pub delay: Parabola,
@@ -71,7 +71,7 @@ additive! {
         pub squared_nats: f32,
         /// The squares of its responsibilities.
         pub squared_count: f32,
-        /// The count of the regions that place it. Those below are sums over them.
+        /// The count of the patches that place it. Those below are sums over them.
         pub placing: f32,
         /// The information about its pan, observed and complete.
         pub information: f32,
@@ -83,7 +83,7 @@ additive! {
         pub log_variance: Parabola,
         /// The log-likelihood that is lost if its rival takes its mixing weight.
         pub distinct_nats: f32,
-        /// The precise regions around it, and its responsibilities for them.
+        /// The precise patches around it, and its responsibilities for them.
         pub nearby: f32,
         pub nearby_count: f32,
         /// These are set once a segment is summed: its log-likelihood ratio times its rate per block, ...
@@ -98,8 +98,8 @@ additive! {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sums {
-    pub bands: [BandSums; BANDS],
+pub struct SufficientStatistics {
+    pub bands: [BandStatistics; BANDS],
     pub totals: Totals,
 }
 
@@ -119,7 +119,7 @@ impl Parabola {
     }
 }
 
-impl Sums {
+impl SufficientStatistics {
     #[inline(always)]
     pub fn add_scaled(&mut self, other: &Self, factor: f32) {
         for (sum, band) in self.bands.iter_mut().zip(&other.bands) {
@@ -130,8 +130,8 @@ impl Sums {
 
     pub fn of<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
         #[inline(always)]
-        fn kernel<'a, S: Simd>(_: S, parts: impl Iterator<Item = &'a Sums>) -> Sums {
-            let mut sum = Sums::default();
+        fn kernel<'a, S: Simd>(_: S, parts: impl Iterator<Item = &'a SufficientStatistics>) -> SufficientStatistics {
+            let mut sum = SufficientStatistics::default();
             for part in parts {
                 sum.add_scaled(part, 1.0);
             }
@@ -141,8 +141,8 @@ impl Sums {
     }
 
     /// The sum over the bands.
-    pub fn all_bands(&self) -> BandSums {
-        self.bands.iter().fold(BandSums::default(), |sum, &band| sum + band)
+    pub fn all_bands(&self) -> BandStatistics {
+        self.bands.iter().fold(BandStatistics::default(), |sum, &band| sum + band)
     }
 
     pub fn ratio_nats(&self) -> f32 {
@@ -155,7 +155,7 @@ impl Sums {
         let ratio_nats = all.ratio_nats.max(0.0);
         self.totals.rate_moment = ratio_nats * ratio(ratio_nats, self.totals.blocks);
         let parts = self.bands.iter().map(|band| ratio(band.power, band.all_power));
-        self.totals.band_level_moment = ratio_nats * parts.fold(LEAST_BAND_PART, f32::max).ln();
+        self.totals.band_level_moment = ratio_nats * parts.fold(MIN_BAND_PART, f32::max).ln();
         self.totals.positive_nats = ratio_nats;
         self.totals.pan_disagreement = all.pan.slope_at(pan_rad).powi(2);
         self
@@ -167,7 +167,7 @@ impl Sums {
         ratio(self.totals.information, self.totals.complete_information)
     }
 
-    /// The typical angular error of one of its regions: the root of its generalized variance.
+    /// The typical angular error of one of its patches: the root of its generalized variance.
     pub fn resolution_deg(&self) -> f32 {
         ratio(self.totals.placing, self.totals.complete_information).sqrt().to_degrees()
     }
@@ -204,11 +204,14 @@ mod tests {
     #[test]
     fn rests_do_not_lower_the_usual_rate() {
         let segment = |ratio_nats: f32, blocks: f32| {
-            let mut sums = Sums::default();
+            let mut sums = SufficientStatistics::default();
             sums.bands[3].ratio_nats = ratio_nats;
             sums.totals.blocks = blocks;
             sums.into_segment(0.0)
         };
-        assert_eq!(Sums::of(&[segment(80.0, 4.0), segment(0.0, 16.0), segment(40.0, 2.0)]).usual_block_nats(), 20.0);
+        assert_eq!(
+            SufficientStatistics::of(&[segment(80.0, 4.0), segment(0.0, 16.0), segment(40.0, 2.0)]).usual_block_nats(),
+            20.0
+        );
     }
 }

@@ -3,19 +3,19 @@
 //! A source fills some bands and some segments and not others, so its weight differs from cell to
 //! cell. That is how the segmentation shapes the clustering.
 
-use super::statistics::Sums;
+use super::statistics::SufficientStatistics;
 use crate::sources::measure::bands::ByBand;
 
 /// The weight of a component that has not been seen yet.
 const FIRST_MIXING: f32 = 0.02;
-/// How many regions each prior is worth: on the weight overall, in a band, on a segment's multiple
+/// How many patches each prior is worth: on the weight overall, in a band, on a segment's multiple
 /// of that, and in a cell.
 const OVERALL_PRIOR: f32 = 100.0;
 const BAND_PRIOR: f32 = 30.0;
 const SEGMENT_PRIOR: f32 = 10.0;
 const CELL_PRIOR: f32 = 1000.0;
 
-/// How many regions a component took in each band, and of how many.
+/// How many patches a component took in each band, and of how many.
 #[derive(Clone, Copy, Default)]
 pub struct Counts {
     pub own: ByBand,
@@ -23,8 +23,8 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub fn of(sums: &Sums) -> Self {
-        Self { own: sums.bands.map(|band| band.count), all: sums.bands.map(|band| band.regions) }
+    pub fn of(statistics: &SufficientStatistics) -> Self {
+        Self { own: statistics.bands.map(|band| band.count), all: statistics.bands.map(|band| band.patches) }
     }
 
     pub fn add(&mut self, own: &ByBand, all: &ByBand) {
@@ -40,7 +40,7 @@ impl Counts {
 
     /// The weight in each cell of a segment, from the segment's counts.
     pub fn segment_mixing(&self, usual: &ByBand) -> ByBand {
-        let expected: f32 = self.all.iter().zip(usual).map(|(regions, mixing)| regions * mixing).sum();
+        let expected: f32 = self.all.iter().zip(usual).map(|(patches, mixing)| patches * mixing).sum();
         let lift = shrunk(self.own.iter().sum(), expected, 1.0, SEGMENT_PRIOR);
         std::array::from_fn(|band| shrunk(self.own[band], self.all[band], (lift * usual[band]).min(1.0), CELL_PRIOR))
     }

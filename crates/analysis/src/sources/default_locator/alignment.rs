@@ -15,10 +15,10 @@ use crate::sources::select::candidate::Candidate;
 use crate::sources::song::activity::Activity;
 use crate::sources::song::loudness::Loudness;
 
-/// A realigned source lies this near the delay that was taken out, ...
+/// A delay-compensated source lies this near the delay that was taken out, ...
 const NEAR_LEAD_S: f32 = 1e-4;
 /// ... and no nearer a hard pan than this, since a hard pan looks the same in any alignment.
-const WIDEST_REALIGNED_DEG: f32 = 39.0;
+const WIDEST_COMPENSATED_DEG: f32 = 39.0;
 
 pub struct Alignment {
     /// How many samples early the leading channel is read. Positive for the right one.
@@ -67,8 +67,8 @@ impl Alignment {
         let candidates = settled.map(|component| Candidate::new(component, self.lead_s()));
         candidates.filter(|candidate| {
             let fitted = candidate.component.peak.position;
-            let is_at_lead = fitted.delay_s.abs() < NEAR_LEAD_S && fitted.angle_deg().abs() < WIDEST_REALIGNED_DEG;
-            is_at_lead || !candidate.is_realigned
+            let is_at_lead = fitted.delay_s.abs() < NEAR_LEAD_S && fitted.angle_deg().abs() < WIDEST_COMPENSATED_DEG;
+            is_at_lead || !candidate.is_compensated
         })
     }
 }

@@ -8,7 +8,7 @@ use panogram_dsp::history::{self, RATE_HZ};
 use super::alignment::Alignment;
 use crate::sources::cluster::delay_search::LONGEST_DELAY_S;
 
-const MOST_OPEN: usize = 2;
+const MAX_OPEN: usize = 2;
 /// Two long delays this near count as one.
 const SAME_LEAD_SAMPLES: u64 = (0.5 * LONGEST_DELAY_S * RATE_HZ as f32) as u64;
 /// A trial ends once its delay has not been proposed for this long, ...
@@ -16,18 +16,18 @@ const IDLE_S: f64 = 2.0;
 /// ... or after this long, if another delay is waiting for one.
 const TRIAL_S: f64 = 6.0;
 
-struct Realignment {
+struct DelayCompensation {
     alignment: Alignment,
     opened: u64,
     last_proposed: u64,
 }
 
 #[derive(Default)]
-pub struct Realignments {
-    open: Vec<Realignment>,
+pub struct DelayCompensations {
+    open: Vec<DelayCompensation>,
 }
 
-impl Realignment {
+impl DelayCompensation {
     fn is_on_trial(&self) -> bool {
         !self.alignment.mixture.components.iter().any(|component| component.is_known)
     }
@@ -41,7 +41,7 @@ impl Realignment {
     }
 }
 
-impl Realignments {
+impl DelayCompensations {
     /// Takes the `leads` that are proposed at sample `now`, best first. A new alignment begins at `start`.
     pub fn update(&mut self, leads: &[i64], start: u64, now: u64) {
         for open in self.open.iter_mut().filter(|open| leads.iter().any(|&lead| open.has_lead(lead))) {
@@ -51,8 +51,8 @@ impl Realignments {
         let Some(&waiting) = leads.iter().find(|&&lead| !self.open.iter().any(|open| open.has_lead(lead))) else {
             return;
         };
-        let on_trial = self.open.iter().position(Realignment::is_on_trial);
-        if on_trial.is_some() || self.open.len() == MOST_OPEN {
+        let on_trial = self.open.iter().position(DelayCompensation::is_on_trial);
+        if on_trial.is_some() || self.open.len() == MAX_OPEN {
             let replaced = match on_trial {
                 Some(index) => Some(index).filter(|&index| self.open[index].opened + history::samples(TRIAL_S) < now),
                 None => self.open.iter().position(|open| open.is_idle(now)),
@@ -60,7 +60,11 @@ impl Realignments {
             let Some(replaced) = replaced else { return };
             self.open.remove(replaced);
         }
-        self.open.push(Realignment { alignment: Alignment::new(start, waiting), opened: now, last_proposed: now });
+        self.open.push(DelayCompensation {
+            alignment: Alignment::new(start, waiting),
+            opened: now,
+            last_proposed: now,
+        });
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Alignment> {
@@ -79,22 +83,22 @@ mod tests {
     use super::*;
     use crate::sources::cluster::search::first_peak;
 
-    fn open_at(realignments: &mut Realignments, now_s: f64, leads: &[i64]) -> Vec<i64> {
-        realignments.update(leads, 0, history::samples(now_s));
-        realignments.iter().map(|alignment| alignment.lead_samples).collect()
+    fn open_at(compensations: &mut DelayCompensations, now_s: f64, leads: &[i64]) -> Vec<i64> {
+        compensations.update(leads, 0, history::samples(now_s));
+        compensations.iter().map(|alignment| alignment.lead_samples).collect()
     }
 
     #[test]
     fn delays_are_tried_in_turn_and_one_with_a_known_position_stays() {
-        let realignments = &mut Realignments::default();
-        assert_eq!(open_at(realignments, 1.0, &[500, -900]), [500]);
-        assert_eq!(open_at(realignments, 2.0, &[505, -900]), [500]);
-        assert_eq!(open_at(realignments, 1.5 + TRIAL_S, &[500, -900]), [-900]);
+        let compensations = &mut DelayCompensations::default();
+        assert_eq!(open_at(compensations, 1.0, &[500, -900]), [500]);
+        assert_eq!(open_at(compensations, 2.0, &[505, -900]), [500]);
+        assert_eq!(open_at(compensations, 1.5 + TRIAL_S, &[500, -900]), [-900]);
 
-        let mixture = &mut realignments.iter_mut().next().unwrap().mixture;
+        let mixture = &mut compensations.iter_mut().next().unwrap().mixture;
         mixture.add(first_peak(Position::default()));
         mixture.components[0].is_known = true;
-        assert_eq!(open_at(realignments, 20.0, &[700]), [-900, 700]);
-        assert_eq!(open_at(realignments, 30.0, &[]), [-900]);
+        assert_eq!(open_at(compensations, 20.0, &[700]), [-900, 700]);
+        assert_eq!(open_at(compensations, 30.0, &[]), [-900]);
     }
 }

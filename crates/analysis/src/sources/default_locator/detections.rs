@@ -1,4 +1,4 @@
-//! The default method's candidates and movers, as the detections that every method gives.
+//! The default method's candidates and moving sources, as the detections that every method gives.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use panogram_dsp::history;
 use panogram_dsp::stokes::Position;
 
 use super::alignment::Alignment;
-use crate::sources::cluster::motion::moving_source::Mover;
+use crate::sources::cluster::motion::moving_source::MovingSource;
 use crate::sources::locator::{Detection, Sound};
 use crate::sources::measure::block::BLOCK_SAMPLES;
 use crate::sources::select::candidate::Candidate;
@@ -16,39 +16,41 @@ use crate::sources::song::activity::HOLD_SAMPLES;
 
 /// How far back a [`Sound`] tells when a position played: 8 s.
 const SOUND_BLOCKS: usize = 64;
-/// A mover is still given for this long after its last note, so that it is seen to fall silent.
-const MOVER_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
-/// A mover's angle is good to about this, and it is drawn wider by its travel in this time.
-const MOVER_ERROR_DEG: f32 = 0.5;
-const MOVER_BLUR_S: f32 = 0.025;
-/// A mover has settled when there is a still source this near to where it ended.
+/// A moving source is still given for this long after its last note, so that it is seen to fall silent.
+const MOVING_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
+/// A moving source's angle is good to about this, and it is drawn wider by its travel in this time.
+const MOVING_ERROR_DEG: f32 = 0.5;
+const MOVING_BLUR_S: f32 = 0.025;
+/// A moving source has settled when there is a still source this near to where it ended.
 const SETTLED_DEG: f32 = 2.0;
-/// One that is heard only within this long of that is still the mover.
+/// One that is heard only within this long of that is still the moving source.
 const LAST_MOMENTS_S: f64 = 1.0;
 
 /// A candidate, and the decision on it.
-pub struct Judged<'a> {
+pub struct ScoredCandidate<'a> {
     pub alignment: &'a Alignment,
     pub candidate: Candidate<'a>,
     pub features: Features,
     pub confidence: f32,
 }
 
-impl<'a> Judged<'a> {
+impl<'a> ScoredCandidate<'a> {
     pub fn new(alignment: &'a Alignment, candidate: Candidate<'a>, features: Features) -> Self {
         Self { alignment, candidate, features, confidence: confidence(&features) }
     }
 }
 
-/// The detections as of sample `now`. A mover is left out once it has settled as a still source.
-pub fn now(all: &[Judged], now: u64, confidence_needed: f32) -> Vec<Detection> {
+/// The detections as of sample `now`. A moving source is left out once it has settled as a still source.
+pub fn now(all: &[ScoredCandidate], now: u64, confidence_needed: f32) -> Vec<Detection> {
     let mut found: Vec<Detection> = stills(all).map(still).collect();
-    for (mover, judged) in movers(all).filter(|(mover, _)| span(mover).end + MOVER_KEPT_SAMPLES > now) {
-        let moving = moving(mover, judged, now);
+    for (moving_source, judged) in
+        moving_sources(all).filter(|(moving_source, _)| span(moving_source).end + MOVING_KEPT_SAMPLES > now)
+    {
+        let moving = moving(moving_source, judged, now);
         let is_its_end = |still: &Detection| {
             still.confidence >= confidence_needed && still.position.distance_deg(moving.position, 0.0) < SETTLED_DEG
         };
-        if mover.is_followed || !found.iter().any(is_its_end) {
+        if moving_source.is_followed || !found.iter().any(is_its_end) {
             found.push(moving);
         }
     }
@@ -56,37 +58,38 @@ pub fn now(all: &[Judged], now: u64, confidence_needed: f32) -> Vec<Detection> {
 }
 
 /// The detections of a whole recording, each with all the times at which it played.
-pub fn throughout(all: &[Judged], confidence_needed: f32) -> Vec<Detection> {
-    let with_stretches = |judged: &Judged| Detection {
+pub fn throughout(all: &[ScoredCandidate], confidence_needed: f32) -> Vec<Detection> {
+    let with_stretches = |judged: &ScoredCandidate| Detection {
         active: judged.candidate.component.stretches(&judged.alignment.mixture.history),
         ..still(judged)
     };
-    let believed: Vec<_> = movers(all).filter(|(_, judged)| judged.confidence >= confidence_needed).collect();
-    let is_its_own = |still: &Detection| !believed.iter().any(|(mover, _)| is_left_by(still, mover));
+    let believed: Vec<_> = moving_sources(all).filter(|(_, judged)| judged.confidence >= confidence_needed).collect();
+    let is_its_own = |still: &Detection| !believed.iter().any(|(moving_source, _)| is_left_by(still, moving_source));
     let stills: Vec<Detection> = stills(all).map(with_stretches).filter(is_its_own).collect();
     stills.into_iter().chain(travels(believed)).collect()
 }
 
-/// Whether a still position is only a mover's last moments, which came too late to be claimed.
-fn is_left_by(still: &Detection, mover: &Mover) -> bool {
+/// Whether a still position is only a moving source's last moments, which came too late to be claimed.
+fn is_left_by(still: &Detection, moving_source: &MovingSource) -> bool {
     let is_at_its_end = |active: &Range<u64>| {
         let reach = history::samples(LAST_MOMENTS_S);
-        active.start + reach >= span(mover).end && active.end <= span(mover).end + reach
+        active.start + reach >= span(moving_source).end && active.end <= span(moving_source).end + reach
     };
-    (still.position.angle_deg() - mover.last().angle_deg).abs() < SETTLED_DEG && still.active.iter().all(is_at_its_end)
+    (still.position.angle_deg() - moving_source.last().angle_deg).abs() < SETTLED_DEG
+        && still.active.iter().all(is_at_its_end)
 }
 
-fn stills<'a>(all: &'a [Judged]) -> impl Iterator<Item = &'a Judged<'a>> {
-    all.iter().filter(|judged| judged.candidate.mover.is_none())
+fn stills<'a>(all: &'a [ScoredCandidate]) -> impl Iterator<Item = &'a ScoredCandidate<'a>> {
+    all.iter().filter(|judged| judged.candidate.moving_source.is_none())
 }
 
-fn movers<'a>(all: &'a [Judged]) -> impl Iterator<Item = (&'a Mover, &'a Judged<'a>)> {
-    all.iter().filter_map(|judged| Some((judged.candidate.mover?, judged)))
+fn moving_sources<'a>(all: &'a [ScoredCandidate]) -> impl Iterator<Item = (&'a MovingSource, &'a ScoredCandidate<'a>)> {
+    all.iter().filter_map(|judged| Some((judged.candidate.moving_source?, judged)))
 }
 
-fn still(Judged { alignment, candidate, confidence, .. }: &Judged) -> Detection {
+fn still(ScoredCandidate { alignment, candidate, confidence, .. }: &ScoredCandidate) -> Detection {
     let newest_first = candidate.component.by_block.iter().rev().take(SOUND_BLOCKS);
-    let nats_by_age = newest_first.map(|sums| sums.ratio_nats().max(0.0)).collect();
+    let nats_by_age = newest_first.map(|statistics| statistics.ratio_nats().max(0.0)).collect();
     Detection {
         position: candidate.position,
         error_deg: candidate.error_deg,
@@ -97,30 +100,34 @@ fn still(Judged { alignment, candidate, confidence, .. }: &Judged) -> Detection 
         sound: Some(Sound {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age,
-            usual_nats: candidate.sums().usual_block_nats(),
+            usual_nats: candidate.statistics().usual_block_nats(),
         }),
         ..Detection::default()
     }
 }
 
-fn span(mover: &Mover) -> Range<u64> {
-    history::samples(mover.first_s)..history::samples(mover.last().time_s)
+fn span(moving_source: &MovingSource) -> Range<u64> {
+    history::samples(moving_source.first_s)..history::samples(moving_source.last().time_s)
 }
 
-/// A mover where it is at sample `now`.
-fn moving(mover: &Mover, Judged { candidate, confidence, .. }: &Judged, now: u64) -> Detection {
-    let usual_nats = candidate.sums().usual_block_nats();
+/// A moving source where it is at sample `now`.
+fn moving(
+    moving_source: &MovingSource,
+    ScoredCandidate { candidate, confidence, .. }: &ScoredCandidate,
+    now: u64,
+) -> Detection {
+    let usual_nats = candidate.statistics().usual_block_nats();
     let nats = |age: u64| {
-        let has_played = span(mover).contains(&now.saturating_sub(age * BLOCK_SAMPLES));
+        let has_played = span(moving_source).contains(&now.saturating_sub(age * BLOCK_SAMPLES));
         if has_played { usual_nats } else { 0.0 }
     };
     Detection {
-        position: Position::from_display(mover.angle_deg(history::seconds(now)), 0.0, false),
-        error_deg: MOVER_ERROR_DEG,
-        width_deg: MOVER_ERROR_DEG + MOVER_BLUR_S * mover.course().rate_deg_per_s.abs(),
+        position: Position::from_display(moving_source.angle_deg(history::seconds(now)), 0.0, false),
+        error_deg: MOVING_ERROR_DEG,
+        width_deg: MOVING_ERROR_DEG + MOVING_BLUR_S * moving_source.course().rate_deg_per_s.abs(),
         confidence: *confidence,
-        last_heard: span(mover).end,
-        trail_rad: mover.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
+        last_heard: span(moving_source).end,
+        trail_rad: moving_source.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
         sound: Some(Sound {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age: (1..=SOUND_BLOCKS as u64).map(nats).collect(),
@@ -131,19 +138,19 @@ fn moving(mover: &Mover, Judged { candidate, confidence, .. }: &Judged, now: u64
 }
 
 /// Each moving source of a whole recording, at the middle of its travel and as wide as half of it.
-/// Movers whose travels overlap are taken as one, which was lost and found again.
-fn travels(mut movers: Vec<(&Mover, &Judged)>) -> Vec<Detection> {
-    movers.sort_by(|(a, _), (b, _)| a.travel_deg.start.total_cmp(&b.travel_deg.start));
+/// Moving sources whose travels overlap are taken as one, which was lost and found again.
+fn travels(mut moving_sources: Vec<(&MovingSource, &ScoredCandidate)>) -> Vec<Detection> {
+    moving_sources.sort_by(|(a, _), (b, _)| a.travel_deg.start.total_cmp(&b.travel_deg.start));
     let mut joined: Vec<(Range<f32>, Detection)> = Vec::new();
-    for (mover, &Judged { confidence, .. }) in movers {
-        if joined.last().is_none_or(|(travel_deg, _)| travel_deg.end + SETTLED_DEG < mover.travel_deg.start) {
-            joined.push((mover.travel_deg.clone(), Detection::default()));
+    for (moving_source, &ScoredCandidate { confidence, .. }) in moving_sources {
+        if joined.last().is_none_or(|(travel_deg, _)| travel_deg.end + SETTLED_DEG < moving_source.travel_deg.start) {
+            joined.push((moving_source.travel_deg.clone(), Detection::default()));
         }
         let Some((travel_deg, found)) = joined.last_mut() else { continue };
-        travel_deg.end = travel_deg.end.max(mover.travel_deg.end);
+        travel_deg.end = travel_deg.end.max(moving_source.travel_deg.end);
         found.confidence = found.confidence.max(confidence);
-        found.last_heard = found.last_heard.max(span(mover).end);
-        found.active.push(span(mover));
+        found.last_heard = found.last_heard.max(span(moving_source).end);
+        found.active.push(span(moving_source));
     }
     let over_travel = |(travel_deg, found): (Range<f32>, Detection)| Detection {
         position: Position::from_display(travel_deg.start.midpoint(travel_deg.end), 0.0, false),

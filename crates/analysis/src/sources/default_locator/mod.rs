@@ -11,8 +11,8 @@ use panogram_dsp::history::AudioHistory;
 use panogram_dsp::stokes::Position;
 
 use self::alignment::Alignment;
-use self::compensations::Realignments;
-use self::detections::Judged;
+use self::compensations::DelayCompensations;
+use self::detections::ScoredCandidate;
 use super::cluster::motion::Motion;
 use super::cluster::search::Search;
 use super::locator::{Detection, Dot, Locator, UPDATE_BLOCKS, UPDATE_SAMPLES};
@@ -26,14 +26,14 @@ use crate::input::settings::Settings;
 
 /// A candidate with this confidence is a known position, whatever the sensitivity.
 const KNOWN_CONFIDENCE: f32 = 0.5;
-/// A new realignment begins this many steps back, 3 s, and catches up by this many at each update.
-const REALIGNED_STEPS: u64 = 12;
+/// A new delay compensation begins this many steps back, 3 s, and catches up by this many at each update.
+const COMPENSATED_STEPS: u64 = 12;
 const CATCH_UP_STEPS: usize = 2;
 
 pub struct DefaultLocator {
     start: u64,
     direct: Alignment,
-    realignments: Realignments,
+    compensations: DelayCompensations,
     /// The long delays that were last proposed.
     leads: Vec<i64>,
     search: Search,
@@ -52,7 +52,7 @@ impl DefaultLocator {
         Self {
             start,
             direct: Alignment::new(start, 0),
-            realignments: Realignments::default(),
+            compensations: DelayCompensations::default(),
             leads: Vec::new(),
             search: Search::default(),
             motion: Motion::default(),
@@ -73,14 +73,14 @@ impl DefaultLocator {
                 self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(music_start));
             }
         }
-        let steps_back = REALIGNED_STEPS.min((audio.end() - self.start) / UPDATE_SAMPLES);
-        self.realignments.update(&self.leads, audio.end() - steps_back * UPDATE_SAMPLES, audio.end());
-        self.fit_realignments(CATCH_UP_STEPS, audio, settings);
+        let steps_back = COMPENSATED_STEPS.min((audio.end() - self.start) / UPDATE_SAMPLES);
+        self.compensations.update(&self.leads, audio.end() - steps_back * UPDATE_SAMPLES, audio.end());
+        self.fit_compensations(CATCH_UP_STEPS, audio, settings);
     }
 
     /// Brings the fit to rest, for when no more audio will come.
     pub fn converge(&mut self, audio: &AudioHistory, settings: &Settings) {
-        self.fit_realignments(usize::MAX, audio, settings);
+        self.fit_compensations(usize::MAX, audio, settings);
         self.alignments_mut().for_each(|alignment| alignment.mixture.converge());
     }
 
@@ -100,9 +100,9 @@ impl DefaultLocator {
         }
     }
 
-    fn fit_realignments(&mut self, most_steps: usize, audio: &AudioHistory, settings: &Settings) {
-        for alignment in self.realignments.iter_mut() {
-            for _ in 0..most_steps {
+    fn fit_compensations(&mut self, max_steps: usize, audio: &AudioHistory, settings: &Settings) {
+        for alignment in self.compensations.iter_mut() {
+            for _ in 0..max_steps {
                 if alignment.measurer.waiting_blocks(audio) < UPDATE_BLOCKS {
                     break;
                 }
@@ -116,15 +116,15 @@ impl DefaultLocator {
     }
 
     fn alignments(&self) -> impl Iterator<Item = &Alignment> {
-        std::iter::once(&self.direct).chain(self.realignments.iter())
+        std::iter::once(&self.direct).chain(self.compensations.iter())
     }
 
     fn alignments_mut(&mut self) -> impl Iterator<Item = &mut Alignment> {
-        std::iter::once(&mut self.direct).chain(self.realignments.iter_mut())
+        std::iter::once(&mut self.direct).chain(self.compensations.iter_mut())
     }
 
-    /// Every candidate that could be heard: the still ones, most promising first, and then the movers.
-    pub fn judge(&self) -> Vec<Judged<'_>> {
+    /// Every candidate that could be heard: the still ones, most promising first, and then the moving sources.
+    pub fn judge(&self) -> Vec<ScoredCandidate<'_>> {
         let is_audible = |found: &Candidate| self.loudness.is_source_audible(found.power());
         let mut stills = Vec::new();
         for alignment in self.alignments() {
@@ -134,27 +134,27 @@ impl DefaultLocator {
         let mut alignments = Vec::new();
         let mut candidates: Vec<Candidate> = Vec::new();
         for (alignment, found) in stills {
-            // Two alignments can find one source, and two components can be placed at one detent.
+            // Two alignments can find one source, and two components can be placed at one angle by snapping.
             if !candidates.iter().any(|better| better.is_at_same_place(&found)) {
                 alignments.push(alignment);
                 candidates.push(found);
             }
         }
-        candidates.extend(self.motion.movers.iter().filter_map(Candidate::moving).filter(is_audible));
+        candidates.extend(self.motion.moving_sources.iter().filter_map(Candidate::moving).filter(is_audible));
         alignments.resize(candidates.len(), &self.direct);
 
-        let realigned: Vec<_> = self.realignments.iter().flat_map(|open| &open.mixture.components).collect();
+        let compensated: Vec<_> = self.compensations.iter().flat_map(|open| &open.mixture.components).collect();
         let context =
-            Context { candidates: &candidates, realigned: &realigned, song_power: self.loudness.sounding_power() };
+            Context { candidates: &candidates, compensated: &compensated, song_power: self.loudness.sounding_power() };
         let features: Vec<Features> = candidates.iter().map(|found| features::of(found, &context)).collect();
-        let judged = |((alignment, candidate), features)| Judged::new(alignment, candidate, features);
+        let judged = |((alignment, candidate), features)| ScoredCandidate::new(alignment, candidate, features);
         alignments.into_iter().zip(candidates).zip(features).map(judged).collect()
     }
 
     /// Tells the mixtures which of their components are known positions.
     fn mark_known(&mut self) {
         let mut known = self.judge();
-        known.retain(|judged| judged.candidate.mover.is_none() && judged.confidence >= KNOWN_CONFIDENCE);
+        known.retain(|judged| judged.candidate.moving_source.is_none() && judged.confidence >= KNOWN_CONFIDENCE);
         let keys: Vec<(i64, u32)> =
             known.iter().map(|judged| (judged.alignment.lead_samples, judged.candidate.component.key)).collect();
         self.known = known.iter().map(|judged| judged.candidate.position).collect();

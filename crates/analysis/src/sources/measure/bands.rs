@@ -1,8 +1,8 @@
-//! The frequency bands by which regions are grouped.
+//! The frequency bands by which patches are grouped.
 
 /// Lossy codecs cut or gate what lies above, and dither is often all that is left there.
 pub const HIGHEST_HZ: f32 = 16_000.0;
-/// Upper edges of all but the last band. Narrower than octaves at the top, where most regions are.
+/// Upper edges of all but the last band. Narrower than octaves at the top, where most patches are.
 const EDGES_HZ: [f32; 11] = [200.0, 400.0, 700.0, 1100.0, 1600.0, 2300.0, 3200.0, 4500.0, 6300.0, 8800.0, 12_000.0];
 pub const BANDS: usize = EDGES_HZ.len() + 1;
 /// The treble begins at 3.2 kHz.

@@ -1,6 +1,6 @@
-//! A block: a bounded summary of 128 ms of regions, packed for the kernels.
+//! A block: a bounded summary of 128 ms of patches, packed for the kernels.
 //!
-//! However many regions the music gives, a block keeps at most [`MOST_REGIONS`], so nothing that
+//! However many patches the music gives, a block keeps at most [`MAX_PATCHES`], so nothing that
 //! reads blocks has a cost that grows with the music's density.
 
 use std::cmp::Reverse;
@@ -9,18 +9,18 @@ use std::ops::Range;
 use panogram_dsp::simd::*;
 
 use super::bands::{BANDS, band_of};
-use super::patch::Region;
+use super::patch::Patch;
 
 /// 128 ms.
 pub const BLOCK_SAMPLES: u64 = 6144;
-pub const MOST_REGIONS: usize = 240;
+pub const MAX_PATCHES: usize = 240;
 /// Each band is cut into slices of angle this wide, ...
 const SLICE_DEG: f32 = 6.0;
 const SLICES: usize = 17;
 /// ... and a slice that has this much weight has enough.
 const ENOUGH_WEIGHT: f32 = 30.0;
 
-/// Eight regions, field by field. See [`Region`] for each.
+/// Eight patches, field by field. See [`Patch`] for each.
 #[derive(Clone, Copy, Default)]
 pub struct Pack {
     pub direction: [Lanes; 3],
@@ -28,7 +28,7 @@ pub struct Pack {
     pub stretch: Lanes,
     pub magnification: Lanes,
     pub spread: Lanes,
-    /// Zero in an unused lane, and negated while a moving source claims the region.
+    /// Zero in an unused lane, and negated while a moving source claims the patch.
     signed_weight: Lanes,
     pub angle_deg: Lanes,
     pub frequency_hz: Lanes,
@@ -46,35 +46,35 @@ pub struct Block {
 }
 
 impl Pack {
-    fn of(regions: &[&Region]) -> Self {
+    fn of(patches: &[&Patch]) -> Self {
         // The kernels divide by these two, also in an unused lane.
         let mut pack = Self { spread: [1.0; LANES], magnification: [1.0; LANES], ..Self::default() };
-        for (lane, region) in regions.iter().enumerate() {
+        for (lane, patch) in patches.iter().enumerate() {
             for axis in 0..3 {
-                pack.direction[axis][lane] = region.direction[axis];
-                pack.background[axis][lane] = region.background[axis];
+                pack.direction[axis][lane] = patch.direction[axis];
+                pack.background[axis][lane] = patch.background[axis];
             }
-            pack.stretch[lane] = region.stretch;
-            pack.magnification[lane] = region.magnification;
-            pack.spread[lane] = region.spread;
-            pack.signed_weight[lane] = region.weight;
-            pack.angle_deg[lane] = region.angle_deg;
-            pack.frequency_hz[lane] = region.frequency_hz;
-            pack.bandwidth_hz[lane] = region.bandwidth_hz;
-            pack.power[lane] = region.power;
-            pack.age_s[lane] = region.age_s;
+            pack.stretch[lane] = patch.stretch;
+            pack.magnification[lane] = patch.magnification;
+            pack.spread[lane] = patch.spread;
+            pack.signed_weight[lane] = patch.weight;
+            pack.angle_deg[lane] = patch.angle_deg;
+            pack.frequency_hz[lane] = patch.frequency_hz;
+            pack.bandwidth_hz[lane] = patch.bandwidth_hz;
+            pack.power[lane] = patch.power;
+            pack.age_s[lane] = patch.age_s;
         }
         pack
     }
 
-    /// The regions' weights in the mixture: zero if a lane is unused or claimed.
+    /// The patches' weights in the mixture: zero if a lane is unused or claimed.
     #[inline(always)]
     pub fn weight<S: Simd>(&self, simd: S) -> f32x8<S> {
         load(simd, &self.signed_weight).max(0.0)
     }
 
-    fn region(&self, lane: usize) -> Option<Region> {
-        (self.signed_weight[lane] != 0.0).then(|| Region {
+    fn patch(&self, lane: usize) -> Option<Patch> {
+        (self.signed_weight[lane] != 0.0).then(|| Patch {
             direction: self.direction.map(|axis| axis[lane]),
             background: self.background.map(|axis| axis[lane]),
             stretch: self.stretch[lane],
@@ -91,38 +91,35 @@ impl Pack {
 }
 
 impl Block {
-    /// Keeps the regions with the most weight. A clean source yields hundreds, which add nothing to
+    /// Keeps the patches with the most weight. A clean source yields hundreds, which add nothing to
     /// its best few and must not crowd out a masked source's.
-    pub fn summarise(end: u64, regions: &[Region]) -> Self {
+    pub fn summarise(end: u64, patches: &[Patch]) -> Self {
         // The bits of positive numbers sort as the numbers do.
-        let mut order: Vec<_> = regions
-            .iter()
-            .enumerate()
-            .map(|(index, region)| (Reverse(region.weight.to_bits()), index as u32))
-            .collect();
+        let mut order: Vec<_> =
+            patches.iter().enumerate().map(|(index, patch)| (Reverse(patch.weight.to_bits()), index as u32)).collect();
         order.sort_unstable();
         let mut slice_weights = [[0.0; SLICES]; BANDS];
-        let has_room = |region: &&Region| {
-            let slice = (region.angle_deg / SLICE_DEG + 0.5 * SLICES as f32) as usize;
-            let slice_weight = &mut slice_weights[band_of(region.frequency_hz)][slice];
+        let has_room = |patch: &&Patch| {
+            let slice = (patch.angle_deg / SLICE_DEG + 0.5 * SLICES as f32) as usize;
+            let slice_weight = &mut slice_weights[band_of(patch.frequency_hz)][slice];
             let has_room = *slice_weight < ENOUGH_WEIGHT;
-            *slice_weight += region.weight;
+            *slice_weight += patch.weight;
             has_room
         };
-        let heaviest_first = order.iter().map(|&(_, index)| &regions[index as usize]);
-        Self::of(end, heaviest_first.filter(has_room).take(MOST_REGIONS).collect())
+        let heaviest_first = order.iter().map(|&(_, index)| &patches[index as usize]);
+        Self::of(end, heaviest_first.filter(has_room).take(MAX_PATCHES).collect())
     }
 
-    /// A block of all these regions.
-    pub fn of(end: u64, regions: Vec<&Region>) -> Self {
-        let mut packs = Vec::with_capacity(regions.len() / LANES + BANDS);
-        let mut by_band: [Vec<&Region>; BANDS] = Default::default();
-        for region in regions {
-            by_band[band_of(region.frequency_hz)].push(region);
+    /// A block of all these patches.
+    pub fn of(end: u64, patches: Vec<&Patch>) -> Self {
+        let mut packs = Vec::with_capacity(patches.len() / LANES + BANDS);
+        let mut by_band: [Vec<&Patch>; BANDS] = Default::default();
+        for patch in patches {
+            by_band[band_of(patch.frequency_hz)].push(patch);
         }
-        let bands = by_band.map(|regions| {
+        let bands = by_band.map(|patches| {
             let first = packs.len();
-            packs.extend(regions.chunks(LANES).map(Pack::of));
+            packs.extend(patches.chunks(LANES).map(Pack::of));
             first..packs.len()
         });
         Self { end, packs, bands }
@@ -132,12 +129,12 @@ impl Block {
         self.end - BLOCK_SAMPLES
     }
 
-    /// Its regions, claimed or not.
-    pub fn regions(&self) -> impl Iterator<Item = Region> + Clone {
-        self.packs.iter().flat_map(|pack| (0..LANES).filter_map(|lane| pack.region(lane)))
+    /// Its patches, claimed or not.
+    pub fn patches(&self) -> impl Iterator<Item = Patch> + Clone {
+        self.packs.iter().flat_map(|pack| (0..LANES).filter_map(|lane| pack.patch(lane)))
     }
 
-    /// The block as it would be if each region and its surroundings were panned right by the degrees
+    /// The block as it would be if each patch and its surroundings were panned right by the degrees
     /// that follow from its age. One that gets none is left out, and none is claimed.
     pub fn panned(&self, turn_deg: impl Fn(f32) -> Option<f32>) -> Self {
         let pan = |pack: &Pack| {
@@ -149,12 +146,12 @@ impl Block {
         Self { end: self.end, packs: self.packs.iter().map(pan).collect(), bands: self.bands.clone() }
     }
 
-    /// Hides the chosen regions from the mixture, or gives them back.
-    pub fn set_claims(&mut self, is_claimed: bool, is_chosen: impl Fn(&Region) -> bool) {
+    /// Hides the chosen patches from the mixture, or gives them back.
+    pub fn set_claims(&mut self, is_claimed: bool, is_chosen: impl Fn(&Patch) -> bool) {
         for pack in &mut self.packs {
             for lane in 0..LANES {
-                if let Some(region) = pack.region(lane).filter(&is_chosen) {
-                    pack.signed_weight[lane] = if is_claimed { -region.weight } else { region.weight };
+                if let Some(patch) = pack.patch(lane).filter(&is_chosen) {
+                    pack.signed_weight[lane] = if is_claimed { -patch.weight } else { patch.weight };
                 }
             }
         }
@@ -178,45 +175,45 @@ fn panned_pack<S: Simd>(simd: S, mut pack: Pack, turn_deg: &Lanes) -> Pack {
 mod tests {
     use panogram_dsp::stokes::Position;
 
-    use super::super::made::region;
+    use super::super::made::patch;
     use super::*;
 
-    fn at(angle_deg: f32, frequency_hz: f32, weight: f32) -> Region {
-        Region { weight, ..region(Position::from_display(angle_deg, 0.0, false).direction(0.0), frequency_hz) }
+    fn at(angle_deg: f32, frequency_hz: f32, weight: f32) -> Patch {
+        Patch { weight, ..patch(Position::from_display(angle_deg, 0.0, false).direction(0.0), frequency_hz) }
     }
 
     #[test]
-    fn a_dense_block_keeps_its_heaviest_regions() {
+    fn a_dense_block_keeps_its_heaviest_patches() {
         let mut rng = fastrand::Rng::with_seed(1);
         let anywhere = |_| at(90.0 * rng.f32() - 45.0, 16_000.0 * rng.f32(), rng.f32());
         let block = Block::summarise(BLOCK_SAMPLES, &(0..2400).map(anywhere).collect::<Vec<_>>());
-        assert_eq!(block.regions().count(), MOST_REGIONS);
-        assert!(block.regions().all(|region| region.weight > 0.85));
+        assert_eq!(block.patches().count(), MAX_PATCHES);
+        assert!(block.patches().all(|patch| patch.weight > 0.85));
     }
 
     #[test]
     fn a_clean_source_does_not_crowd_out_a_masked_one() {
-        let regions = [vec![at(0.0, 1000.0, 4.0); 1000], vec![at(20.0, 1000.0, 0.1); 5]].concat();
-        let block = Block::summarise(BLOCK_SAMPLES, &regions);
-        assert_eq!(block.regions().filter(|region| region.angle_deg > 19.0).count(), 5);
-        assert!(block.regions().count() < 20);
+        let patches = [vec![at(0.0, 1000.0, 4.0); 1000], vec![at(20.0, 1000.0, 0.1); 5]].concat();
+        let block = Block::summarise(BLOCK_SAMPLES, &patches);
+        assert_eq!(block.patches().filter(|patch| patch.angle_deg > 19.0).count(), 5);
+        assert!(block.patches().count() < 20);
     }
 
     #[test]
-    fn panning_turns_the_regions_of_the_chosen_ages() {
+    fn panning_turns_the_patches_of_the_chosen_ages() {
         let block =
-            Block::of(BLOCK_SAMPLES, vec![&at(10.0, 1000.0, 1.0), &Region { age_s: 0.1, ..at(0.0, 1000.0, 1.0) }]);
-        let panned: Vec<Region> = block.panned(|age_s| (age_s < 0.1).then_some(-25.0)).regions().collect();
+            Block::of(BLOCK_SAMPLES, vec![&at(10.0, 1000.0, 1.0), &Patch { age_s: 0.1, ..at(0.0, 1000.0, 1.0) }]);
+        let panned: Vec<Patch> = block.panned(|age_s| (age_s < 0.1).then_some(-25.0)).patches().collect();
         assert_eq!((panned.len(), panned[0].angle_deg.round()), (1, -15.0));
         assert!((panogram_dsp::stokes::angle_deg(panned[0].direction) + 15.0).abs() < 1e-2);
     }
 
     #[test]
-    fn a_claim_hides_a_regions_weight_and_can_be_undone() {
+    fn a_claim_hides_a_patches_weight_and_can_be_undone() {
         let mut block = Block::of(BLOCK_SAMPLES, vec![&at(0.0, 1000.0, 2.0), &at(20.0, 1000.0, 3.0)]);
         let weight = |block: &Block| vectorized!(total_weight(&block.packs[0]));
-        block.set_claims(true, |region| region.angle_deg > 10.0);
-        assert_eq!((weight(&block), block.regions().count()), (2.0, 2));
+        block.set_claims(true, |patch| patch.angle_deg > 10.0);
+        assert_eq!((weight(&block), block.patches().count()), (2.0, 2));
         block.set_claims(false, |_| true);
         assert_eq!(weight(&block), 5.0);
     }

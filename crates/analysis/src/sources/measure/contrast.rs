@@ -1,18 +1,18 @@
-//! The direction in which a region stands out from its surroundings (`docs/model.md`, equations 2
+//! The direction in which a patch stands out from its surroundings (`docs/model.md`, equations 2
 //! and 3).
 //!
-//! If one source rose, the region's covariance is `C = λB + p·aaᴴ`, where `B` is the surroundings'.
+//! If one source rose, the patch's covariance is `C = λB + p·aaᴴ`, where `B` is the surroundings'.
 //! Then `λ` is the smaller generalized eigenvalue of `C` and `B`, and `C − λB` has the source's
-//! direction. Unlike the region's own direction, it is not pulled toward whatever else is playing.
+//! direction. Unlike the patch's own direction, it is not pulled toward whatever else is playing.
 
 use panogram_dsp::simd::*;
 
-/// −150 dBFS a region: silence, whatever else is playing.
+/// −150 dBFS a patch: silence, whatever else is playing.
 pub const SILENT_POWER: f32 = 1e-15;
 /// Surroundings are taken to be at least this mixed, so that a source alone still stands out ...
 const LOADING: f32 = 0.003;
-/// ... and to have at least this part of the region's power, so that one after silence is finite.
-const LEAST_SURROUNDINGS: f32 = 1e-4;
+/// ... and to have at least this part of the patch's power, so that one after silence is finite.
+const MIN_SURROUNDINGS: f32 = 1e-4;
 /// Taking out all of the surroundings pushes directions away from the loudest source in them.
 const TAKEN_OUT: f32 = 0.88;
 
@@ -21,22 +21,22 @@ pub struct Contrast<S: Simd> {
     pub background: [f32x8<S>; 3],
     /// The smaller generalized eigenvalue over the larger: 0 when one source made the difference.
     pub impurity: f32x8<S>,
-    /// The larger one: how many times its surroundings' power the region has in that direction.
+    /// The larger one: how many times its surroundings' power the patch has in that direction.
     pub rise: f32x8<S>,
-    /// The part of the region's power that has `direction`.
+    /// The part of the patch's power that has `direction`.
     pub dominance: f32x8<S>,
 }
 
-/// Solves the 2×2 generalized eigenproblem for eight regions. With `⟨x, y⟩ = 1 − x·y` on
+/// Solves the 2×2 generalized eigenproblem for eight patches. With `⟨x, y⟩ = 1 − x·y` on
 /// normalised Stokes vectors, `det(C − λB) = 0` is `⟨c,c⟩ − 2λ⟨c,b⟩ + λ²⟨b,b⟩ = 0`.
 #[inline(always)]
 pub fn contrast<S: Simd>(simd: S, own: [f32x8<S>; 4], around: [f32x8<S>; 4]) -> Contrast<S> {
     let one = splat(simd, 1.0);
     let own_power = own[0].max(SILENT_POWER);
-    let around_power = around[0].max(own_power * LEAST_SURROUNDINGS);
+    let around_power = around[0].max(own_power * MIN_SURROUNDINGS);
     let c = scale3([own[1], own[2], own[3]], one / own_power);
     let b = scale3([around[1], around[2], around[3]], one / around_power);
-    // Rounding can leave the sum of very unequal regions slightly more than fully polarised.
+    // Rounding can leave the sum of very unequal patches slightly more than fully polarised.
     let b = scale3(b, splat(simd, 1.0 - LOADING) / dot3(b, b).sqrt().max(1.0));
     let cc = (one - dot3(c, c)).max(0.0);
     let cb = one - dot3(c, b);

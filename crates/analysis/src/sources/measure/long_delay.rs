@@ -12,7 +12,7 @@ use rustfft::{Fft, FftPlanner};
 
 pub const FRAME_SAMPLES: usize = 8192;
 /// The most that are proposed at once.
-const MOST_LEADS: usize = 2;
+const MAX_LEADS: usize = 2;
 /// From 1 ms to 32 ms.
 const LAGS: std::ops::Range<usize> = 48..1536;
 /// A peak must be this many times the typical value, ...
@@ -22,7 +22,7 @@ const PART_OF_SHORT: f32 = 0.3;
 /// ... and this part of the undelayed sources'.
 const PART_OF_UNDELAYED: f32 = 0.005;
 /// In silence all of those are zero, so it must also be about what one coherent bin gives.
-const LEAST_PEAK: f32 = 1.0;
+const MIN_PEAK: f32 = 1.0;
 /// A periodic source has weaker peaks whole periods away, so a second one needs this part of the best.
 const PART_OF_BEST: f32 = 0.5;
 /// A bin counts for less from 80 dB under the frame, or from −160 dBFS.
@@ -75,9 +75,9 @@ impl LongDelays {
             .fold(0.0, f32::max);
         let short = (1..LAGS.start).map(|lag| (pair(lag).0 - pair(lag).1).abs()).fold(0.0, f32::max);
         let needed =
-            (PART_OF_SHORT * short).max(TIMES_TYPICAL * typical).max(PART_OF_UNDELAYED * at_zero).max(LEAST_PEAK);
+            (PART_OF_SHORT * short).max(TIMES_TYPICAL * typical).max(PART_OF_UNDELAYED * at_zero).max(MIN_PEAK);
         let mut leads = Vec::new();
-        while leads.len() < MOST_LEADS {
+        while leads.len() < MAX_LEADS {
             let Some(lag) = LAGS.max_by(|&a, &b| odd[a].total_cmp(&odd[b])).filter(|&lag| odd[lag] > needed) else {
                 break;
             };

@@ -1,4 +1,4 @@
-//! Measurement: from audio to blocks of regions, each with a direction, a spread and a weight
+//! Measurement: from audio to blocks of patches, each with a direction, a spread and a weight
 //! (`docs/model.md`, equations 1 to 6).
 
 pub mod bands;
@@ -20,12 +20,12 @@ use self::bands::HIGHEST_HZ;
 use self::block::{BLOCK_SAMPLES, Block};
 use self::fingerprint::Fingerprinter;
 use self::long_delay::LongDelays;
-use self::patch::Region;
+use self::patch::Patch;
 use self::tiling::{Shape, Tiling, shape};
 use crate::input::settings::Settings;
 
 /// Each frame length and its shapes. Short frames catch drums and onsets, and long ones partials.
-/// A larger region is less pure by chance, so it may be kept at a higher impurity.
+/// A larger patch is less pure by chance, so it may be kept at a higher impurity.
 const RESOLUTIONS: [(usize, &[Shape]); 3] = [
     (512, &[shape(2, 8, 0.25), shape(4, 4, 0.2), shape(4, 16, 0.4), shape(12, 4, 0.35)]),
     (2048, &[shape(1, 16, 0.25), shape(3, 3, 0.12), shape(4, 8, 0.3), shape(2, 32, 0.4)]),
@@ -59,7 +59,7 @@ pub struct Measurer {
     /// How many samples early the leading channel is read. Positive for the right one.
     lead_samples: i64,
     measured_until: u64,
-    regions: Vec<Region>,
+    patches: Vec<Patch>,
     adopted: VecDeque<Measured>,
 }
 
@@ -72,7 +72,7 @@ impl Measurer {
             let tiling = |&shape| Tiling::new(shape, spectrum.bin_count(), spectrum.bin_hz(), hop_s);
             Resolution { tilings: shapes.iter().map(tiling).collect(), spectrum, next_frame: start }
         };
-        // The shortest frames are half the work, and a realigned source is found well enough without them.
+        // The shortest frames are half the work, and a delay-compensated source is found well enough without them.
         let first_resolution = usize::from(lead_samples != 0);
         Self {
             resolutions: RESOLUTIONS[first_resolution..].iter().map(resolution).collect(),
@@ -80,7 +80,7 @@ impl Measurer {
             long_delays: (lead_samples == 0).then(LongDelays::default),
             lead_samples,
             measured_until: start,
-            regions: Vec::new(),
+            patches: Vec::new(),
             adopted: VecDeque::new(),
         }
     }
@@ -103,7 +103,7 @@ impl Measurer {
         if let Some(measured) = self.adopted.pop_front() {
             return measured;
         }
-        self.regions.clear();
+        self.patches.clear();
         let mut fingerprint = Vec::new();
         let mut power_sum = 0.0;
         for resolution in &mut self.resolutions {
@@ -113,7 +113,7 @@ impl Measurer {
                 let since_frame_s = history::seconds(end - span.end) as f32;
                 let stokes = resolution.spectrum.transform(audio.frame(span, self.lead_samples));
                 for tiling in &mut resolution.tilings {
-                    tiling.add_frame(stokes, since_frame_s, &mut self.regions);
+                    tiling.add_frame(stokes, since_frame_s, &mut self.patches);
                 }
                 if length == fingerprint::FRAME_SAMPLES {
                     let [total, ..] = stokes;
@@ -128,10 +128,10 @@ impl Measurer {
                 resolution.next_frame += length / 2;
             }
         }
-        self.regions.retain(|region| settings.passes(region.frequency_hz));
+        self.patches.retain(|patch| settings.passes(patch.frequency_hz));
         let power = power_sum / fingerprint.len() as f32;
         let leads = self.long_delays.as_ref().filter(|_| end.is_multiple_of(2 * BLOCK_SAMPLES)).map(LongDelays::leads);
-        Measured { block: Block::summarise(end, &self.regions), power, fingerprint, leads }
+        Measured { block: Block::summarise(end, &self.patches), power, fingerprint, leads }
     }
 }
 
@@ -149,12 +149,12 @@ mod tests {
         (0..measurer.waiting_blocks(&audio)).map(|_| measurer.next_block(&audio, &Settings::default())).collect()
     }
 
-    /// The part of the regions' weight that lies in phase and within half a degree of an angle.
+    /// The part of the patches' weight that lies in phase and within half a degree of an angle.
     fn weight_at(blocks: &[Measured], angle_deg: f32) -> f32 {
-        let regions = blocks.iter().flat_map(|measured| measured.block.regions());
-        let is_there = |region: &Region| (region.angle_deg - angle_deg).abs() < 0.5 && region.is_in_phase(0.5);
-        let there: f32 = regions.clone().filter(is_there).map(|region| region.weight).sum();
-        there / regions.map(|region| region.weight).sum::<f32>()
+        let patches = blocks.iter().flat_map(|measured| measured.block.patches());
+        let is_there = |patch: &Patch| (patch.angle_deg - angle_deg).abs() < 0.5 && patch.is_in_phase(0.5);
+        let there: f32 = patches.clone().filter(is_there).map(|patch| patch.weight).sum();
+        there / patches.map(|patch| patch.weight).sum::<f32>()
     }
 
     #[test]

@@ -1,10 +1,10 @@
-//! One observation: the direction in which a small time-frequency region stands out.
+//! One observation: the direction in which a small time-frequency patch stands out.
 
 use panogram_dsp::stokes::Direction;
 
-/// One region's direction and how far to trust it.
+/// One patch's direction and how far to trust it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Region {
+pub struct Patch {
     /// `d` of equation 3.
     pub direction: Direction,
     /// `b`: the surroundings' direction, shorter than 1 by as much as they are mixed.
@@ -23,11 +23,11 @@ pub struct Region {
     pub bandwidth_hz: f32,
     /// Both channels' mean squares, summed over its bins and frames.
     pub power: f32,
-    /// The region's middle, before the end of the block that holds it.
+    /// The patch's middle, before the end of the block that holds it.
     pub age_s: f32,
 }
 
-impl Region {
+impl Patch {
     /// `spread` as an error in the angle.
     pub fn error_deg(&self) -> f32 {
         (self.spread / self.magnification).sqrt().to_degrees()
@@ -45,11 +45,11 @@ impl Region {
 mod tests {
     use panogram_dsp::stokes::Position;
 
-    use super::super::made::region;
+    use super::super::made::patch;
 
     #[test]
-    fn a_delayed_or_inverted_region_is_not_in_phase() {
-        let at = |delay_ms, inverted| region(Position::from_display(10.0, delay_ms, inverted).direction(1e3), 1e3);
+    fn a_delayed_or_inverted_patch_is_not_in_phase() {
+        let at = |delay_ms, inverted| patch(Position::from_display(10.0, delay_ms, inverted).direction(1e3), 1e3);
         assert_eq!([at(0.0, false), at(0.1, false), at(0.0, true)].map(|at| at.is_in_phase(1.0)), [true, false, false]);
     }
 }

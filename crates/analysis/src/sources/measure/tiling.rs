@@ -1,4 +1,4 @@
-//! Tiles the spectrogram with regions of one shape, a row at a time, and measures each against its
+//! Tiles the spectrogram with patches of one shape, a row at a time, and measures each against its
 //! surroundings (`docs/model.md`, equations 1 and 4 to 6).
 
 use std::collections::VecDeque;
@@ -7,35 +7,35 @@ use panogram_dsp::simd::*;
 use panogram_dsp::spectrum::FIRST_BIN;
 
 use super::contrast::{Contrast, SILENT_POWER, contrast};
-use super::patch::Region;
+use super::patch::Patch;
 
-/// A region's surroundings: this many earlier regions, and its own row, in each column ...
+/// A patch's surroundings: this many earlier patches, and its own row, in each column ...
 const EARLIER_ROWS: usize = 6;
 /// ... and this many columns to either side.
 const SIDE_COLUMNS: usize = 2;
-/// A region is left out of its own surroundings, all but a trace that keeps rounding in check.
+/// A patch is left out of its own surroundings, all but a trace that keeps rounding in check.
 const LEFT_OUT: f32 = 0.9999;
-/// The noise floor lies 70 dB below the loudest region ...
+/// The noise floor lies 70 dB below the loudest patch ...
 const FLOOR: f32 = 1e-7;
 /// ... whose memory fades this fast.
 const PEAK_DECAY_DB_PER_S: f32 = 30.0;
 /// A DC offset is not measured, but counts as this loud, so its rounding errors stay under the floor.
 const OFFSET_PART: f32 = 1e-3;
-/// A region that falls below its surroundings only shows where a source is not.
-const LEAST_RISE: f32 = 1.1;
+/// A patch that falls below its surroundings only shows where a source is not.
+const MIN_RISE: f32 = 1.1;
 /// A source's own direction is never quite that of its surroundings, which are loaded.
-const LEAST_AGAINST_BACKGROUND: f32 = 1e-4;
+const MIN_AGAINST_BACKGROUND: f32 = 1e-4;
 /// Equation 5, whose scale and exponent are a maximum-likelihood fit to mixes of real tracks.
 const SPREAD_SCALE: f32 = 45.0;
 const SPREAD_EXPONENT: f32 = 1.3;
-const LEAST_SPREAD: f32 = 3e-4;
-/// Equation 6. A region of the unit impurity that one source fills has a weight of about 1.
+const MIN_SPREAD: f32 = 3e-4;
+/// Equation 6. A patch of the unit impurity that one source fills has a weight of about 1.
 const UNIT_IMPURITY: f32 = 0.03;
 const PUREST: f32 = 0.003;
 const WEIGHT_EXPONENT: f32 = -0.65;
 const WEIGHT_PER_DOMINANCE: f32 = 4.5;
 
-/// A region's extent, and the largest impurity at which it is still worth keeping.
+/// A patch's extent, and the largest impurity at which it is still worth keeping.
 #[derive(Clone, Copy)]
 pub struct Shape {
     frames: usize,
@@ -47,7 +47,7 @@ pub const fn shape(frames: usize, bins: usize, max_impurity: f32) -> Shape {
     Shape { frames, bins, max_impurity }
 }
 
-/// The Stokes vectors of eight neighbouring regions.
+/// The Stokes vectors of eight neighbouring patches.
 type StokesLanes = [Lanes; 4];
 
 pub struct Tiling {
@@ -57,7 +57,7 @@ pub struct Tiling {
     frames_summed: usize,
     by_bin: [Vec<f32>; 4],
     row: Vec<StokesLanes>,
-    /// The root of each region's power, by which it is divided in others' surroundings.
+    /// The root of each patch's power, by which it is divided in others' surroundings.
     amplitudes: Vec<Lanes>,
     /// The latest rows as surroundings: compressed, and summed over `SIDE_COLUMNS`.
     surrounding_rows: VecDeque<Vec<StokesLanes>>,
@@ -85,8 +85,8 @@ impl Tiling {
     }
 
     /// Takes a frame that ended `since_frame_s` before its block does. If that completes a row, the
-    /// row's regions are appended.
-    pub fn add_frame(&mut self, stokes: &[Vec<f32>; 4], since_frame_s: f32, regions: &mut Vec<Region>) {
+    /// row's patches are appended.
+    pub fn add_frame(&mut self, stokes: &[Vec<f32>; 4], since_frame_s: f32, patches: &mut Vec<Patch>) {
         self.peak_power = self.peak_power.max(OFFSET_PART * stokes[0][0]);
         vectorized!(sum_frame(self, stokes));
         self.frames_summed = (self.frames_summed + 1) % self.shape.frames;
@@ -94,7 +94,7 @@ impl Tiling {
             let duration_s = self.hop_s * self.shape.frames as f32;
             let decay = 10f32.powf(-PEAK_DECAY_DB_PER_S * duration_s / 10.0);
             self.peak_power = vectorized!(pool_row(self)).max(self.peak_power * decay).max(SILENT_POWER);
-            vectorized!(collect_row(self, since_frame_s + 0.5 * (duration_s + self.hop_s), regions));
+            vectorized!(collect_row(self, since_frame_s + 0.5 * (duration_s + self.hop_s), patches));
         }
     }
 
@@ -119,10 +119,10 @@ fn sum_frame<S: Simd>(_: S, tiling: &mut Tiling, stokes: &[Vec<f32>; 4]) {
     }
 }
 
-/// Sums the bins into a row of regions, remembers it as surroundings, and returns its peak.
+/// Sums the bins into a row of patches, remembers it as surroundings, and returns its peak.
 ///
-/// Each region enters the surroundings divided by the root of its power (equation 1). A plain sum
-/// would show only the loudest neighbour, and not what lies under the region.
+/// Each patch enters the surroundings divided by the root of its power (equation 1). A plain sum
+/// would show only the loudest neighbour, and not what lies under the patch.
 #[inline(always)]
 fn pool_row<S: Simd>(simd: S, tiling: &mut Tiling) -> f32 {
     let is_full = tiling.surrounding_rows.len() > EARLIER_ROWS;
@@ -130,9 +130,9 @@ fn pool_row<S: Simd>(simd: S, tiling: &mut Tiling) -> f32 {
     let mut surroundings = recycled.unwrap_or_else(|| tiling.row.clone());
     let mut peak = splat(simd, 0.0);
     for (part, sums) in tiling.by_bin.iter().enumerate() {
-        let regions = &mut tiling.padded[SIDE_COLUMNS..];
-        sum_columns(sums, tiling.shape.bins, regions);
-        let packs = regions.as_chunks_mut::<LANES>().0;
+        let patches = &mut tiling.padded[SIDE_COLUMNS..];
+        sum_columns(sums, tiling.shape.bins, patches);
+        let packs = patches.as_chunks_mut::<LANES>().0;
         for ((pack, own), amplitudes) in packs.iter_mut().zip(&mut tiling.row).zip(&mut tiling.amplitudes) {
             own[part] = *pack;
             if part == 0 {
@@ -172,9 +172,9 @@ fn sum_columns(by_bin: &[f32], bins: usize, columns: &mut [f32]) {
     }
 }
 
-/// Appends the row's regions that are above the noise floor and stand out purely enough.
+/// Appends the row's patches that are above the noise floor and stand out purely enough.
 #[inline(always)]
-fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, regions: &mut Vec<Region>) {
+fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, patches: &mut Vec<Patch>) {
     let floor = (tiling.peak_power * FLOOR).max(SILENT_POWER);
     let neighbours = (tiling.surrounding_rows.len() * (2 * SIDE_COLUMNS + 1) - 1) as f32;
     for (pack, own) in tiling.row.iter().enumerate() {
@@ -194,12 +194,12 @@ fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, regions: &mut Vec<
         }
         let found = contrast(simd, own, around);
         let is_pure = found.impurity.simd_lt(tiling.shape.max_impurity);
-        let has_risen = (found.rise * neighbours).simd_gt(LEAST_RISE);
+        let has_risen = (found.rise * neighbours).simd_gt(MIN_RISE);
         let kept_lanes = (is_heard & is_pure & has_risen).to_bitmask();
         if kept_lanes != 0 {
             let measured = measure(simd, &found, tiling.shape);
             for lane in (0..LANES).filter(|lane| kept_lanes >> lane & 1 == 1) {
-                regions.push(Region {
+                patches.push(Patch {
                     direction: [found.direction[0][lane], found.direction[1][lane], found.direction[2][lane]],
                     background: [found.background[0][lane], found.background[1][lane], found.background[2][lane]],
                     stretch: measured.stretch[lane],
@@ -217,7 +217,7 @@ fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, regions: &mut Vec<
     }
 }
 
-/// The fields of eight [`Region`]s that follow from their contrast.
+/// The fields of eight [`Patch`]s that follow from their contrast.
 struct Measures {
     stretch: Lanes,
     magnification: Lanes,
@@ -230,7 +230,7 @@ struct Measures {
 fn measure<S: Simd>(simd: S, found: &Contrast<S>, shape: Shape) -> Measures {
     let one = splat(simd, 1.0);
     let [in_phase, level_difference, quadrature] = found.direction;
-    let against_background = (one - dot3(found.background, found.direction)).max(LEAST_AGAINST_BACKGROUND);
+    let against_background = (one - dot3(found.background, found.direction)).max(MIN_AGAINST_BACKGROUND);
     let stretch = (one - dot3(found.background, found.background)) / against_background;
     let impurity_per_bin = found.impurity.max(f32::EPSILON) / (shape.frames * shape.bins) as f32;
     let log_purity_weight = ln((found.impurity + PUREST) / UNIT_IMPURITY) * WEIGHT_EXPONENT;
@@ -238,7 +238,7 @@ fn measure<S: Simd>(simd: S, found: &Contrast<S>, shape: Shape) -> Measures {
     Measures {
         stretch: (stretch / 4.0).to_array(),
         magnification: (stretch / against_background).to_array(),
-        spread: exp(ln(impurity_per_bin) * SPREAD_EXPONENT).mul_add(SPREAD_SCALE, LEAST_SPREAD).to_array(),
+        spread: exp(ln(impurity_per_bin) * SPREAD_EXPONENT).mul_add(SPREAD_SCALE, MIN_SPREAD).to_array(),
         weight: exp((found.dominance - 1.0).mul_add(WEIGHT_PER_DOMINANCE, log_purity_weight)).to_array(),
         angle_deg: (atan2(level_difference, coherent).to_degrees() * 0.5).to_array(),
     }
@@ -257,8 +257,8 @@ mod tests {
         [power, power * in_phase, power * level_difference, power * quadrature]
     }
 
-    /// The region in which a source at 20° comes in with this power, over two that are steady.
-    fn entry(power: f32) -> Region {
+    /// The patch in which a source at 20° comes in with this power, over two that are steady.
+    fn entry(power: f32) -> Patch {
         let frame = |power: f32| {
             std::array::from_fn(|part| {
                 let steady = stokes(1.0, 0.0)[part] + stokes(0.5, -35.0)[part];
@@ -267,35 +267,35 @@ mod tests {
             })
         };
         let mut tiling = Tiling::new(shape(1, 4, 0.5), BINS, 10.0, 0.01);
-        let mut regions = Vec::new();
+        let mut patches = Vec::new();
         for power in [0.0, 0.0, 0.0, power] {
-            tiling.add_frame(&frame(power), 0.0, &mut regions);
+            tiling.add_frame(&frame(power), 0.0, &mut patches);
         }
-        assert_eq!(regions.len(), 1, "only what rises is a region");
-        regions[0]
+        assert_eq!(patches.len(), 1, "only what rises is a patch");
+        patches[0]
     }
 
     #[test]
     fn a_source_is_placed_through_what_masks_it() {
-        // It has 40% of the power, and the region's own angle is 3°.
-        let region = entry(1.0);
-        assert!((region.angle_deg - 20.0).abs() < 4.0, "{region:?}");
-        assert!((region.frequency_hz - 193.0).abs() < 0.1, "{region:?}");
+        // It has 40% of the power, and the patch's own angle is 3°.
+        let patch = entry(1.0);
+        assert!((patch.angle_deg - 20.0).abs() < 4.0, "{patch:?}");
+        assert!((patch.frequency_hz - 193.0).abs() < 0.1, "{patch:?}");
     }
 
     #[test]
-    fn a_purer_region_has_less_spread_and_more_weight() {
+    fn a_purer_patch_has_less_spread_and_more_weight() {
         let (masked, clear) = (entry(1.0), entry(100.0));
         assert!(clear.spread < 0.02 * masked.spread && clear.weight > 20.0 * masked.weight, "{masked:?} {clear:?}");
     }
 
     #[test]
     fn magnification_is_the_curvature_of_the_whitened_distance() {
-        let region = entry(3.0);
+        let patch = entry(3.0);
         let turn_deg = 0.1f32;
-        let turned = Position::from_display(region.angle_deg + turn_deg, 0.0, false).direction(0.0);
-        let chord: [f32; 3] = std::array::from_fn(|axis| region.direction[axis] - turned[axis]);
-        let distance = region.stretch * dot(chord, chord) / (1.0 - dot(region.background, turned));
-        assert!((distance / turn_deg.to_radians().powi(2) / region.magnification - 1.0).abs() < 0.02);
+        let turned = Position::from_display(patch.angle_deg + turn_deg, 0.0, false).direction(0.0);
+        let chord: [f32; 3] = std::array::from_fn(|axis| patch.direction[axis] - turned[axis]);
+        let distance = patch.stretch * dot(chord, chord) / (1.0 - dot(patch.background, turned));
+        assert!((distance / turn_deg.to_radians().powi(2) / patch.magnification - 1.0).abs() < 0.02);
     }
 }

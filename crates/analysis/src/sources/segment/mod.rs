@@ -1,8 +1,8 @@
 //! Optimal segmentation of the blocks (`docs/model.md`, equation 7).
 //!
-//! A segment's cost is the MMDL of its regions' angles under a mixture of fixed 5° components.
+//! A segment's cost is the MMDL of its patches' angles under a mixture of fixed 5° components.
 //! The fit is then a histogram, so all the lengths together cost less than one EM step, and since
-//! every region belongs to exactly one block the costs add up across lengths.
+//! every patch belongs to exactly one block the costs add up across lengths.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -20,11 +20,11 @@ const UNIFORM_BLOCKS: usize = 5;
 const KEPT_BLOCKS: usize = 512;
 const COMPONENT_DEG: f32 = 5.0;
 const COMPONENTS: usize = 19;
-/// The regions of a block that the Calinski-Harabasz cost looks at, and their least variance.
-const SAMPLED_REGIONS: usize = 16;
-const LEAST_VARIANCE_DEG2: f32 = 0.25;
-/// The shapes overlap, so a region is worth only this much of an independent measurement.
-const REGION_WEIGHT: f32 = 0.3;
+/// The patches of a block that the Calinski-Harabasz cost looks at, and their least variance.
+const SAMPLED_PATCHES: usize = 16;
+const MIN_VARIANCE_DEG2: f32 = 0.25;
+/// The shapes overlap, so a patch is worth only this much of an independent measurement.
+const PATCH_WEIGHT: f32 = 0.3;
 
 /// What the costs need of one block.
 struct Angles {
@@ -72,12 +72,12 @@ impl Segments {
 
 impl Angles {
     fn of(block: &Block) -> Self {
-        let angles_deg: Vec<f32> = block.regions().map(|region| region.angle_deg).collect();
+        let angles_deg: Vec<f32> = block.patches().map(|patch| patch.angle_deg).collect();
         let mut histogram = [0.0; COMPONENTS];
         for angle_deg in &angles_deg {
-            histogram[((angle_deg + HARD_PAN_DEG) / COMPONENT_DEG).round() as usize] += REGION_WEIGHT;
+            histogram[((angle_deg + HARD_PAN_DEG) / COMPONENT_DEG).round() as usize] += PATCH_WEIGHT;
         }
-        let stride = angles_deg.len().div_ceil(SAMPLED_REGIONS).max(1);
+        let stride = angles_deg.len().div_ceil(SAMPLED_PATCHES).max(1);
         Self { histogram, sample: angles_deg.iter().step_by(stride).map(|&angle_deg| [angle_deg, 0.0]).collect() }
     }
 }
@@ -96,7 +96,7 @@ fn description_length_nats<'a>(blocks: impl Iterator<Item = &'a Angles>) -> f32 
 
 fn calinski_harabasz_cost<'a>(blocks: impl Iterator<Item = &'a Angles>) -> f32 {
     let points: Vec<Point> = blocks.flat_map(|block| block.sample.iter().copied()).collect();
-    order::calinski_harabasz_cost(&points, LEAST_VARIANCE_DEG2)
+    order::calinski_harabasz_cost(&points, MIN_VARIANCE_DEG2)
 }
 
 #[cfg(test)]

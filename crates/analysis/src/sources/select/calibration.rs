@@ -1,6 +1,6 @@
 //! Written by `cargo xtask calibrate`. `docs/model.md` says what it is fitted to.
 
-/// For each doubt, the intercept and then the coefficient of each of its features.
+/// For each false-positive class, the intercept and then the coefficient of each of its features.
 #[rustfmt::skip]
 #[allow(clippy::approx_constant)]
 pub const COEFFICIENTS: [&[f32]; 11] = [
@@ -18,7 +18,7 @@ pub const COEFFICIENTS: [&[f32]; 11] = [
           -4.87, // Moving
     ],
     &[
-           2.37, // The odds of a few vague regions
+           2.37, // The odds of a few vague patches
            3.74, // Resolution
           -1.27, // Evidence
           -4.07, // Hard

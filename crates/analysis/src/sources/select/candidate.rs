@@ -6,33 +6,33 @@ use panogram_dsp::stokes::Position;
 
 use super::placement;
 use crate::sources::cluster::component::Component;
-use crate::sources::cluster::motion::moving_source::Mover;
-use crate::sources::cluster::statistics::{Sums, ratio};
+use crate::sources::cluster::motion::moving_source::MovingSource;
+use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
 use crate::sources::measure::bands::{ByBand, FIRST_TREBLE_BAND};
 
-/// An ellipse is as wide as the component, together with this part of its regions' own error.
+/// An ellipse is as wide as the component, together with this part of its patches' own error.
 const DRAWN_RESOLUTION_PART: f32 = 0.5;
 /// Near a hard pan a delay hardly shows, and its spread is drawn no larger than at this coherence.
-const LEAST_COHERENCE: f32 = 0.25;
+const MIN_COHERENCE: f32 = 0.25;
 const LOWEST_TYPICAL_HZ: f32 = 50.0;
 /// Two positions this close at this frequency would be read as the same.
 const SAME_PLACE_DEG: f32 = 1.0;
 const SAME_PLACE_AT_HZ: f32 = 150.0;
-/// Scatter under this part of what its regions' errors allow has no shape.
-const LEAST_SCATTER_PART: f32 = 0.03;
+/// Scatter under this part of what its patches' errors allow has no shape.
+const MIN_SCATTER_PART: f32 = 0.03;
 
 pub struct Candidate<'a> {
     pub component: &'a Component,
-    pub mover: Option<&'a Mover>,
+    pub moving_source: Option<&'a MovingSource>,
     /// Where it is reported, with its alignment's delay put back.
     pub position: Position,
     pub error_deg: f32,
     /// Whether it was found with a long delay taken out.
-    pub is_realigned: bool,
+    pub is_compensated: bool,
     /// Its log-likelihood ratio over the song, at least 1, and the part of that in each band.
     pub ratio_nats: f32,
     pub spectrum: ByBand,
-    /// See [`Sums::promise_nats`].
+    /// See [`SufficientStatistics::promise_nats`].
     pub promise_nats: f32,
 }
 
@@ -40,37 +40,38 @@ pub struct Candidate<'a> {
 pub struct Context<'a> {
     pub candidates: &'a [Candidate<'a>],
     /// Every component that was fitted with a long delay taken out.
-    pub realigned: &'a [&'a Component],
+    pub compensated: &'a [&'a Component],
     /// The power of the song's loud passages.
     pub song_power: f32,
 }
 
 impl<'a> Candidate<'a> {
-    /// `lead_s` is the delay that was taken out before the component's regions were measured.
+    /// `lead_s` is the delay that was taken out before the component's patches were measured.
     pub fn new(component: &'a Component, lead_s: f32) -> Self {
-        let sums = &component.song;
+        let statistics = &component.song;
         let fitted = component.peak.position;
-        let error_deg = placement::error_deg(sums, fitted.pan_rad);
+        let error_deg = placement::error_deg(statistics, fitted.pan_rad);
         let placed = placement::place(fitted, error_deg);
         Self {
             component,
-            mover: None,
+            moving_source: None,
             position: Position { delay_s: placed.delay_s + lead_s, ..placed },
             error_deg,
-            is_realigned: lead_s != 0.0,
-            ratio_nats: sums.ratio_nats().max(1.0),
-            spectrum: as_parts(sums.bands.map(|band| band.ratio_nats.max(0.0))),
-            promise_nats: sums.promise_nats().max(0.0),
+            is_compensated: lead_s != 0.0,
+            ratio_nats: statistics.ratio_nats().max(1.0),
+            spectrum: as_parts(statistics.bands.map(|band| band.ratio_nats.max(0.0))),
+            promise_nats: statistics.promise_nats().max(0.0),
         }
     }
 
     /// A moving source, at the middle of its travel.
-    pub fn moving(mover: &'a Mover) -> Option<Self> {
-        let position = Position::from_display(mover.travel_deg.start.midpoint(mover.travel_deg.end), 0.0, false);
-        Some(Self { position, mover: Some(mover), ..Self::new(mover.evidence.as_ref()?, 0.0) })
+    pub fn moving(moving_source: &'a MovingSource) -> Option<Self> {
+        let position =
+            Position::from_display(moving_source.travel_deg.start.midpoint(moving_source.travel_deg.end), 0.0, false);
+        Some(Self { position, moving_source: Some(moving_source), ..Self::new(moving_source.evidence.as_ref()?, 0.0) })
     }
 
-    pub fn sums(&self) -> &Sums {
+    pub fn statistics(&self) -> &SufficientStatistics {
         &self.component.song
     }
 
@@ -88,7 +89,7 @@ impl<'a> Candidate<'a> {
 
     /// Unlike its evidence, this hardly depends on what masks it where it is.
     pub fn amplitude_spectrum(&self) -> ByBand {
-        as_parts(self.sums().bands.map(|band| band.power.max(0.0).sqrt()))
+        as_parts(self.statistics().bands.map(|band| band.power.max(0.0).sqrt()))
     }
 
     /// From 1/12 if its evidence is even over the bands to 1 if it is all in one.
@@ -100,32 +101,31 @@ impl<'a> Candidate<'a> {
         self.spectrum[FIRST_TREBLE_BAND..].iter().sum()
     }
 
-    /// The logarithm of its regions' scatter along the circle of pans over that across it.
+    /// The logarithm of its patches' scatter along the circle of pans over that across it.
     pub fn log_elongation(&self) -> f32 {
-        let totals = &self.sums().totals;
-        let floor = (LEAST_SCATTER_PART * totals.complete_information).max(f32::MIN_POSITIVE);
+        let totals = &self.statistics().totals;
+        let floor = (MIN_SCATTER_PART * totals.complete_information).max(f32::MIN_POSITIVE);
         ((totals.along + floor) / (totals.across + floor)).ln()
     }
 
-    /// The power of its own regions in a block in which it plays.
+    /// The power of its own patches in a block in which it plays.
     pub fn power(&self) -> f32 {
-        let all = self.sums().all_bands();
-        ratio(all.power * self.sums().usual_block_nats(), all.ratio_nats)
+        let all = self.statistics().all_bands();
+        ratio(all.power * self.statistics().usual_block_nats(), all.ratio_nats)
     }
 
     pub fn width_deg(&self) -> f32 {
         let own_deg = self.component.peak.variance_rad2.sqrt().to_degrees();
-        own_deg.hypot(DRAWN_RESOLUTION_PART * self.sums().resolution_deg())
+        own_deg.hypot(DRAWN_RESOLUTION_PART * self.statistics().resolution_deg())
     }
 
-    /// The change of delay that turns its regions as far as its width does.
+    /// The change of delay that turns its patches as far as its width does.
     pub fn delay_spread_ms(&self) -> f32 {
-        let all = self.sums().all_bands();
-        let least_rad_per_s = PI * LOWEST_TYPICAL_HZ * LEAST_COHERENCE;
+        let all = self.statistics().all_bands();
+        let min_rad_per_s = PI * LOWEST_TYPICAL_HZ * MIN_COHERENCE;
         let coherence = (2.0 * self.component.peak.position.pan_rad).cos().abs();
-        let rad_per_s =
-            ratio(all.delay.curvature, all.pan.curvature).sqrt() * ratio(LEAST_COHERENCE, coherence).max(1.0);
-        1000.0 * self.width_deg().to_radians() / rad_per_s.max(least_rad_per_s)
+        let rad_per_s = ratio(all.delay.curvature, all.pan.curvature).sqrt() * ratio(MIN_COHERENCE, coherence).max(1.0);
+        1000.0 * self.width_deg().to_radians() / rad_per_s.max(min_rad_per_s)
     }
 }
 

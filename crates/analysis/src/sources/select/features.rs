@@ -4,16 +4,16 @@ use panogram_dsp::stokes::Position;
 
 use super::candidate::{Candidate, Context};
 use super::neighbours;
-use crate::sources::cluster::statistics::{BandSums, ratio};
+use crate::sources::cluster::statistics::{BandStatistics, ratio};
 
 /// More evidence than this makes a candidate hardly any surer to be there.
 const AMPLE_NATS: f32 = 300.0;
 /// The limits that keep one extreme feature from deciding alone.
-const LEAST_SHARE: f32 = 1e-4;
-const LEAST_BODY: f32 = 0.003;
-const LEAST_INFORMATION_RATIO: f32 = -0.2;
+const MIN_SHARE: f32 = 1e-4;
+const MIN_BODY: f32 = 0.003;
+const MIN_INFORMATION_RATIO: f32 = -0.2;
 const FINEST_RESOLUTION_DEG: f32 = 0.02;
-const MOST_LOG_SEGMENT_DISAGREEMENT: f32 = 5.0;
+const MAX_LOG_SEGMENT_DISAGREEMENT: f32 = 5.0;
 /// The bands' disagreement is taken against the evidence plus this, so that it is small at first.
 const FIRST_NATS: f32 = 30.0;
 /// A position this near the centre, at this frequency, is in it.
@@ -27,24 +27,24 @@ pub enum Feature {
     Evidence,
     /// One over the number of blocks that its evidence is spread over.
     Brevity,
-    /// The logarithm of the part of all the regions that it takes.
+    /// The logarithm of the part of all the patches that it takes.
     Share,
     /// The logarithm of its power against the song's.
     Level,
-    /// The logarithm of its power against all the regions', in the band in which it stands out most.
+    /// The logarithm of its power against all the patches', in the band in which it stands out most.
     /// It is a mean over the segments, so that one glitch cannot decide it.
     BandLevel,
-    /// Its mean responsibility for the regions that it takes.
+    /// Its mean responsibility for the patches that it takes.
     Certainty,
     /// The observed information about its pan over the complete: how sharp its peak is.
     InformationRatio,
-    /// The logarithm of one region's error in degrees: the papers' generalized variance.
+    /// The logarithm of one patch's error in degrees: the papers' generalized variance.
     Resolution,
-    /// Its scatter in degrees, beyond what its regions' errors explain.
+    /// Its scatter in degrees, beyond what its patches' errors explain.
     Width,
-    /// The logarithm of its scatter in pan over its scatter in phase. Zero for a mover.
+    /// The logarithm of its scatter in pan over its scatter in phase. Zero for a moving source.
     Elongation,
-    /// The part of the precise regions around it that are its own: the papers' degree of membership.
+    /// The part of the precise patches around it that are its own: the papers' degree of membership.
     Membership,
     /// The logarithm of how far the bands disagree on its position.
     BandDisagreement,
@@ -117,40 +117,40 @@ impl Feature {
     ];
 
     fn value(self, candidate: &Candidate, context: &Context) -> f32 {
-        let sums = candidate.sums();
-        let totals = &sums.totals;
-        let is_still = candidate.mover.is_none();
+        let statistics = candidate.statistics();
+        let totals = &statistics.totals;
+        let is_still = candidate.moving_source.is_none();
         match self {
             Self::Evidence => (candidate.ratio_nats / (1.0 + candidate.ratio_nats / AMPLE_NATS)).ln(),
             Self::Brevity => (totals.squared_nats / candidate.ratio_nats.powi(2)).min(1.0),
             Self::Share => {
-                let all = sums.all_bands();
-                ratio(all.count, all.regions).max(LEAST_SHARE).ln()
+                let all = statistics.all_bands();
+                ratio(all.count, all.patches).max(MIN_SHARE).ln()
             }
             Self::Level => ratio(candidate.power(), context.song_power).max(f32::EPSILON).ln(),
             Self::BandLevel => ratio(totals.band_level_moment, totals.positive_nats),
-            Self::Certainty => ratio(totals.squared_count, sums.all_bands().count),
-            Self::InformationRatio => sums.information_ratio().clamp(LEAST_INFORMATION_RATIO, 1.0),
-            Self::Resolution => sums.resolution_deg().max(FINEST_RESOLUTION_DEG).ln(),
+            Self::Certainty => ratio(totals.squared_count, statistics.all_bands().count),
+            Self::InformationRatio => statistics.information_ratio().clamp(MIN_INFORMATION_RATIO, 1.0),
+            Self::Resolution => statistics.resolution_deg().max(FINEST_RESOLUTION_DEG).ln(),
             Self::Width => candidate.component.peak.variance_rad2.sqrt().to_degrees(),
             Self::Elongation => f32::from(is_still) * candidate.log_elongation(),
             Self::Membership => ratio(totals.nearby_count, totals.nearby),
             Self::BandDisagreement => ((1.0 + band_chi_square(candidate)) / (candidate.ratio_nats + FIRST_NATS)).ln(),
             Self::SegmentDisagreement => {
                 let log_ratio = ((1.0 + totals.pan_disagreement) / totals.complete_information.max(1.0)).ln();
-                log_ratio.clamp(-MOST_LOG_SEGMENT_DISAGREEMENT, MOST_LOG_SEGMENT_DISAGREEMENT)
+                log_ratio.clamp(-MAX_LOG_SEGMENT_DISAGREEMENT, MAX_LOG_SEGMENT_DISAGREEMENT)
             }
             Self::Narrowness => candidate.narrowness(),
-            Self::Body => ((1.0 - candidate.treble_part()).max(0.0) + LEAST_BODY).ln(),
+            Self::Body => ((1.0 - candidate.treble_part()).max(0.0) + MIN_BODY).ln(),
             Self::Hard => f32::from(candidate.is_hard()),
             Self::Centre => {
                 f32::from(is_still && candidate.position.distance_deg(Position::default(), CENTRE_AT_HZ) < CENTRE_DEG)
             }
             Self::OutOfPhase => f32::from(candidate.is_out_of_phase()),
             Self::Moving => f32::from(!is_still),
-            Self::Travel => {
-                candidate.mover.map_or(0.0, |mover| (mover.travel_deg.end - mover.travel_deg.start).ln_1p())
-            }
+            Self::Travel => candidate
+                .moving_source
+                .map_or(0.0, |moving_source| (moving_source.travel_deg.end - moving_source.travel_deg.start).ln_1p()),
             Self::Shoulder => neighbours::shoulder(candidate, context),
             Self::SharedAngle => neighbours::shared_angle(candidate, context),
             Self::TrebleRow => neighbours::treble_row(candidate, context),
@@ -164,11 +164,11 @@ impl Feature {
 /// Twice the log-likelihood that would be gained if each band had a pan and a delay of its own.
 fn band_chi_square(candidate: &Candidate) -> f32 {
     let fitted = candidate.component.peak.position;
-    let of_band = |band: &BandSums| {
+    let of_band = |band: &BandStatistics| {
         ratio(band.pan.slope_at(fitted.pan_rad).powi(2), band.pan.curvature)
             + ratio(band.delay.slope_at(fitted.delay_s).powi(2), band.delay.curvature)
     };
-    candidate.sums().bands.iter().map(of_band).sum()
+    candidate.statistics().bands.iter().map(of_band).sum()
 }
 
 #[cfg(test)]
@@ -187,7 +187,7 @@ mod tests {
         let mut fit = Fit::default();
         fit.play(&sources, 12);
         let candidates = sources.map(|source| Candidate::new(fit.at(source.angle_deg()).unwrap(), 0.0));
-        let context = Context { candidates: &candidates, realigned: &[], song_power: 1.0 };
+        let context = Context { candidates: &candidates, compensated: &[], song_power: 1.0 };
         let values =
             |feature: Feature| candidates.each_ref().map(|candidate| of(candidate, &context)[feature as usize]);
         assert_eq!(values(Feature::Hard), [1.0, 0.0, 0.0]);

@@ -1,6 +1,6 @@
 //! Selection: one decision for every candidate (`docs/model.md`, equations 20 to 22).
 //!
-//! A candidate has named [`features`], from which follow the odds of each of the [`doubts`] against
+//! A candidate has named [`features`], from which follow the odds of each of the [`false_positives`] against
 //! a source. Their sum gives one probability. `cargo xtask calibrate` fits the coefficients.
 
 mod calibration;
@@ -11,16 +11,16 @@ mod neighbours;
 mod placement;
 
 use self::calibration::COEFFICIENTS;
-use self::false_positives::{DOUBTS, Doubt};
+use self::false_positives::{FALSE_POSITIVE_CLASSES, FalsePositiveClass};
 use self::features::Features;
 
 /// Equation 22: the probability that a source is there.
 pub fn confidence(features: &Features) -> f32 {
-    let odds = |(doubt, coefficients): (&Doubt, &[f32])| {
-        let inputs = std::iter::once(1.0).chain(doubt.features().map(|feature| features[feature as usize]));
+    let odds = |(class, coefficients): (&FalsePositiveClass, &[f32])| {
+        let inputs = std::iter::once(1.0).chain(class.features().map(|feature| features[feature as usize]));
         inputs.zip(coefficients).map(|(input, coefficient)| input * coefficient).sum::<f32>().exp()
     };
-    1.0 / (1.0 + DOUBTS.iter().zip(COEFFICIENTS).map(odds).sum::<f32>())
+    1.0 / (1.0 + FALSE_POSITIVE_CLASSES.iter().zip(COEFFICIENTS).map(odds).sum::<f32>())
 }
 
 #[cfg(test)]
@@ -29,12 +29,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_calibration_has_the_signs_that_the_doubts_expect() {
-        for (doubt, coefficients) in DOUBTS.iter().zip(COEFFICIENTS) {
-            assert_eq!(coefficients.len(), 1 + doubt.features().count(), "run `cargo xtask calibrate`");
-            for (feature, coefficient) in doubt.features().zip(&coefficients[1..]) {
-                let sign = if doubt.rises_with.contains(&feature) { 1.0 } else { -1.0 };
-                assert!(sign * coefficient > 0.0, "{feature:?} in {}", doubt.name);
+    fn the_calibration_has_the_signs_that_the_classes_expect() {
+        for (class, coefficients) in FALSE_POSITIVE_CLASSES.iter().zip(COEFFICIENTS) {
+            assert_eq!(coefficients.len(), 1 + class.features().count(), "run `cargo xtask calibrate`");
+            for (feature, coefficient) in class.features().zip(&coefficients[1..]) {
+                let sign = if class.rises_with.contains(&feature) { 1.0 } else { -1.0 };
+                assert!(sign * coefficient > 0.0, "{feature:?} in {}", class.name);
             }
         }
     }
@@ -42,7 +42,10 @@ mod tests {
     #[test]
     fn every_feature_is_used() {
         for feature in Feature::ALL {
-            assert!(DOUBTS.iter().flat_map(Doubt::features).any(|used| used == feature), "{feature:?}");
+            assert!(
+                FALSE_POSITIVE_CLASSES.iter().flat_map(FalsePositiveClass::features).any(|used| used == feature),
+                "{feature:?}"
+            );
         }
     }
 }

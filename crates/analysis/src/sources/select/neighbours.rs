@@ -17,19 +17,19 @@ const HALF_STRENGTH_PART: f32 = 0.3;
 /// The powers that leave only what is nearly all treble, and what sounds nearly the same.
 const ALL_TREBLE_POWER: i32 = 4;
 const SAME_SOUND_POWER: i32 = 20;
-/// A mover counts as a neighbour with this logarithm of its elongation.
-const MOVER_LOG_ELONGATION: f32 = 1.5;
+/// A moving source counts as a neighbour with this logarithm of its elongation.
+const MOVING_LOG_ELONGATION: f32 = 1.5;
 /// The onsets and endings of a long delay lie beyond this angle.
 const EDGE_DEG: f32 = 36.0;
 /// A candidate there keeps this part of its promise even if it vanishes with the delay taken out.
-const LEAST_KEPT_PART: f32 = 0.05;
+const MIN_KEPT_PART: f32 = 0.05;
 
 fn others<'a>(candidate: &'a Candidate, context: &'a Context) -> impl Iterator<Item = &'a Candidate<'a>> {
     context.candidates.iter().filter(|other| !std::ptr::eq(other.component, candidate.component))
 }
 
 fn still_others<'a>(candidate: &'a Candidate, context: &'a Context) -> impl Iterator<Item = &'a Candidate<'a>> {
-    others(candidate, context).filter(|other| other.mover.is_none())
+    others(candidate, context).filter(|other| other.moving_source.is_none())
 }
 
 /// A source's skirts are lumpy, and a lump there can look like a source.
@@ -50,7 +50,7 @@ fn has_same_delay(a: &Candidate, b: &Candidate) -> bool {
 
 /// From 0 to 1, which is a far stronger neighbour at the same angle.
 fn overshadowing<'a>(candidate: &Candidate, neighbours: impl Iterator<Item = &'a Candidate<'a>>, half_deg: f32) -> f32 {
-    if candidate.mover.is_some() {
+    if candidate.moving_source.is_some() {
         return 0.0;
     }
     let by = |other: &Candidate| {
@@ -79,12 +79,12 @@ pub fn partial_row(candidate: &Candidate, context: &Context) -> f32 {
 /// An auto-pan that is too fast to follow is fitted as a row of components with one spectrum, each
 /// drawn out along the pan.
 pub fn smeared_row(candidate: &Candidate, context: &Context) -> f32 {
-    if candidate.mover.is_some() {
+    if candidate.moving_source.is_some() {
         return 0.0;
     }
     let count = |other: &Candidate| {
-        let log_elongation = match other.mover {
-            Some(_) => MOVER_LOG_ELONGATION,
+        let log_elongation = match other.moving_source {
+            Some(_) => MOVING_LOG_ELONGATION,
             None if other.is_hard() || other.is_out_of_phase() => 0.0,
             None => other.log_elongation().max(0.0),
         };
@@ -101,12 +101,12 @@ pub fn delay_edge(candidate: &Candidate, context: &Context) -> f32 {
     if angle_deg.abs() < EDGE_DEG {
         return 0.0;
     }
-    let realigned = still_others(candidate, context).filter(|other| other.is_realigned);
-    let delayed_nats = realigned.map(|other| other.promise_nats).fold(0.0, f32::max);
+    let compensated = still_others(candidate, context).filter(|other| other.is_compensated);
+    let delayed_nats = compensated.map(|other| other.promise_nats).fold(0.0, f32::max);
     let is_there = |other: &&&Component| (other.peak.position.angle_deg() - angle_deg).abs() < SHOULDER_DEG;
-    let realigned_nats = context.realigned.iter().filter(is_there).map(|other| other.song.usual_block_nats());
-    let kept_part = ratio(realigned_nats.fold(0.0, f32::max), candidate.sums().usual_block_nats()).min(1.0);
-    let own_nats = candidate.promise_nats * (kept_part + LEAST_KEPT_PART);
+    let compensated_nats = context.compensated.iter().filter(is_there).map(|other| other.song.usual_block_nats());
+    let kept_part = ratio(compensated_nats.fold(0.0, f32::max), candidate.statistics().usual_block_nats()).min(1.0);
+    let own_nats = candidate.promise_nats * (kept_part + MIN_KEPT_PART);
     delayed_nats / (delayed_nats + own_nats / HALF_STRENGTH_PART + 1.0)
 }
 
@@ -139,7 +139,7 @@ mod tests {
     ) -> [f32; N] {
         let candidates: [Candidate; N] =
             std::array::from_fn(|index| Candidate::new(&components[index], if index == 0 { lead_s } else { 0.0 }));
-        let context = Context { candidates: &candidates, realigned: &[], song_power: 1.0 };
+        let context = Context { candidates: &candidates, compensated: &[], song_power: 1.0 };
         candidates.each_ref().map(|candidate| (10.0 * feature(candidate, &context)).round() / 10.0)
     }
 

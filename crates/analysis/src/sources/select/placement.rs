@@ -4,19 +4,19 @@ use std::f32::consts::FRAC_PI_4;
 
 use panogram_dsp::stokes::{Position, wrap_pan};
 
-use crate::sources::cluster::statistics::{Sums, ratio};
+use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
 
 /// The information ratio of an isolated peak.
 const ISOLATED: f32 = 0.75;
 /// The information counts as at least this part of the complete, so that an error stays finite.
-const LEAST_INFORMATION_RATIO: f32 = 0.02;
+const MIN_INFORMATION_RATIO: f32 = 0.02;
 /// Overlap biases a blunt peak by up to this part of its resolution, and any by the least.
 const BIAS_PART: f32 = 0.15;
-const LEAST_BIAS_PART: f32 = 0.015;
+const MIN_BIAS_PART: f32 = 0.015;
 /// Engineers put many sources exactly in the centre or hard to one side. A component is taken to
 /// be there if it is within this many errors and within this angle, ...
-const DETENT_ERRORS: f32 = 4.0;
-const DETENT_REACH_DEG: f32 = 2.0;
+const SNAP_ERRORS: f32 = 4.0;
+const SNAP_REACH_DEG: f32 = 2.0;
 /// ... or this angle if it lies beyond the hard pan, where it would have to be inverted.
 const INVERTED_REACH_DEG: f32 = 6.0;
 /// A hard pan is always within reach from this near, and an angle this precise needs no help.
@@ -24,24 +24,24 @@ const ALWAYS_HARD_DEG: f32 = 0.5;
 const EXACT_DEG: f32 = 0.05;
 
 /// Equation 20: the error of the angle, from how well the segments and the bands agree on it.
-pub fn error_deg(sums: &Sums, pan_rad: f32) -> f32 {
-    let information = sums.totals.information.max(LEAST_INFORMATION_RATIO * sums.totals.complete_information);
-    let band_disagreement: f32 = sums.bands.iter().map(|band| band.pan.slope_at(pan_rad).powi(2)).sum();
-    let variance = sums.totals.pan_disagreement + band_disagreement + 2.0 * information;
-    let bias_part = (BIAS_PART * (1.0 - sums.information_ratio() / ISOLATED)).max(LEAST_BIAS_PART);
-    ratio(variance.sqrt(), information).to_degrees().hypot(bias_part * sums.resolution_deg())
+pub fn error_deg(statistics: &SufficientStatistics, pan_rad: f32) -> f32 {
+    let information = statistics.totals.information.max(MIN_INFORMATION_RATIO * statistics.totals.complete_information);
+    let band_disagreement: f32 = statistics.bands.iter().map(|band| band.pan.slope_at(pan_rad).powi(2)).sum();
+    let variance = statistics.totals.pan_disagreement + band_disagreement + 2.0 * information;
+    let bias_part = (BIAS_PART * (1.0 - statistics.information_ratio() / ISOLATED)).max(MIN_BIAS_PART);
+    ratio(variance.sqrt(), information).to_degrees().hypot(bias_part * statistics.resolution_deg())
 }
 
 /// Equation 21.
 pub fn place(fitted: Position, error_deg: f32) -> Position {
     let fitted = Position { pan_rad: wrap_pan(fitted.pan_rad), ..fitted };
-    let offset_deg = |detent_rad: f32| (fitted.pan_rad - detent_rad).abs().to_degrees();
-    let likely_deg = if error_deg > EXACT_DEG { DETENT_ERRORS * error_deg } else { 0.0 };
+    let offset_deg = |snap_rad: f32| (fitted.pan_rad - snap_rad).abs().to_degrees();
+    let likely_deg = if error_deg > EXACT_DEG { SNAP_ERRORS * error_deg } else { 0.0 };
     let hard_rad = FRAC_PI_4.copysign(fitted.pan_rad);
-    let hard_reach_deg = if fitted.is_inverted() { INVERTED_REACH_DEG } else { DETENT_REACH_DEG };
+    let hard_reach_deg = if fitted.is_inverted() { INVERTED_REACH_DEG } else { SNAP_REACH_DEG };
     if offset_deg(hard_rad) < likely_deg.clamp(ALWAYS_HARD_DEG, hard_reach_deg) {
         Position { pan_rad: hard_rad, delay_s: 0.0 }
-    } else if fitted.delay_s == 0.0 && offset_deg(0.0) < likely_deg.min(DETENT_REACH_DEG) {
+    } else if fitted.delay_s == 0.0 && offset_deg(0.0) < likely_deg.min(SNAP_REACH_DEG) {
         Position::default()
     } else {
         fitted
@@ -57,7 +57,7 @@ mod tests {
     }
 
     #[test]
-    fn only_an_angle_that_could_be_a_detents_is_moved_to_it() {
+    fn only_an_angle_within_its_error_snaps_to_the_centre_or_a_side() {
         assert_eq!([placed_deg(43.5, 0.5), placed_deg(-1.0, 0.5)], [45.0, 0.0]);
         assert_eq!([placed_deg(43.5, 0.1), placed_deg(-1.0, 0.1)], [43.5, -1.0]);
     }

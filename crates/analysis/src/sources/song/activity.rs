@@ -47,8 +47,8 @@ impl Activity {
 /// How far one has to go back, within `blocks`, to collect this much evidence.
 fn blocks_since_heard(component: &Component, blocks: usize, needed_nats: f32) -> Option<u64> {
     let mut collected_nats = 0.0;
-    let age = component.by_block.iter().rev().take(blocks).position(|sums| {
-        collected_nats = (collected_nats + sums.ratio_nats()).max(0.0);
+    let age = component.by_block.iter().rev().take(blocks).position(|statistics| {
+        collected_nats = (collected_nats + statistics.ratio_nats()).max(0.0);
         collected_nats >= needed_nats
     });
     age.map(|age| age as u64)

@@ -10,7 +10,7 @@ const BEFORE_ONSET_PART: f32 = 0.05;
 /// The old one must have played in this many blocks before that, 3 s, ...
 const BEFORE_BLOCKS: usize = 24;
 /// ... at this part of the new one's rate, ...
-const LEAST_RATE_PART: f32 = 0.03;
+const MIN_RATE_PART: f32 = 0.03;
 /// ... and from this many blocks after it, at under this part of its own.
 const OVERLAP_BLOCKS: usize = 2;
 const STOPPED_PART: f32 = 0.1;
@@ -36,7 +36,7 @@ pub fn between(old: &Sound, new: &Sound) -> Handover {
         ages.filter_map(|age| sound.nats_by_age.get(age)).sum::<f32>() / blocks
     };
     let rate_before = rate(old, onset_age..onset_age + BEFORE_BLOCKS);
-    let was_playing = rate_before > LEAST_RATE_PART * rate(new, 0..onset_age);
+    let was_playing = rate_before > MIN_RATE_PART * rate(new, 0..onset_age);
     let has_stopped = rate(old, 0..onset_age.saturating_sub(OVERLAP_BLOCKS)) < STOPPED_PART * rate_before;
     if !(was_playing && has_stopped && is_same_sound(old, new)) {
         Handover::No

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 pub const LOUD_BLOCKS: usize = 24;
 /// A block 50 dB under that is what is left after the music: hiss, dither or the end of a fade.
 const AUDIBLE_BLOCK: f32 = 1e-5;
-/// A source's own regions hold only a part of its power. Nobody hears one whose are 65 dB under.
+/// A source's own patches hold only a part of its power. Nobody hears one whose are 65 dB under.
 const AUDIBLE_SOURCE: f32 = 3e-7;
 /// The music may take this many blocks, a second, to rise out of what came before it.
 const ONSET_BLOCKS: usize = 8;

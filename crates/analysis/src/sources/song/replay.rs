@@ -11,7 +11,7 @@ const KEPT_WORDS: usize = 28_000;
 /// The last second of it is compared with every earlier one that does not overlap it.
 const MATCHED_WORDS: usize = 48;
 /// Up to this many of the 32 bits of a word may differ, on average. In unrelated sound half do.
-const MOST_DIFFERING_BITS: u32 = 5;
+const MAX_DIFFERING_BITS: u32 = 5;
 /// Most places are ruled out by every this-many-th word, when this many times as many bits differ.
 const FIRST_LOOK_STRIDE: usize = 12;
 const FIRST_LOOK_LENIENCY: u32 = 2;
@@ -60,7 +60,7 @@ fn is_match(words: &[u32], lag: usize, stride: usize, leniency: u32) -> bool {
     for index in 0..MATCHED_WORDS / stride {
         differing_bits += (newest[index * stride] ^ earlier[index * stride]).count_ones();
     }
-    differing_bits <= leniency * MOST_DIFFERING_BITS * (MATCHED_WORDS / stride) as u32
+    differing_bits <= leniency * MAX_DIFFERING_BITS * (MATCHED_WORDS / stride) as u32
 }
 
 /// The shortest lag finds the latest hearing.

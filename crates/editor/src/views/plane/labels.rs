@@ -9,7 +9,7 @@ use super::geometry::Plane;
 use super::loose::{Loose, loose_colour};
 use crate::render::{theme, widgets};
 use crate::scene::Scene;
-use crate::state::Landmark;
+use crate::state::SavedPosition;
 
 /// A longer name ends in an ellipsis.
 const LONGEST_LABEL: f32 = 120.0;
@@ -29,7 +29,7 @@ pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>)
         draw_loose_label(plane, scene, loose, &mut taken);
     }
     // A source's own label does for the pin that it is at.
-    let is_vacant = |pin: &&Landmark| {
+    let is_vacant = |pin: &&SavedPosition| {
         scene.sources.iter().all(|source| same_source_distance(pin.position(), source.position(), 0.0).is_none())
     };
     for pin in scene.state.pinned.iter().filter(is_vacant).filter(|pin| plot.axis.shows(pin.angle_deg)) {
@@ -37,7 +37,7 @@ pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>)
     }
 }
 
-fn draw_pin_label(plane: &Plane, scene: &Scene, pin: &Landmark, taken: &mut Vec<Rect>) {
+fn draw_pin_label(plane: &Plane, scene: &Scene, pin: &SavedPosition, taken: &mut Vec<Rect>) {
     let plot = &plane.plot;
     let text = if pin.name.is_empty() { scene.readout.position(pin.angle_deg) } else { pin.name.clone() };
     let galley = widgets::shortened(&plot.painter, text, theme::small(), theme::DIM, LONGEST_LABEL);
@@ -63,14 +63,14 @@ fn draw_loose_label(plane: &Plane, scene: &Scene, Loose { mark, track }: &Loose,
 }
 
 /// The line from an ellipse to its label.
-fn draw_leader(plane: &Plane, mark: &Landmark, label: Rect, colour: Color32) {
+fn draw_leader(plane: &Plane, mark: &SavedPosition, label: Rect, colour: Color32) {
     let centre = plane.centre(mark);
     let rim = centre + vec2(0.0, (label.center().y - centre.y).signum() * plane.radii(mark).y);
     plane.plot.painter.line_segment([rim, label.clamp(centre)], (1.0, colour.gamma_multiply(0.6)));
 }
 
 /// The nearest place for a label that covers nothing.
-fn free_place(plane: &Plane, mark: &Landmark, width: f32, taken: &[Rect]) -> Option<Rect> {
+fn free_place(plane: &Plane, mark: &SavedPosition, width: f32, taken: &[Rect]) -> Option<Rect> {
     let centre = plane.centre(mark);
     let radii = plane.radii(mark);
     let place = |level: u8, shift: f32, side: f32| {
@@ -85,7 +85,7 @@ fn free_place(plane: &Plane, mark: &Landmark, width: f32, taken: &[Rect]) -> Opt
 /// With a line to its ellipse.
 fn draw_label(plane: &Plane, scene: &Scene, source: &Source, taken: &mut Vec<Rect>) {
     let painter = &plane.plot.painter;
-    let mark = Landmark::of(source, "");
+    let mark = SavedPosition::of(source, "");
     let colour = scene.colour(source);
     let ink = theme::TEXT.gamma_multiply(f32::from(colour.a()) / 255.0);
     let name = scene.names.get(&source.id).cloned().unwrap_or_else(|| scene.readout.position(source.angle_deg));

@@ -1,11 +1,11 @@
 //! The tracks that have a place and no source.
 
 use egui::Color32;
-use panogram_analysis::layout::track::Track;
+use panogram_analysis::layout::track::LinkedTrack;
 
 use super::geometry::Plane;
 use crate::scene::{RESTING_OPACITY, Scene};
-use crate::state::Landmark;
+use crate::state::SavedPosition;
 
 /// Tracks without a source share an ellipse if they are this near on the screen.
 const SHARED_POINTS: f32 = 6.0;
@@ -13,23 +13,23 @@ const SHARED_POINTS: f32 = 6.0;
 /// The tracks at one place where there is no source.
 pub struct Loose<'a> {
     /// With all their names.
-    pub mark: Landmark,
+    pub mark: SavedPosition,
     /// The first of them.
-    pub track: &'a Track,
+    pub track: &'a LinkedTrack,
 }
 
 pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<Loose<'a>> {
     let mut all: Vec<Loose> = Vec::new();
     for track in scene.tracks.iter().filter(|track| track.source_id.is_none()) {
-        let Some(place) = track.standing.place() else { continue };
-        let mark = Landmark {
+        let Some(place) = track.status.place() else { continue };
+        let mark = SavedPosition {
             name: track.label.name.clone(),
             angle_deg: place.angle_deg,
             delay_ms: place.delay_ms.unwrap_or(0.0),
             width_deg: place.width_deg,
-            ..Landmark::default()
+            ..SavedPosition::default()
         };
-        let look = |track: &Track| (track.is_masked(), scene.is_track_dimmed(track));
+        let look = |track: &LinkedTrack| (track.is_masked(), scene.is_track_dimmed(track));
         let is_shared = |other: &&mut Loose| {
             look(other.track) == look(track) && plane.centre(&other.mark).distance(plane.centre(&mark)) < SHARED_POINTS
         };
@@ -42,6 +42,6 @@ pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<Loose<'a>> {
     all
 }
 
-pub fn loose_colour(scene: &Scene, track: &Track) -> Color32 {
+pub fn loose_colour(scene: &Scene, track: &LinkedTrack) -> Color32 {
     scene.track_colour(track).gamma_multiply(if scene.is_track_dimmed(track) { RESTING_OPACITY } else { 1.0 })
 }

@@ -17,7 +17,7 @@ use crate::render::heat::{self, Heat};
 use crate::render::theme;
 use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
-use crate::state::{DELAY_RANGES_MS, Landmark, SavedState};
+use crate::state::{DELAY_RANGES_MS, SavedPosition, SavedState};
 
 const CLOUD_ROWS: usize = 61;
 
@@ -54,7 +54,7 @@ pub fn draw(
     labels::draw(&plane, scene, &loose, taken);
 
     let picked = plot.pick(scene, intents, |source, at| {
-        let mark = Landmark::of(source, "");
+        let mark = SavedPosition::of(source, "");
         let offset = at - plane.centre(&mark);
         let radii = plane.radii(&mark);
         ((offset / radii).length() - 1.0) * radii.min_elem()
@@ -96,12 +96,15 @@ fn draw_marks(plane: &Plane, scene: &Scene, loose: &[Loose], taken: &mut Vec<Rec
         plot.dashed(&outline, theme::TEXT.gamma_multiply(0.75));
     }
     for place in scene.state.reference.iter().flat_map(|reference| &reference.sources) {
-        let mark =
-            Landmark { angle_deg: place.angle_deg, delay_ms: place.delay_ms.unwrap_or(0.0), ..Landmark::default() };
+        let mark = SavedPosition {
+            angle_deg: place.angle_deg,
+            delay_ms: place.delay_ms.unwrap_or(0.0),
+            ..SavedPosition::default()
+        };
         theme::diamond(&plot.painter, plane.centre(&mark), SMALLEST_RADIUS + 5.0);
     }
     for source in scene.visible_sources() {
-        let mark = Landmark::of(source, "");
+        let mark = SavedPosition::of(source, "");
         let colour = scene.colour(source);
         let outline = plane.outline(&mark, source.tilt, 0.0);
         taken.push(Rect::from_points(&outline));

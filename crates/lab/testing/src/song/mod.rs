@@ -14,7 +14,7 @@ use fastrand::Rng;
 pub use self::keyboards::{scattered_pad, steady_pad};
 use self::score::Score;
 use self::voices::Syllable;
-use super::multitrack::{Multitrack, Track};
+use super::multitrack::{Multitrack, SongTrack};
 use super::signal::{add, chance, gain, samples, uniform};
 
 /// The share of the songs that are played in one room, with bleed between the microphones.
@@ -66,10 +66,10 @@ impl Band {
         Self { score, tune, seconds, rng }
     }
 
-    fn record(&mut self, part: Part) -> Track {
+    fn record(&mut self, part: Part) -> SongTrack {
         let mut track = vec![0.0; samples(self.seconds)];
         (part.player)(&self.score, &self.tune, &mut self.rng.fork(), &mut track);
-        Track::levelled(part.name, track)
+        SongTrack::levelled(part.name, track)
     }
 }
 
@@ -96,14 +96,14 @@ pub fn chorale(seed: u64, seconds: f32) -> Multitrack {
     let record = |(name, lowest): (&str, i32)| {
         let mut track = vec![0.0; samples(seconds)];
         voices::chorale_part(&score, lowest, &mut rng, &mut track);
-        Track::levelled(name, track)
+        SongTrack::levelled(name, track)
     };
     let parts = [("bass", -10), ("tenor", -4), ("alto", 0), ("soprano", 4)];
     Multitrack { centre: Vec::new(), sides: parts.into_iter().map(record).collect() }
 }
 
 /// One side part of a song of its own.
-pub fn solo(seed: u64, seconds: f32) -> Track {
+pub fn solo(seed: u64, seconds: f32) -> SongTrack {
     let mut players = Band::new(seed, seconds);
     let part = SIDE_PARTS[players.rng.usize(..SIDE_PARTS.len())];
     players.record(part)

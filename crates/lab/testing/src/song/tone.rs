@@ -8,7 +8,7 @@ use fastrand::Rng;
 use crate::signal::{OnePole, RATE, from};
 
 const CYCLE_SAMPLES: usize = 2048;
-const MOST_PARTIALS: usize = 64;
+const MAX_PARTIALS: usize = 64;
 /// Partials above this are left out, so that vibrato cannot take one past half the sample rate.
 const HIGHEST_HZ: f32 = 16_000.0;
 /// Pitch, level and brightness are worked out this often.
@@ -51,7 +51,7 @@ impl Cycle {
     pub fn new(pitch_hz: f32, mut partial: impl FnMut(f32, f32) -> Partial) -> Self {
         let sine = &*SINE;
         let mut cycle = [0.0; CYCLE_SAMPLES];
-        for number in 1..=((HIGHEST_HZ / pitch_hz) as usize).min(MOST_PARTIALS) {
+        for number in 1..=((HIGHEST_HZ / pitch_hz) as usize).min(MAX_PARTIALS) {
             let Partial { gain, phase_turns } = partial(number as f32, number as f32 * pitch_hz);
             let mut at = (phase_turns.rem_euclid(1.0) * CYCLE_SAMPLES as f32) as usize;
             for sample in &mut cycle {

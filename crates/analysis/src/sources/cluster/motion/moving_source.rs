@@ -31,19 +31,19 @@ const EVIDENCE_S: f64 = 3.0;
 const SEGMENT_BLOCKS: usize = 4;
 const HELD_AT_DEG: f32 = 22.5;
 
-pub struct Mover {
+pub struct MovingSource {
     /// The latest observations, oldest first. It is never empty.
     pub trail: Vec<Observation>,
     pub is_followed: bool,
     /// When it was first seen, and the angles that it has passed through since.
     pub first_s: f64,
     pub travel_deg: Range<f32>,
-    /// The best fit so far of a still source to the regions as they look from the moving one.
+    /// The best fit so far of a still source to the patches as they look from the moving one.
     pub evidence: Option<Component>,
     pub weighed_until_s: f64,
 }
 
-impl Mover {
+impl MovingSource {
     pub fn new(first: Observation) -> Self {
         let travel_deg = first.angle_deg..first.angle_deg;
         let first_s = first.time_s;
@@ -81,7 +81,7 @@ impl Mover {
         let widening_deg_per_s =
             REACH_DEG_PER_S + REACH_PART_OF_RATE * course.rate_deg_per_s.abs() + REACH_DEG_PER_S2 * elapsed_s;
         let fits = elapsed_s > 0.0 && (next.angle_deg - nearest_deg).abs() < REACH_DEG + elapsed_s * widening_deg_per_s;
-        fits.then(|| (1.0 + course.distance_deg(next)) / (next.regions as f32).sqrt())
+        fits.then(|| (1.0 + course.distance_deg(next)) / (next.patches as f32).sqrt())
     }
 
     pub fn is_at_rest(&self) -> bool {
@@ -95,7 +95,7 @@ impl Mover {
         self.last().time_s - self.weighed_until_s
     }
 
-    /// Pans every recent region against its movement, and fits one still source to them. That gives
+    /// Pans every recent patch against its movement, and fits one still source to them. That gives
     /// it the same statistics as any other source.
     pub fn weigh_evidence(&mut self, history: &History) {
         let last_s = self.last().time_s;

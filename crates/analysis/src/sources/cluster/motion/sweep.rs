@@ -3,14 +3,14 @@
 use super::observations::Observation;
 
 /// A sweep needs this many observations, each this far beyond the last, over this travel and time.
-const LEAST_STEPS: usize = 4;
-const LEAST_STEP_DEG: f32 = 0.25;
-const LEAST_TRAVEL_DEG: f32 = 2.5;
+const MIN_STEPS: usize = 4;
+const MIN_STEP_DEG: f32 = 0.25;
+const MIN_TRAVEL_DEG: f32 = 2.5;
 const SHORTEST_S: f64 = 0.35;
 /// They may lie this far from the line, and this part of the travel farther, up to the most.
 const OFF_LINE_DEG: f32 = 0.2;
 const OFF_LINE_PART: f32 = 0.04;
-const MOST_OFF_LINE_DEG: f32 = 1.0;
+const MAX_OFF_LINE_DEG: f32 = 1.0;
 /// No pause between them is longer than this, or than half the sweep.
 const LONGEST_PAUSE_S: f64 = 1.0;
 /// Observations closer in time than this do not give a steeper line.
@@ -52,22 +52,22 @@ pub fn ending_at(last: Observation, earlier: &[Observation]) -> Option<Vec<Obser
 fn steps(first: Observation, last: Observation, earlier: &[Observation]) -> Option<Vec<Observation>> {
     let travel_deg = last.angle_deg - first.angle_deg;
     let duration_s = last.time_s - first.time_s;
-    if travel_deg.abs() < LEAST_TRAVEL_DEG || duration_s < SHORTEST_S {
+    if travel_deg.abs() < MIN_TRAVEL_DEG || duration_s < SHORTEST_S {
         return None;
     }
     let line = Line::between(first, last);
-    let tolerance_deg = (OFF_LINE_DEG + OFF_LINE_PART * travel_deg.abs()).min(MOST_OFF_LINE_DEG);
+    let tolerance_deg = (OFF_LINE_DEG + OFF_LINE_PART * travel_deg.abs()).min(MAX_OFF_LINE_DEG);
     let between = earlier.iter().filter(|other| first.time_s < other.time_s && other.time_s < last.time_s);
     let mut steps = vec![first];
     for &next in between.chain([&last]) {
         let step_deg = (next.angle_deg - steps[steps.len() - 1].angle_deg) * travel_deg.signum();
-        if line.distance_deg(&next) < tolerance_deg && step_deg > LEAST_STEP_DEG {
+        if line.distance_deg(&next) < tolerance_deg && step_deg > MIN_STEP_DEG {
             steps.push(next);
         }
     }
     let longest_pause_s = LONGEST_PAUSE_S.min(duration_s / 2.0);
     let is_unbroken = steps.windows(2).all(|pair| pair[1].time_s - pair[0].time_s < longest_pause_s);
-    (steps.len() >= LEAST_STEPS && is_unbroken).then_some(steps)
+    (steps.len() >= MIN_STEPS && is_unbroken).then_some(steps)
 }
 
 #[cfg(test)]
@@ -75,7 +75,7 @@ mod tests {
     use super::*;
 
     fn sweep_length(angles_deg: [f32; 8]) -> Option<usize> {
-        let at = |(index, angle_deg): (usize, f32)| Observation { time_s: 0.2 * index as f64, angle_deg, regions: 5 };
+        let at = |(index, angle_deg): (usize, f32)| Observation { time_s: 0.2 * index as f64, angle_deg, patches: 5 };
         let seen: Vec<Observation> = angles_deg.into_iter().enumerate().map(at).collect();
         ending_at(seen[7], &seen[..7]).map(|steps| steps.len())
     }

@@ -12,10 +12,10 @@ const STILL_S: f64 = 1.2;
 /// When a still source sets off, the observations this near to where it stood are dropped.
 const LEFT_BEHIND_DEG: f32 = 2.0 * STILL_DEG;
 /// A sweep is looked for among this many of the latest observations, within this angle.
-const MOST_TRIED: usize = 48;
+const MAX_TRIED: usize = 48;
 const TRIED_DEG: f32 = 30.0;
 /// Those of still sources are passed over, up to this many in all.
-const MOST_LOOKED_AT: usize = 4 * MOST_TRIED;
+const MAX_LOOKED_AT: usize = 4 * MAX_TRIED;
 /// A still source's last observations are already on their way, by up to this much.
 const SETTING_OFF_DEG: f32 = 1.2;
 /// A sweep began at a still source if that fell silent within this long of when the line passes it.
@@ -27,12 +27,12 @@ const SURE_ORIGIN_S: f64 = 0.5;
 const ON_LINE_DEG: f32 = 1.0;
 
 #[derive(Default)]
-pub struct Loose {
+pub struct Unassigned {
     /// Oldest first.
     observations: Vec<Observation>,
 }
 
-impl Loose {
+impl Unassigned {
     pub fn push(&mut self, observation: Observation) {
         self.observations.push(observation);
     }
@@ -67,9 +67,9 @@ impl Loose {
     /// Takes out the trail of a sweep that `last` completes. If a still source set off on it, the
     /// trail begins with that.
     pub fn take_sweep(&mut self, last: Observation) -> Option<Vec<Observation>> {
-        let free = self.near(last.angle_deg, TRIED_DEG).rev().take(MOST_LOOKED_AT);
+        let free = self.near(last.angle_deg, TRIED_DEG).rev().take(MAX_LOOKED_AT);
         let free = free.filter(|other| self.last_still_at(other.angle_deg).is_none());
-        let mut tried: Vec<Observation> = free.take(MOST_TRIED).copied().collect();
+        let mut tried: Vec<Observation> = free.take(MAX_TRIED).copied().collect();
         tried.reverse();
         let mut trail = sweep::ending_at(last, &tried)?;
 
@@ -104,17 +104,19 @@ mod tests {
     use super::*;
 
     fn at(time_s: f64, angle_deg: f32) -> Observation {
-        Observation { time_s, angle_deg, regions: 5 }
+        Observation { time_s, angle_deg, patches: 5 }
     }
 
     #[test]
     fn a_short_sweep_is_believed_only_from_a_source_that_has_just_left() {
         let trail_after = |still_deg: f32| {
-            let mut loose = Loose::default();
-            (0..=10).for_each(|step| loose.push(at(0.2 * f64::from(step), still_deg)));
-            (1..=4u8).for_each(|step| loose.push(at(2.0 + 0.2 * f64::from(step), 2.0 * f32::from(step))));
-            assert_eq!(loose.last_still_at(still_deg).map(|last| last.time_s), Some(2.0));
-            loose.take_sweep(at(3.0, 10.0)).map(|trail| trail.iter().map(|step| step.angle_deg).collect::<Vec<_>>())
+            let mut unassigned = Unassigned::default();
+            (0..=10).for_each(|step| unassigned.push(at(0.2 * f64::from(step), still_deg)));
+            (1..=4u8).for_each(|step| unassigned.push(at(2.0 + 0.2 * f64::from(step), 2.0 * f32::from(step))));
+            assert_eq!(unassigned.last_still_at(still_deg).map(|last| last.time_s), Some(2.0));
+            unassigned
+                .take_sweep(at(3.0, 10.0))
+                .map(|trail| trail.iter().map(|step| step.angle_deg).collect::<Vec<_>>())
         };
         assert_eq!(trail_after(0.0), Some(vec![0.0, 2.0, 4.0, 6.0, 8.0, 10.0]));
         assert_eq!(trail_after(-20.0), None);

@@ -1,11 +1,11 @@
-//! The roster: which positions are shown, and under which id.
+//! The source tracker: which positions are shown, and under which id.
 
 mod tracked_source;
 
 use panogram_dsp::history;
 
-use self::tracked_source::{Member, State, is_playing};
 pub use self::tracked_source::{SAME_AT_HZ, same_source_distance};
+use self::tracked_source::{State, TrackedSource, is_playing};
 use super::handover::{self, Handover};
 use super::pauses::Pauses;
 use crate::layout::Source;
@@ -28,18 +28,18 @@ pub struct Lists {
 }
 
 #[derive(Default)]
-pub struct Roster {
-    members: Vec<Member>,
+pub struct SourceTracker {
+    members: Vec<TrackedSource>,
     last_id: u32,
     /// When a position was last listed for the first time.
     last_arrival: u64,
 }
 
-impl Roster {
+impl SourceTracker {
     /// Takes the detections as of sample `now`.
     pub fn update(&mut self, detections: Vec<Detection>, now: u64, confidence_needed: f32) {
         let strangers = self.update_members(detections, now, confidence_needed);
-        let returned: Vec<Member> =
+        let returned: Vec<TrackedSource> =
             self.members.extract_if(.., |member| member.has_returned(confidence_needed)).collect();
         returned.into_iter().for_each(|member| self.readmit(member, now));
         for found in strangers {
@@ -113,12 +113,12 @@ impl Roster {
             None => self.new_id(),
         };
         self.last_arrival = now;
-        self.members.push(Member { id, state, found, last_playing: 0, pauses: Pauses::default() });
+        self.members.push(TrackedSource { id, state, found, last_playing: 0, pauses: Pauses::default() });
     }
 
     /// A vacated position sounds again. Either a knob was turned to it, or its sound never left and
     /// another one was mistaken for it, which then has to give the id back.
-    fn readmit(&mut self, mut returned: Member, now: u64) {
+    fn readmit(&mut self, mut returned: TrackedSource, now: u64) {
         match self.predecessor(&returned.found) {
             Some((_, Handover::TooEarlyToSay)) => return self.members.push(returned),
             predecessor @ Some(_) => return self.admit(returned.found, predecessor, now),
@@ -150,7 +150,8 @@ impl Roster {
         for member in &self.members {
             let source = Source { id: member.id, ..member.found.to_source() };
             let presence = 1.0 - (history::seconds(now - member.last_playing) / FADE_S) as f32;
-            if matches!(member.state, State::Resting | State::Doubted) && member.last_playing > 0 && presence > 0.0 {
+            if matches!(member.state, State::Resting | State::Unconfirmed) && member.last_playing > 0 && presence > 0.0
+            {
                 lists.fading.push(Source { presence, ..source.clone() });
             }
             match member.state {
@@ -158,7 +159,7 @@ impl Roster {
                 State::Resting => {
                     lists.resting.push(Source { last_heard_s: Some(time_s(member.found.last_heard)), ..source })
                 }
-                State::Doubted | State::Vacated { .. } => {}
+                State::Unconfirmed | State::Vacated { .. } => {}
             }
         }
         for list in [&mut lists.playing, &mut lists.resting, &mut lists.fading] {

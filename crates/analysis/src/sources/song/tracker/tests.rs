@@ -25,52 +25,52 @@ fn ids(playing: &[u32], resting: &[u32]) -> Ids {
     Ids { playing: playing.to_vec(), resting: resting.to_vec() }
 }
 
-fn update(roster: &mut Roster, now_s: f64, detections: &[Detection]) -> Ids {
+fn update(tracker: &mut SourceTracker, now_s: f64, detections: &[Detection]) -> Ids {
     let now = history::samples(now_s);
-    roster.update(detections.to_vec(), now, NEEDED);
-    let lists = roster.lists(now, history::seconds);
+    tracker.update(detections.to_vec(), now, NEEDED);
+    let lists = tracker.lists(now, history::seconds);
     let ids = |sources: Vec<Source>| sources.iter().map(|source| source.id).collect();
     Ids { playing: ids(lists.playing), resting: ids(lists.resting) }
 }
 
 #[test]
 fn a_silent_source_rests_and_returns_under_its_id() {
-    let roster = &mut Roster::default();
-    assert_eq!(update(roster, 1.0, &[at(-20.0, 0.9, 1.0), at(10.0, 0.99, 1.0)]), ids(&[2, 1], &[]));
-    assert_eq!(update(roster, 9.0, &[at(-20.0, 0.9, 2.0), at(10.0, 0.99, 9.0)]), ids(&[1], &[2]));
-    assert_eq!(update(roster, 99.0, &[at(-20.5, 0.9, 99.0), at(10.0, 0.99, 99.0)]), ids(&[2, 1], &[]));
+    let tracker = &mut SourceTracker::default();
+    assert_eq!(update(tracker, 1.0, &[at(-20.0, 0.9, 1.0), at(10.0, 0.99, 1.0)]), ids(&[2, 1], &[]));
+    assert_eq!(update(tracker, 9.0, &[at(-20.0, 0.9, 2.0), at(10.0, 0.99, 9.0)]), ids(&[1], &[2]));
+    assert_eq!(update(tracker, 99.0, &[at(-20.5, 0.9, 99.0), at(10.0, 0.99, 99.0)]), ids(&[2, 1], &[]));
 }
 
 #[test]
 fn it_takes_less_to_stay_than_to_enter_and_doubt_does_not_cost_the_id() {
-    let roster = &mut Roster::default();
+    let tracker = &mut SourceTracker::default();
     let mut now_s = 0.0;
     let listed = [0.7, 0.9, 0.7, 0.1, 0.7, 0.9].map(|confidence| {
         now_s += 10.0;
-        update(roster, now_s, &[at(5.0, confidence, now_s)]).playing
+        update(tracker, now_s, &[at(5.0, confidence, now_s)]).playing
     });
     assert_eq!(listed, [vec![], vec![1], vec![1], vec![], vec![], vec![1]]);
 }
 
 #[test]
 fn a_turned_knob_takes_the_id_along_and_gives_it_back_if_it_was_another_sound() {
-    let roster = &mut Roster::default();
-    update(roster, 5.0, &[at(-20.0, 0.9, 5.0)]);
+    let tracker = &mut SourceTracker::default();
+    update(tracker, 5.0, &[at(-20.0, 0.9, 5.0)]);
     let old = Detection { sound: Some(sound(2..8, 14..64)), ..at(-20.0, 0.9, 8.2) };
     let new = Detection { sound: Some(sound(2..8, 0..14)), ..at(30.0, 0.9, 10.0) };
-    assert_eq!(update(roster, 10.0, &[old, new]), ids(&[1], &[]));
-    assert_eq!(update(roster, 20.0, &[at(-20.0, 0.9, 8.2), at(30.0, 0.9, 20.0)]), ids(&[1], &[]));
-    assert_eq!(update(roster, 30.0, &[at(-20.0, 0.9, 30.0), at(30.0, 0.9, 30.0)]), ids(&[1, 2], &[]));
+    assert_eq!(update(tracker, 10.0, &[old, new]), ids(&[1], &[]));
+    assert_eq!(update(tracker, 20.0, &[at(-20.0, 0.9, 8.2), at(30.0, 0.9, 20.0)]), ids(&[1], &[]));
+    assert_eq!(update(tracker, 30.0, &[at(-20.0, 0.9, 30.0), at(30.0, 0.9, 30.0)]), ids(&[1, 2], &[]));
 }
 
 #[test]
 fn it_remembers_a_bounded_number_and_keeps_the_one_that_plays_on() {
-    let mut roster = Roster::default();
+    let mut tracker = SourceTracker::default();
     for step in 1..200u8 {
         let now_s = 10.0 * f64::from(step);
         let passing = Detection { position: Position::from_display(20.0, step.into(), false), ..at(0.0, 0.9, now_s) };
-        update(&mut roster, now_s, &[at(-10.0, 0.99, now_s), passing]);
-        let [steady, passing] = &roster.lists(history::samples(now_s), history::seconds).playing[..] else { panic!() };
-        assert!(steady.id == 1 && passing.id != 1 && roster.members.len() <= REMEMBERED);
+        update(&mut tracker, now_s, &[at(-10.0, 0.99, now_s), passing]);
+        let [steady, passing] = &tracker.lists(history::samples(now_s), history::seconds).playing[..] else { panic!() };
+        assert!(steady.id == 1 && passing.id != 1 && tracker.members.len() <= REMEMBERED);
     }
 }

@@ -1,4 +1,4 @@
-//! One position in the roster: which detection is its own, and what state follows from that.
+//! One position in the source tracker: which detection is its own, and what state follows from that.
 
 use panogram_dsp::history;
 use panogram_dsp::stokes::Position;
@@ -14,18 +14,18 @@ const SHORTEST_STAY_S: f64 = 3.0;
 /// compared at a low frequency, so that a small change of delay does not make another source.
 const SAME_DEG: f32 = 1.2;
 const SAME_ERRORS: f32 = 2.0;
-const MOST_SAME_DEG: f32 = 3.0;
+const MAX_SAME_DEG: f32 = 3.0;
 pub const SAME_AT_HZ: f32 = 300.0;
 /// A moving source is known only at its notes, so it can be this far from its own trail.
 const MOVING_REACH_DEG: f32 = 10.0;
 /// In matching, a position that is not playing counts as this much farther, and one that moves when
-/// the detection does not, or the reverse, as this much. A mover must not swap ids with those it passes.
+/// the detection does not, or the reverse, as this much. A moving source must not swap ids with those it passes.
 const SILENT_PENALTY_DEG: f32 = 1.0;
 const OTHER_KIND_PENALTY_DEG: f32 = 4.0;
 
 /// How far apart two positions are, if they are near enough to be the same source.
 pub fn same_source_distance(a: Position, b: Position, error_deg: f32) -> Option<f32> {
-    let reach_deg = (SAME_DEG + SAME_ERRORS * error_deg).min(MOST_SAME_DEG);
+    let reach_deg = (SAME_DEG + SAME_ERRORS * error_deg).min(MAX_SAME_DEG);
     Some(a.distance_deg(b, SAME_AT_HZ)).filter(|&distance_deg| distance_deg < reach_deg)
 }
 
@@ -36,14 +36,14 @@ pub enum State {
     },
     Resting,
     /// Not listed: it is no longer believed in, or no longer detected.
-    Doubted,
+    Unconfirmed,
     /// Not listed: its sound was panned elsewhere, and took the id along. Or the user forgot it.
     Vacated {
         at: u64,
     },
 }
 
-pub struct Member {
+pub struct TrackedSource {
     pub id: u32,
     pub state: State,
     /// Its latest detection.
@@ -52,7 +52,7 @@ pub struct Member {
     pub pauses: Pauses,
 }
 
-impl Member {
+impl TrackedSource {
     pub fn is_listed(&self) -> bool {
         matches!(self.state, State::Playing { .. } | State::Resting)
     }
@@ -97,7 +97,7 @@ impl Member {
             State::Playing { since } if is_heard || now <= since + history::samples(SHORTEST_STAY_S) => self.state,
             _ if is_heard => State::Playing { since: now },
             _ if is_believed && self.found.can_rest() => State::Resting,
-            _ => State::Doubted,
+            _ => State::Unconfirmed,
         }
     }
 }

@@ -6,12 +6,12 @@ use super::aligner::Aligner;
 use super::cells::Grid;
 use super::crowding::{Meetings, Presence};
 use super::fit::{Fit, Weighting};
-use super::fitted_track::Member;
+use super::fitted_track::FittedTrack;
 use super::lag_search::{EARLY_FRAMES, SEARCHED_FRAMES};
 use super::reading::Reader;
-use super::recent_audio::Recent;
+use super::recent_audio::RecentAudio;
 use crate::input::error::Error;
-use crate::layout::track::{Label, Linked, Standing};
+use crate::layout::track::{Label, Linked, TrackStatus};
 
 /// The fit is solved after this many frames: half a second.
 const BLOCK_FRAMES: usize = 12;
@@ -20,14 +20,14 @@ const LIVE_SUMS_KEPT: f32 = 0.9;
 /// ... and the mix's mean is over this many frames.
 const LIVE_MEAN_FRAMES: f32 = 240.0;
 /// A recording is read again for other lags this often at most: to try them, and to take back those that failed.
-const MOST_RETRIES: usize = 2;
+const MAX_RETRIES: usize = 2;
 /// A track that has been silent for this many blocks leaves the sums, before they become denormal.
 const LEAVING_BLOCKS: u32 = 60;
 /// The part of the mix's mean power that is always counted as noise, in the rough pass and otherwise.
 const ROUGH_NOISE_PART: f32 = 0.3;
 const NOISE_PART: f32 = 1e-3;
 
-/// What a placer does with the audio.
+/// What a fitter does with the audio.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Pass {
     /// All of the below at once, on what is recent.
@@ -51,14 +51,14 @@ impl Pass {
     }
 }
 
-pub struct Placer {
+pub struct TrackFitter {
     grid: Grid,
     pass: Pass,
     aligner: Aligner,
     fit: Fit,
     reader: Reader,
-    mix: Recent,
-    members: Vec<Member>,
+    mix: RecentAudio,
+    members: Vec<FittedTrack>,
     meetings: Meetings,
     /// The samples since the last frame, and the frames since the last block.
     samples: usize,
@@ -68,35 +68,35 @@ pub struct Placer {
     start_s: f64,
 }
 
-impl Placer {
+impl TrackFitter {
     /// For a stream in which anything may change.
     pub fn live(sample_rate_hz: f64) -> Result<Self, Error> {
         Self::new(sample_rate_hz, Pass::Live, 0.0)
     }
 
     /// Places tracks in a whole recording that begins at `start_s`. `play` must push all of it, each time it is called.
-    pub fn survey<E: From<Error>>(
+    pub fn offline<E: From<Error>>(
         sample_rate_hz: f64,
         labels: &[Label],
         start_s: f64,
         mut play: impl FnMut(&mut Self) -> Result<(), E>,
     ) -> Result<Linked, E> {
-        let mut placer = Self::new(sample_rate_hz, Pass::Align, start_s)?;
-        labels.iter().for_each(|label| placer.add(label.clone()));
-        let mut run = |placer: &mut Self, pass: Pass| {
-            placer.rewind(pass);
-            play(placer).map(|()| placer.flush())
+        let mut fitter = Self::new(sample_rate_hz, Pass::Align, start_s)?;
+        labels.iter().for_each(|label| fitter.add(label.clone()));
+        let mut run = |fitter: &mut Self, pass: Pass| {
+            fitter.rewind(pass);
+            play(fitter).map(|()| fitter.flush())
         };
-        run(&mut placer, Pass::Align)?;
-        run(&mut placer, Pass::Rough)?;
-        for _ in 0..MOST_RETRIES {
-            if !placer.try_other_lags() {
+        run(&mut fitter, Pass::Align)?;
+        run(&mut fitter, Pass::Rough)?;
+        for _ in 0..MAX_RETRIES {
+            if !fitter.try_other_lags() {
                 break;
             }
-            run(&mut placer, Pass::Rough)?;
+            run(&mut fitter, Pass::Rough)?;
         }
-        run(&mut placer, Pass::Fine)?;
-        Ok(placer.linked())
+        run(&mut fitter, Pass::Fine)?;
+        Ok(fitter.linked())
     }
 
     fn new(sample_rate_hz: f64, pass: Pass, start_s: f64) -> Result<Self, Error> {
@@ -110,7 +110,7 @@ impl Placer {
             aligner: Aligner::new(grid),
             fit: Fit::new(grid),
             reader: Reader::new(grid),
-            mix: Recent::new(SEARCHED_FRAMES * grid.frame),
+            mix: RecentAudio::new(SEARCHED_FRAMES * grid.frame),
             members: Vec::new(),
             meetings: Meetings::default(),
             samples: 0,
@@ -122,7 +122,7 @@ impl Placer {
 
     /// Adds a track after the others.
     pub fn add(&mut self, label: Label) {
-        let mut member = Member::new(label, self.grid);
+        let mut member = FittedTrack::new(label, self.grid);
         member.timing.lags = [self.aligner.common_lag; 2];
         self.members.push(member);
         self.fit.add_track();
@@ -175,7 +175,7 @@ impl Placer {
     }
 
     fn end_block(&mut self) {
-        self.members.iter_mut().for_each(Member::count_block);
+        self.members.iter_mut().for_each(FittedTrack::count_block);
         match self.pass {
             Pass::Live => {
                 self.forget_what_changed();
@@ -207,7 +207,7 @@ impl Placer {
             let member = &mut self.members[track];
             if member.sounds() && (is_mix_silent || member.has_changed(&self.reader, fresh)) {
                 member.lose_place();
-                member.timing.doubt();
+                member.timing.forget_evidence();
                 self.fit.forget_sums(track);
             } else if member.silent_blocks > 0 && member.silent_blocks.is_multiple_of(LEAVING_BLOCKS) {
                 member.total.clear();
@@ -216,23 +216,23 @@ impl Placer {
         }
     }
 
-    fn standing_of(&self, member: &Member) -> Standing {
-        member.read(&self.reader, &member.paths, &member.total, self.fit.energy_beside(member)).standing
+    fn status_of(&self, member: &FittedTrack) -> TrackStatus {
+        member.read(&self.reader, &member.paths, &member.total, self.fit.energy_beside(member)).status
     }
 
     fn follow(&mut self) {
         for track in 0..self.members.len() {
             if self.members[track].sounds() {
-                let standing = self.standing_of(&self.members[track]);
-                self.members[track].follow(standing);
+                let status = self.status_of(&self.members[track]);
+                self.members[track].follow(status);
             }
         }
     }
 
     fn note_meetings(&mut self) {
-        let presence = |(track, member): (usize, &Member)| {
-            let place = *member.standing.place()?;
-            let levels = Member::levels(&member.paths, &member.block);
+        let presence = |(track, member): (usize, &FittedTrack)| {
+            let place = *member.status.place()?;
+            let levels = FittedTrack::levels(&member.paths, &member.block);
             Some(Presence { track, place, energies: levels.map(|[left, right]| left + right) })
         };
         let presences: Vec<Presence> = self.members.iter().enumerate().filter_map(presence).collect();
@@ -276,10 +276,10 @@ impl Placer {
     fn rewind(&mut self, pass: Pass) {
         self.pass = pass;
         self.time_s = self.start_s;
-        self.mix = Recent::new(SEARCHED_FRAMES * self.grid.frame);
+        self.mix = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
         self.fit.rewind();
         for member in &mut self.members {
-            member.recent = Recent::new(SEARCHED_FRAMES * self.grid.frame);
+            member.recent = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
             member.total.clear();
         }
     }
@@ -294,8 +294,8 @@ impl Placer {
         self.fit.solve(&mut self.members);
         for track in 0..self.members.len() {
             let member = &self.members[track];
-            self.members[track].standing =
-                if member.has_sounded() { self.standing_of(member) } else { Standing::Silent };
+            self.members[track].status =
+                if member.has_sounded() { self.status_of(member) } else { TrackStatus::Silent };
         }
     }
 }
