@@ -315,27 +315,6 @@ mod tests {
     }
 
     #[test]
-    fn a_fault_has_the_times_of_the_audio_that_it_is_in() {
-        for (gain, cause) in [(-1.0, "Inverted"), (0.0, "Dead")] {
-            let mut meters = Meters::new(RATE_HZ);
-            meters.resume_at(100.0, &mut |_| {});
-            for (seconds, gain) in [(10.24, 1.0), (20.48, gain), (10.24, 1.0), (20.1, gain)] {
-                play(&mut meters, seconds, gain);
-            }
-            let mut layout = Layout { time_s: 161.06, ..Layout::default() };
-            meters.conclude(&mut layout, &mut |_| {});
-            let [fault] = &layout.faults[..] else { panic!("{:?}", layout.faults) };
-            assert!(format!("{:?}", fault.cause).contains(cause), "{fault:?}");
-            let times_s = fault.spans_s.as_flattened();
-            assert_eq!(times_s.len(), 4, "{fault:?}");
-            assert!(
-                times_s.iter().zip([110.24, 130.72, 140.96, 161.06]).all(|(a, b)| (a - b).abs() < 0.14),
-                "{fault:?}"
-            );
-        }
-    }
-
-    #[test]
     fn every_column_has_a_new_reading() {
         // A tone that starts after 1.024 s of silence fills a 32nd of the window at each step.
         let frame = |index: usize| [if index < 49_152 { 0.0 } else { (index % 2) as f32 * 2.0 - 1.0 }; 2];

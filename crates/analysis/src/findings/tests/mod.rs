@@ -8,6 +8,7 @@ mod offsets;
 mod persistence;
 mod ranges;
 mod sources;
+mod times;
 
 use std::ops::Range;
 
