@@ -3,9 +3,9 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::fft;
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::random::normal;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
 
 /// Where a synthetic source is put.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,7 +65,7 @@ pub fn add_reverb(send: &[f32], level_db: f32, sample_rate_hz: f32, mix: &mut [[
 }
 
 fn spectrum(signal: &[f32]) -> Vec<Complex32> {
-    let fft = RealFftPlanner::new().plan_fft_forward(signal.len());
+    let fft = fft::real(signal.len());
     let mut bins = fft.make_output_vec();
     fft.process(&mut signal.to_vec(), &mut bins).expect("buffers of the planned size");
     bins
@@ -79,7 +79,7 @@ fn filter(signal: &[f32], response: impl Fn(usize) -> Complex32) -> Vec<f32> {
     bins[0].im = 0.0;
     bins[signal.len() / 2].im = 0.0;
     let mut filtered = vec![0.0; signal.len()];
-    let inverse = RealFftPlanner::new().plan_fft_inverse(signal.len());
+    let inverse = fft::inverse_real(signal.len());
     inverse.process(&mut bins, &mut filtered).expect("buffers of the planned size");
     filtered
 }

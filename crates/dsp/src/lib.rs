@@ -1,5 +1,6 @@
 //! Signal processing that knows nothing of sources, settings or threads.
 
+pub mod fft;
 pub mod history;
 pub mod mdct;
 pub mod mixture;
@@ -8,4 +9,5 @@ pub mod resampling;
 pub mod simd;
 pub mod slices;
 pub mod spectrum;
+pub mod stft;
 pub mod stokes;

@@ -1,15 +1,13 @@
 //! The orthonormal modified discrete cosine transform with a sine window, through one FFT.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
-use rustfft::num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
+use crate::fft::{self, Complex32, Complex64, ComplexFft};
 
 /// Maps frames of `2 * hop` samples to `hop` coefficients. Overlap-adding the inverses of
 /// half-overlapping frames gives the signal back.
 pub struct Mdct {
-    fft: Arc<dyn Fft<f32>>,
+    fft: ComplexFft,
     /// The window and the half-bin frequency shift, by sample.
     before: Vec<Complex32>,
     /// The time shift and the scale, by coefficient.
@@ -28,7 +26,7 @@ impl Mdct {
         let after =
             (0..hop).map(|k| polar((4.0 / length).sqrt(), -PI * (hop as f64 + 1.0) * (k as f64 + 0.5) / length));
         Self {
-            fft: FftPlanner::new().plan_fft_forward(2 * hop),
+            fft: fft::complex(2 * hop),
             before: before.collect(),
             after: after.collect(),
             buffer: vec![Complex32::ZERO; 2 * hop],

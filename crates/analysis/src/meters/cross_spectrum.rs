@@ -1,12 +1,10 @@
 //! The channels' powers and cross power in every bin of a long frame, at the input's own rate.
 
-use std::f32::consts::PI;
 use std::ops::Range;
-use std::sync::Arc;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::{LANES, Simd, vectorized};
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use panogram_dsp::stft::{self, StereoBins, Stft};
 
 use super::powers::Powers;
 
@@ -65,11 +63,7 @@ pub fn sum(values: &[f32]) -> f64 {
 
 /// A sine window. Its squares sum to one when frames overlap by half, so every sample counts the same.
 pub struct CrossSpectrum {
-    fft: Arc<dyn RealToComplex<f32>>,
-    window: Vec<f32>,
-    windowed: Vec<f32>,
-    scratch: Vec<Complex32>,
-    spectra: [Vec<Complex32>; 2],
+    stft: Stft,
     pub bins: Bins,
     pub bin_hz: f64,
 }
@@ -78,46 +72,38 @@ impl CrossSpectrum {
     pub fn new(frame_length: usize, sample_rate_hz: f64) -> Self {
         let power_of_two = frame_length.next_power_of_two();
         let fft_length = if power_of_two / 4 * 3 >= frame_length { power_of_two / 4 * 3 } else { power_of_two };
-        let fft = RealFftPlanner::new().plan_fft_forward(fft_length);
         let bin_hz = sample_rate_hz / fft_length as f64;
         // Scaled so that the bins of a steady signal sum to its mean square.
         let scale = 2.0 / (fft_length as f32 * frame_length as f32).sqrt();
-        let weight = |index: usize| scale * (PI * (index as f32 + 0.5) / frame_length as f32).sin();
         Self {
-            window: (0..frame_length).map(weight).collect(),
-            windowed: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            spectra: [fft.make_output_vec(), fft.make_output_vec()],
+            stft: Stft::new(stft::sine(frame_length).iter().map(|weight| scale * weight).collect(), fft_length),
             bins: Bins::new(((HIGHEST_HZ / bin_hz) as usize + 1).min(fft_length / 2)),
             bin_hz,
-            fft,
         }
     }
 
     pub fn frame_length(&self) -> usize {
-        self.window.len()
+        self.stft.window().len()
     }
 
     pub fn fft_length(&self) -> usize {
-        self.windowed.len()
+        self.stft.fft_length()
     }
 
     /// Fills the bins from a frame that has these samples from `start` on, less their `means`, and
     /// silence elsewhere. Returns the part of the window's energy that the samples fill.
-    pub fn transform(&mut self, channels: [&[f32]; 2], means: [f64; 2], start: usize) -> f64 {
-        let end = start + channels[0].len();
-        for ((samples, mean), spectrum) in channels.into_iter().zip(means).zip(&mut self.spectra) {
-            self.windowed[..start].fill(0.0);
-            self.windowed[end..].fill(0.0);
-            let weighted = samples.iter().zip(&self.window[start..]);
-            for (windowed, (sample, weight)) in self.windowed[start..end].iter_mut().zip(weighted) {
-                *windowed = (sample - mean as f32) * weight;
+    pub fn transform(&mut self, [left, right]: [&[f32]; 2], means: [f64; 2], start: usize) -> f64 {
+        let end = start + left.len();
+        let [left_mean, right_mean] = means.map(|mean| mean as f32);
+        let spectra = self.stft.forward_with(|window, windowed| {
+            windowed[..start].fill(Complex32::ZERO);
+            windowed[end..].fill(Complex32::ZERO);
+            let weighted = left.iter().zip(right).zip(&window[start..]);
+            for (windowed, ((left, right), weight)) in windowed[start..end].iter_mut().zip(weighted) {
+                *windowed = Complex32::new(left - left_mean, right - right_mean) * weight;
             }
-            self.fft
-                .process_with_scratch(&mut self.windowed, spectrum, &mut self.scratch)
-                .expect("buffers made by this transform");
-        }
-        vectorized!(fill_bins(&self.spectra, &mut self.bins));
+        });
+        vectorized!(fill_bins(&spectra, &mut self.bins));
         self.energy_before(end) - self.energy_before(start)
     }
 
@@ -129,12 +115,11 @@ impl CrossSpectrum {
 }
 
 #[inline(always)]
-fn fill_bins<S: Simd>(_: S, [left, right]: &[Vec<Complex32>; 2], bins: &mut Bins) {
+fn fill_bins<S: Simd>(_: S, spectra: &StereoBins, bins: &mut Bins) {
+    let channels = spectra.channels(0..bins.left.len());
     let powers = bins.left.iter_mut().zip(&mut bins.right);
     let crosses = bins.in_phase.iter_mut().zip(&mut bins.quadrature);
-    for (((left_power, right_power), (in_phase, quadrature)), (left, right)) in
-        powers.zip(crosses).zip(left.iter().zip(right))
-    {
+    for (((left_power, right_power), (in_phase, quadrature)), [left, right]) in powers.zip(crosses).zip(channels) {
         let cross = right * left.conj();
         *left_power = left.norm_sqr();
         *right_power = right.norm_sqr();

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use realfft::num_complex::{Complex32, Complex64};
+use panogram_dsp::fft::{Complex32, Complex64};
 use realfft::{ComplexToReal, RealFftPlanner};
 
 use super::cross_spectrum::{self, Bins, CrossSpectrum};

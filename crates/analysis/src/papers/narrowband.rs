@@ -7,7 +7,8 @@ use std::ops::Range;
 use panogram_dsp::history::RATE_HZ;
 use panogram_dsp::mixture::Point;
 use panogram_dsp::simd::*;
-use panogram_dsp::spectrum::{Spectrum, hann};
+use panogram_dsp::spectrum::Spectrum;
+use panogram_dsp::stft::hann;
 use panogram_dsp::stokes;
 use panogram_dsp::stokes::ONE_CHANNEL_DEG;
 

@@ -5,12 +5,10 @@
 //! another in the same bin. Delay and polarity are part of each spatial covariance.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
-use panogram_dsp::spectrum::hann;
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use panogram_dsp::stft::{self, Stft};
 
 use super::Mask;
 use crate::Source;
@@ -37,9 +35,7 @@ type StokesLanes = [Lanes; 4];
 
 /// The default way to separate.
 pub struct Wiener {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    window: Vec<f32>,
+    stft: Stft,
     sample_rate_hz: f32,
     image_count: usize,
     /// For each source, its direction in each pack of bins.
@@ -60,12 +56,9 @@ impl Wiener {
         // 4, 5, 6 or 7 times a power of two.
         let length = (4..8).map(|factor| factor << (longest / factor).ilog2()).max().unwrap_or(longest);
         let packs = (length / 2 + 1).div_ceil(LANES);
-        let mut planner = RealFftPlanner::new();
         let mut wiener = Self {
             sample_rate_hz: sample_rate_hz as f32,
-            forward: planner.plan_fft_forward(length),
-            inverse: planner.plan_fft_inverse(length),
-            window: hann(length).iter().map(|weight| weight.sqrt()).collect(),
+            stft: Stft::new(stft::sine(length), length),
             image_count,
             directions: Vec::new(),
             covariance: vec![Default::default(); packs],
@@ -76,12 +69,12 @@ impl Wiener {
         wiener
     }
 
-    fn smooth_covariance(&mut self, [left, right]: &[Vec<Complex32>; 2]) {
-        let stokes = |(left, right): (&Complex32, &Complex32)| {
+    fn smooth_covariance(&mut self, spectra: &[[Complex32; 2]]) {
+        let stokes = |[left, right]: &[Complex32; 2]| {
             let cross = 2.0 * right * left.conj();
             [right.norm_sqr() + left.norm_sqr(), cross.re, right.norm_sqr() - left.norm_sqr(), cross.im]
         };
-        let own: Vec<[f32; 4]> = left.iter().zip(right).map(stokes).collect();
+        let own: Vec<[f32; 4]> = spectra.iter().map(stokes).collect();
         for bin in 0..own.len() {
             let below = own[bin.saturating_sub(1)];
             let above = own[(bin + 1).min(own.len() - 1)];
@@ -151,7 +144,7 @@ fn fit_powers<S: Simd>(simd: S, wiener: &mut Wiener) {
 
 impl Mask for Wiener {
     fn frame_and_hop(&self) -> (usize, usize) {
-        (self.window.len(), self.window.len() / OVERLAP)
+        (self.stft.window().len(), self.stft.window().len() / OVERLAP)
     }
 
     fn image_count(&self) -> usize {
@@ -159,7 +152,7 @@ impl Mask for Wiener {
     }
 
     fn aim(&mut self, sources: &[Source]) {
-        let bin_hz = self.sample_rate_hz / self.window.len() as f32;
+        let bin_hz = self.sample_rate_hz / self.stft.window().len() as f32;
         let packs = self.model.len();
         let directions = |source: &Source| {
             let position = source.position();
@@ -180,45 +173,28 @@ impl Mask for Wiener {
     }
 
     fn add_images(&mut self, frame: &[Vec<f32>; 2], sums: &mut [[Vec<f32>; 2]]) {
-        let mut samples = self.forward.make_input_vec();
-        let mut spectra = frame.each_ref().map(|channel| {
-            let mut bins = self.forward.make_output_vec();
-            samples
-                .iter_mut()
-                .zip(channel.iter().zip(&self.window))
-                .for_each(|(to, (sample, weight))| *to = sample * weight);
-            self.forward.process(&mut samples, &mut bins).expect("buffers made by this transform");
-            bins
-        });
+        let bins = self.stft.fft_length() / 2 + 1;
+        let spectra: Vec<[Complex32; 2]> = self.stft.forward([&frame[0], &frame[1]]).channels(0..bins).collect();
         self.smooth_covariance(&spectra);
         vectorized!(fit_powers(self));
 
         // R⁻¹x is the same for every source. The scale undoes the transform and the two windows.
-        let scale = 1.0 / (OVERLAP as f32 * self.window.iter().map(|weight| weight * weight).sum::<f32>());
-        let bins = spectra[0].len();
+        let scale = 1.0 / (OVERLAP as f32 * self.stft.window().iter().map(|weight| weight * weight).sum::<f32>());
         let whiten = |bin: usize| {
             let [total, in_phase, level_difference, quadrature] = self.model[bin / LANES].map(|part| part[bin % LANES]);
             let determinant =
                 total * total - in_phase * in_phase - level_difference * level_difference - quadrature * quadrature;
-            multiply([total, -in_phase, -level_difference, -quadrature], [spectra[0][bin], spectra[1][bin]])
+            multiply([total, -in_phase, -level_difference, -quadrature], spectra[bin])
                 .map(|part| part * (scale / determinant))
         };
         let whitened: Vec<[Complex32; 2]> = (0..bins).map(whiten).collect();
         for ((sums, directions), powers) in sums.iter_mut().zip(&self.directions).zip(&self.powers) {
-            for (bin, (&whitened, power)) in whitened.iter().zip(powers.as_flattened()).enumerate() {
+            let image = whitened.iter().zip(powers.as_flattened()).enumerate().map(|(bin, (&whitened, power))| {
                 let [in_phase, level_difference, quadrature] =
                     directions[bin / LANES].each_ref().map(|part| part[bin % LANES]);
-                [spectra[0][bin], spectra[1][bin]] =
-                    multiply([1.0, in_phase, level_difference, quadrature], whitened).map(|part| part * power);
-            }
-            for (sums, spectrum) in sums.iter_mut().zip(&mut spectra) {
-                spectrum[0].im = 0.0;
-                spectrum[bins - 1].im = 0.0;
-                self.inverse.process(spectrum, &mut samples).expect("buffers made by this transform");
-                sums.iter_mut()
-                    .zip(samples.iter().zip(&self.window))
-                    .for_each(|(sum, (sample, weight))| *sum += sample * weight);
-            }
+                multiply([1.0, in_phase, level_difference, quadrature], whitened).map(|part| part * power)
+            });
+            self.stft.add_inverse(image, sums);
         }
     }
 }

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::{LANES, Lanes};
-use realfft::num_complex::Complex32;
 
 /// A frame is the power of two that is nearest to this.
 const FRAME_S: f64 = 0.043;

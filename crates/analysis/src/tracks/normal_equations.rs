@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
-use realfft::num_complex::Complex32;
 
 use super::cells::{Cell, Cells, GROUPS, cells_of};
 use super::vector::{Vector, inner_products};

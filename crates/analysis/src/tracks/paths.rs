@@ -3,7 +3,7 @@
 //! The signals are the mix's two sides, and then two inputs for each track: its left and its right
 //! channel, each at its own lag. A mono track with one lag leaves the second silent.
 
-use realfft::num_complex::{Complex32, Complex64};
+use panogram_dsp::fft::{Complex32, Complex64};
 
 use super::cells::{BANDS, bins_of, in_band};
 use super::normal_equations::NormalEquations;

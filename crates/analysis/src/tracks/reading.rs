@@ -3,8 +3,8 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
-use realfft::num_complex::Complex32;
 
 use super::cells::{BANDS, Grid, bins_of};
 use super::lags::Timing;

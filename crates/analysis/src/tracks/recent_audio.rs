@@ -1,8 +1,8 @@
 //! The latest samples of the mix or of a track.
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::resampling::sanitize;
 use panogram_dsp::simd::{Simd, vectorized};
-use realfft::num_complex::Complex32;
 
 pub struct RecentAudio {
     ring: Vec<[f32; 2]>,

@@ -131,7 +131,7 @@ fn substitute<S: Simd, const N: usize>(simd: S, factor: &[Cell], start: usize, m
 
 #[cfg(test)]
 mod tests {
-    use realfft::num_complex::Complex32;
+    use panogram_dsp::fft::Complex32;
 
     use super::super::cells::{BANDS, CELLS, in_band};
     use super::super::normal_equations::tests::noise;

@@ -1,73 +1,44 @@
-//! Turns a frame of two channels into their cells, with one complex FFT for both.
-
-use std::f32::consts::PI;
-use std::sync::Arc;
+//! Turns a frame of two channels into their cells.
 
 use panogram_dsp::simd::LANES;
-use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use panogram_dsp::stft::{self, Stft};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
 use super::recent_audio::RecentAudio;
 
-pub struct Transform {
-    fft: Arc<dyn Fft<f32>>,
-    window: Vec<f32>,
-    /// The left channel is the real part, and the right the imaginary.
-    buffer: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-}
+pub struct Transform(Stft);
 
 impl Transform {
     pub fn new(Grid { frame, .. }: Grid) -> Self {
-        let fft = FftPlanner::new().plan_fft_forward(frame);
-        // A sine window, scaled so that a channel's bins' powers sum to its mean square.
-        let weight = |index: usize| (PI * (index as f32 + 0.5) / frame as f32).sin() / frame as f32;
-        Self {
-            window: (0..frame).map(weight).collect(),
-            buffer: vec![Complex32::ZERO; frame],
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            fft,
-        }
+        // Scaled so that a channel's bins' powers sum to its mean square.
+        Self(Stft::new(stft::sine(frame).iter().map(|weight| 2.0 * weight / frame as f32).collect(), frame))
     }
 
     /// Transforms the frames that began `ages` samples ago. Returns whether each channel has any signal. At a low
     /// rate, the cells that lie above the spectrum are left alone.
-    pub fn run(&mut self, recent: &RecentAudio, ages: [usize; 2], channels: &mut [Cells; 2]) -> [bool; 2] {
-        recent.read_both(ages, &self.window, &mut self.buffer);
-        let sounds = [self.buffer.iter().any(|both| both.re != 0.0), self.buffer.iter().any(|both| both.im != 0.0)];
-        if sounds != [false; 2] {
-            self.fft.process_with_scratch(&mut self.buffer, &mut self.scratch);
-            separate(&self.buffer, channels);
+    pub fn run(&mut self, recent: &RecentAudio, ages: [usize; 2], [left, right]: &mut [Cells; 2]) -> [bool; 2] {
+        let spectra = self.0.forward_with(|window, windowed| recent.read_both(ages, window, windowed));
+        if spectra.sounds == [false; 2] {
+            left.fill(Cell::default());
+            right.fill(Cell::default());
+            return spectra.sounds;
         }
-        // A silent channel would hold the other's rounding errors.
-        for (cells, _) in channels.iter_mut().zip(sounds).filter(|(_, sounds)| !sounds) {
-            cells.fill(Cell::default());
+        for band in 0..BANDS {
+            let bins = spectra.channels(FIRST_BIN + bins_of(band).start..FIRST_BIN + bins_of(band).end);
+            let cells = left[cells_of(band / LANES)].iter_mut().zip(&mut right[cells_of(band / LANES)]);
+            let lane = band % LANES;
+            for ((left, right), [left_bin, right_bin]) in cells.zip(bins) {
+                (left.re[lane], left.im[lane]) = (left_bin.re, left_bin.im);
+                (right.re[lane], right.im[lane]) = (right_bin.re, right_bin.im);
+            }
         }
-        sounds
-    }
-}
-
-/// A real signal's spectrum mirrors itself, so the sum and the difference of a bin and its mirror part the channels.
-fn separate(spectrum: &[Complex32], [left, right]: &mut [Cells; 2]) {
-    let length = spectrum.len();
-    for band in 0..BANDS {
-        let [start, end] = [bins_of(band).start, bins_of(band).end].map(|bin| (FIRST_BIN + bin).min(length / 2 + 1));
-        let bins = spectrum[start..end].iter().zip(spectrum[length + 1 - end..length + 1 - start].iter().rev());
-        let cells = left[cells_of(band / LANES)].iter_mut().zip(&mut right[cells_of(band / LANES)]);
-        let lane = band % LANES;
-        for ((left, right), (bin, mirror)) in cells.zip(bins) {
-            left.re[lane] = bin.re + mirror.re;
-            left.im[lane] = bin.im - mirror.im;
-            right.re[lane] = bin.im + mirror.im;
-            right.im[lane] = mirror.re - bin.re;
-        }
+        spectra.sounds
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use realfft::RealFftPlanner;
+    use panogram_dsp::fft;
 
     use super::super::cells::{CELLS, bins_by_cell};
     use super::*;
@@ -89,13 +60,13 @@ mod tests {
             let mut channels = [[Cell::default(); CELLS]; 2];
             assert_eq!(transform.run(&recent, ages, &mut channels), [true; 2]);
             for (channel, cells) in channels.iter().enumerate() {
-                let fft = RealFftPlanner::new().plan_fft_forward(grid.frame);
+                let fft = fft::real(grid.frame);
                 let (mut samples, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
-                recent.read(channel, ages[channel], &transform.window, &mut samples);
+                recent.read(channel, ages[channel], transform.0.window(), &mut samples);
                 fft.process(&mut samples, &mut spectrum).unwrap();
                 for (cell, bins) in cells.iter().zip(bins_by_cell()) {
                     for (lane, bin) in bins.into_iter().enumerate() {
-                        let expected = 2.0 * spectrum.get(FIRST_BIN + bin).copied().unwrap_or_default();
+                        let expected = spectrum.get(FIRST_BIN + bin).copied().unwrap_or_default();
                         assert!((cell.lane(lane) - expected).norm() < 1e-7, "channel {channel}, bin {bin}");
                     }
                 }

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use panogram::{Analyzer, Settings};
+use panogram_dsp::fft;
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::mixture::Point;
 use panogram_dsp::mixture::cem::Model;
 use panogram_dsp::mixture::gaussian::Covariance;
 use panogram_dsp::random::normal;
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex32;
 
 use crate::{best_seconds, busy_mix};
 
@@ -21,7 +21,7 @@ const TRANSFORMS: [(usize, usize); 5] = [(512, 256), (2048, 1024), (8192, 4096),
 pub fn transforms_s(audio: &[[f32; 2]]) -> f64 {
     let signal: Vec<Complex32> = audio.iter().map(|&[left, right]| Complex32::new(left, right)).collect();
     let transform_s = |&(length, hop): &(usize, usize)| {
-        let fft = FftPlanner::new().plan_fft_forward(length);
+        let fft = fft::complex(length);
         let mut buffer = vec![Complex32::ZERO; length];
         let mut scratch = vec![Complex32::ZERO; fft.get_inplace_scratch_len()];
         best_seconds(5, || {

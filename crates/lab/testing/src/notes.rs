@@ -4,8 +4,8 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use panogram_dsp::fft::Complex64;
 use panogram_dsp::random::normal;
-use realfft::num_complex::Complex64;
 
 use super::Placement;
 

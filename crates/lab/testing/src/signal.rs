@@ -4,9 +4,9 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::fft;
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::history::{self, RATE_HZ};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
 
 pub const RATE: f32 = RATE_HZ as f32;
 
@@ -108,18 +108,16 @@ impl OnePole {
     }
 }
 
-/// `signal` times a response at each frequency in Hz. It is not generic, so that no test program
-/// compiles the FFTs again.
+/// `signal` times a response at each frequency in Hz.
 pub fn filtered(signal: &[f32], response: &dyn Fn(f32) -> Complex32) -> Vec<f32> {
-    let mut planner = RealFftPlanner::new();
-    let forward = planner.plan_fft_forward(signal.len());
+    let forward = fft::real(signal.len());
     let (mut signal, mut spectrum) = (signal.to_vec(), forward.make_output_vec());
     forward.process(&mut signal, &mut spectrum).expect("buffers of the planned size");
     let (length, last) = (signal.len() as f32, spectrum.len() - 1);
     for (bin, value) in spectrum.iter_mut().enumerate() {
         *value *= response(bin as f32 * RATE / length) * f32::from(bin % last != 0) / length;
     }
-    planner.plan_fft_inverse(signal.len()).process(&mut spectrum, &mut signal).expect("buffers of the planned size");
+    fft::inverse_real(signal.len()).process(&mut spectrum, &mut signal).expect("buffers of the planned size");
     signal
 }
 
@@ -128,9 +126,8 @@ pub fn convolve(signal: &[f32], responses: &[Vec<f32>; 2]) -> Stereo {
     let taps = responses[0].len().max(responses[1].len());
     let size = (2 * taps).next_power_of_two().max(1024);
     let hop = size - taps;
-    let mut planner = RealFftPlanner::new();
-    let forward = planner.plan_fft_forward(size);
-    let inverse = planner.plan_fft_inverse(size);
+    let forward = fft::real(size);
+    let inverse = fft::inverse_real(size);
     let transform = |block: &[f32]| {
         let mut padded = block.to_vec();
         padded.resize(size, 0.0);

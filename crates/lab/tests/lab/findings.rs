@@ -7,12 +7,12 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use panogram_analysis::FindingKind;
 use panogram_analysis::FindingKind::*;
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::random::normal;
 use panogram_report::findings::{Finding, findings};
 use panogram_testing::add_reverb;
 use panogram_testing::notes::{pluck_mix, plucks};
 use panogram_testing::signal::{Stereo, filtered};
-use realfft::num_complex::Complex32;
 
 use super::*;
 

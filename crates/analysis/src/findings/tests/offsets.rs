@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use realfft::num_complex::Complex64;
+use panogram_dsp::fft::Complex64;
 
 use super::*;
 use crate::meters::cross_spectrum::{Bins, CrossSpectrum};

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
-use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::history::Entry;

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::history;
 use panogram_dsp::spectrum::FIRST_BIN;
-use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 pub const FRAME_SAMPLES: usize = 8192;
