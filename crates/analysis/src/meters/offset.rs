@@ -1,13 +1,13 @@
-//! Finds whether one whole channel is late, from the peak of the whitened cross-correlation.
+//! Finds whether one whole channel is late, from the peak of a generalized cross-correlation (GCC) whose
+//! bins are divided by their power.
 //!
 //! A delayed source makes a peak too. The difference is that undoing a channel's offset helps the
 //! whole spectrum, while undoing a source's delay spoils whatever else plays.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
+use panogram_dsp::correlation::CrossCorrelation;
 use panogram_dsp::fft::{Complex32, Complex64};
-use realfft::{ComplexToReal, RealFftPlanner};
 
 use super::cross_spectrum::{self, Bins, CrossSpectrum};
 use super::powers::Powers;
@@ -59,17 +59,13 @@ pub struct OffsetFinder {
     bin_hz: f64,
     tilts: Vec<f32>,
     sizes: Vec<f32>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    whitened: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-    /// After [`correlate`](Self::correlate), index `max_lag` is the lag of zero.
-    correlation: Vec<f32>,
-    max_lag: usize,
+    /// By the right channel's lag.
+    correlation: CrossCorrelation,
+    max_lag: isize,
 }
 
 impl OffsetFinder {
     pub fn new(spectrum: &CrossSpectrum, sample_rate_hz: f64) -> Self {
-        let inverse = RealFftPlanner::new().plan_fft_inverse(spectrum.fft_length());
         let count = spectrum.bins.left.len();
         let tilt = |bin: usize| {
             let ratio = bin as f64 * spectrum.bin_hz / TILT_HZ;
@@ -80,11 +76,8 @@ impl OffsetFinder {
             bin_hz: spectrum.bin_hz,
             tilts: (0..count).map(tilt).collect(),
             sizes: vec![0.0; count],
-            whitened: inverse.make_input_vec(),
-            scratch: inverse.make_scratch_vec(),
-            correlation: inverse.make_output_vec(),
-            max_lag: (LONGEST_S * sample_rate_hz) as usize,
-            inverse,
+            correlation: CrossCorrelation::new(spectrum.fft_length()),
+            max_lag: (LONGEST_S * sample_rate_hz) as isize,
         }
     }
 
@@ -103,18 +96,14 @@ impl OffsetFinder {
 
     fn judge(&mut self, thirds: &Thirds) -> ChannelTiming {
         let full_peak = self.correlate(thirds.total().power() as f32);
-        let by_lag = &self.correlation[..=2 * self.max_lag];
-        let Some((index, rival)) = highest_peak(by_lag) else { return ChannelTiming::Unclear };
-        let peak = by_lag[index];
+        let Some((whole_lag, rival)) = self.highest_peak() else { return ChannelTiming::Unclear };
+        let peak = self.correlation.at(whole_lag);
         if peak.abs() <= MIN_PEAK * full_peak {
             return ChannelTiming::Unclear;
         }
-        // The vertex of the parabola through the peak and its neighbours.
-        let before = by_lag[index - 1];
-        let after = by_lag[index + 1];
-        let lag = index as f32 - self.max_lag as f32 + 0.5 * (before - after) / (before - 2.0 * peak + after);
-        let at_zero = &by_lag[self.max_lag - 1..=self.max_lag + 1];
-        if lag.abs() < MIN_SAMPLES || (is_peak(at_zero) && at_zero[1] > MAX_AT_ZERO * peak.abs()) {
+        let lag = self.correlation.interpolate(whole_lag);
+        let peaks_at_zero = self.correlation.is_peak(0) && self.correlation.at(0) > MAX_AT_ZERO * peak.abs();
+        if lag.abs() < MIN_SAMPLES || peaks_at_zero {
             return ChannelTiming::OnTime;
         }
         if rival > MAX_RIVAL * peak.abs() {
@@ -139,25 +128,37 @@ impl OffsetFinder {
     fn correlate(&mut self, power: f32) -> f32 {
         let Bins { left, right, in_phase, quadrature } = &self.bins;
         let floor = (WHITENING_FLOOR * power / left.len() as f32).max(f32::MIN_POSITIVE);
-        self.whitened[left.len()..].fill(Complex32::ZERO);
         let powers = left.iter().zip(right).zip(&self.tilts);
-        let crosses = in_phase.iter().zip(quadrature);
-        let outputs = self.whitened.iter_mut().zip(&mut self.sizes);
-        for ((whitened, size), (((left, right), tilt), (&re, &im))) in outputs.zip(powers.zip(crosses)) {
-            *whitened = Complex32::new(re, im) * (tilt / (0.5 * (left + right) + floor));
+        let bins = powers.zip(in_phase.iter().zip(quadrature)).zip(&mut self.sizes);
+        self.correlation.compute(bins.map(|((((left, right), tilt), (&re, &im)), size)| {
+            let whitened = Complex32::new(re, im) * (tilt / (0.5 * (left + right) + floor));
             *size = whitened.norm_sqr().sqrt();
+            whitened
+        }));
+        cross_spectrum::sum(&self.sizes) as f32
+    }
+
+    /// The lag of the peak that is farthest from zero, and the size of the next.
+    fn highest_peak(&self) -> Option<(isize, f32)> {
+        let mut highest_lag = None;
+        let mut highest = 0.0;
+        let mut rival = 0.0;
+        for lag in 1 - self.max_lag..self.max_lag {
+            let size = self.correlation.at(lag).abs();
+            if size > rival && self.correlation.is_peak(lag) {
+                rival = size.min(highest);
+                if size > highest {
+                    highest = size;
+                    highest_lag = Some(lag);
+                }
+            }
         }
-        self.whitened[0] = Complex32::ZERO;
-        self.inverse
-            .process_with_scratch(&mut self.whitened, &mut self.correlation, &mut self.scratch)
-            .expect("buffers made by this transform, with real ends");
-        self.correlation.rotate_right(self.max_lag);
-        2.0 * cross_spectrum::sum(&self.sizes) as f32
+        Some((highest_lag?, rival))
     }
 
     /// The bands with the right channel advanced by `lag` samples and multiplied by `sign`.
     fn undo(&mut self, lag: f32, sign: f32) -> Thirds {
-        let step = Complex64::cis(TAU * f64::from(lag) / self.correlation.len() as f64);
+        let step = Complex64::cis(TAU * f64::from(lag) / self.correlation.by_lag().len() as f64);
         let mut turn = Complex64::from(f64::from(sign));
         for (in_phase, quadrature) in self.bins.in_phase.iter_mut().zip(&mut self.bins.quadrature) {
             let turned = Complex64::new((*in_phase).into(), (*quadrature).into()) * turn;
@@ -167,27 +168,4 @@ impl OffsetFinder {
         }
         Thirds::of(&self.bins, self.bin_hz)
     }
-}
-
-/// Whether the middle of three values is farthest from zero.
-fn is_peak(three: &[f32]) -> bool {
-    three[1].abs() > three[0].abs() && three[1].abs() >= three[2].abs()
-}
-
-/// The index of the peak that is farthest from zero, and the size of the next.
-fn highest_peak(values: &[f32]) -> Option<(usize, f32)> {
-    let mut index = None;
-    let mut highest = 0.0;
-    let mut rival = 0.0;
-    for (start, three) in values.windows(3).enumerate() {
-        let size = three[1].abs();
-        if size > rival && is_peak(three) {
-            rival = size.min(highest);
-            if size > highest {
-                highest = size;
-                index = Some(start + 1);
-            }
-        }
-    }
-    Some((index?, rival))
 }

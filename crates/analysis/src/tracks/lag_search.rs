@@ -1,11 +1,10 @@
-//! Looks for a track in each side of the mix, by whitened cross-correlation.
+//! Looks for a track in each side of the mix, by generalized cross-correlation with the phase
+//! transform (GCC-PHAT).
 
 use std::f32::consts::FRAC_PI_2;
-use std::ops::Range;
-use std::sync::Arc;
 
-use panogram_dsp::fft::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use panogram_dsp::correlation::{CrossCorrelation, phat};
+use panogram_dsp::fft::{self, Complex32, RealFft};
 
 use super::cells::Grid;
 use super::lags::{ChannelCopy, Timing, dot};
@@ -36,11 +35,11 @@ struct Likeness {
 
 pub struct LagSearch {
     grid: Grid,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: RealFft,
+    correlation: CrossCorrelation,
     mix_window: Vec<f32>,
     track_window: Vec<f32>,
-    /// By bin, as far up as is searched. They sum to a half, so that a perfect match peaks at 1.
+    /// By bin, as far up as is searched. They sum to 1, at which a perfect match peaks.
     weights: Vec<f32>,
     samples: Vec<f32>,
     spectrum: Vec<Complex32>,
@@ -51,13 +50,11 @@ pub struct LagSearch {
 impl LagSearch {
     pub fn new(grid: Grid) -> Self {
         let length = SEARCHED_FRAMES * grid.frame;
-        let mut planner = RealFftPlanner::new();
-        let forward = planner.plan_fft_forward(length);
-        let inverse = planner.plan_fft_inverse(length);
+        let forward = fft::real(length);
         let bin_hz = grid.sample_rate_hz / length as f32;
         let weight = |bin: usize| if bin == 0 { 0.0 } else { (bin as f32 * bin_hz + FLAT_BELOW_HZ).sqrt().recip() };
         let weights: Vec<f32> = (0..((HIGHEST_HZ / bin_hz) as usize).min(length / 2)).map(weight).collect();
-        let total = 2.0 * weights.iter().sum::<f32>();
+        let total = weights.iter().sum::<f32>();
         Self {
             grid,
             mix_window: faded(length, 2 * grid.frame),
@@ -65,10 +62,10 @@ impl LagSearch {
             weights: weights.iter().map(|weight| weight / total).collect(),
             samples: forward.make_input_vec(),
             spectrum: forward.make_output_vec(),
-            scratch: vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],
+            scratch: forward.make_scratch_vec(),
             mix: Default::default(),
             forward,
-            inverse,
+            correlation: CrossCorrelation::new(length),
         }
     }
 
@@ -96,7 +93,7 @@ impl LagSearch {
             self.correlate(channel, &mix[side]);
             // The track's stretch begins this long after the mix's, so a lag of 0 comes at this index.
             let zero = length - early;
-            timing.add(side, &self.samples[zero - early..zero + length - early], kept, -(early as i32));
+            timing.add(side, &self.correlation.by_lag()[zero - early..zero + length - early], kept, -(early as i32));
         }
         self.mix = mix;
         timing.twin = match right {
@@ -109,15 +106,14 @@ impl LagSearch {
         timing.searches += 1;
     }
 
-    /// Judges the correlation of a track's two channels, which is in `samples`.
+    /// Judges the correlation of a track's two channels, which has just been computed.
     fn twin(&self, track: &RecentAudio, timing: &mut Timing, kept: f32) -> Option<ChannelCopy> {
-        let at = |late: isize| self.samples[late.rem_euclid(self.samples.len() as isize) as usize];
-        let highest_in = |span: Range<isize>| span.max_by(|&a, &b| at(a).abs().total_cmp(&at(b).abs())).unwrap_or(0);
+        let at = |late: isize| self.correlation.at(late);
         // Where a track has little treble, the edges of the window make a false peak at no delay.
         let near = (NEAR_ZERO_S * self.grid.sample_rate_hz).ceil() as isize;
         let far = self.grid.frame as isize;
         let candidates = [-near..near + 1, -far..-near, near + 1..far].map(|span| {
-            let late = highest_in(span);
+            let late = self.correlation.highest_in(span).unwrap_or(0);
             let [left, right, product] = self.products(track, late);
             let plain = product.abs() / (left.sqrt() * right.sqrt()).max(f32::MIN_POSITIVE);
             // A steady tone is as like itself a period later, so it takes both measures to choose.
@@ -131,8 +127,7 @@ impl LagSearch {
         }
         timing.energies = [0, 1].map(|channel| kept * timing.energies[channel] + energies[channel]);
         let gain = (timing.energies[1] / timing.energies[0].max(f32::MIN_POSITIVE)).sqrt().copysign(at(late));
-        let vertex = 0.5 * (at(late - 1) - at(late + 1)) / (at(late - 1) - 2.0 * at(late) + at(late + 1));
-        Some(ChannelCopy { late_samples: late as f32 + if vertex.abs() < 1.0 { vertex } else { 0.0 }, gain })
+        Some(ChannelCopy { late_samples: self.correlation.interpolate(late), gain })
     }
 
     /// The energies of a track's left channel and of its right channel `late` samples later, and their product.
@@ -150,19 +145,13 @@ impl LagSearch {
     fn whitened(&mut self) -> Vec<Complex32> {
         let done = self.forward.process_with_scratch(&mut self.samples, &mut self.spectrum, &mut self.scratch);
         done.expect("buffers made for it");
-        let phase = |bin: &Complex32| bin * (bin.norm_sqr() + f32::MIN_POSITIVE).sqrt().recip();
-        self.spectrum[..self.weights.len()].iter().map(phase).collect()
+        self.spectrum[..self.weights.len()].iter().copied().map(phat).collect()
     }
 
-    /// Leaves in `samples` how well `late` matches `early` at each delay, round a circle.
+    /// Computes how well `late` matches `early` at each delay.
     fn correlate(&mut self, early: &[Complex32], late: &[Complex32]) {
-        let (used, rest) = self.spectrum.split_at_mut(self.weights.len());
-        for ((bin, weight), (early, late)) in used.iter_mut().zip(&self.weights).zip(early.iter().zip(late)) {
-            *bin = late * early.conj() * weight;
-        }
-        rest.fill(Complex32::ZERO);
-        let done = self.inverse.process_with_scratch(&mut self.spectrum, &mut self.samples, &mut self.scratch);
-        done.expect("buffers made for it, and nothing at either end of the spectrum");
+        let bins = self.weights.iter().zip(early.iter().zip(late));
+        self.correlation.compute(bins.map(|(weight, (early, late))| late * early.conj() * weight));
     }
 }
 

@@ -1,14 +1,13 @@
 //! Finds the short delays and the polarities on which unexplained patches agree.
 //!
 //! Each slice of angle collects its patches' phases by frequency. Their transform is a
-//! cross-correlation, with a peak at the delay of a source in that slice, or a trough if it is inverted.
+//! generalized cross-correlation (GCC), with a peak at the delay of a source in that slice, or a trough if it is
+//! inverted.
 
-use std::sync::Arc;
-
+use panogram_dsp::correlation::{CrossCorrelation, partial_phat};
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
-use rustfft::{Fft, FftPlanner};
 
 use super::history::Entry;
 use crate::sources::measure::bands::HIGHEST_HZ;
@@ -17,10 +16,11 @@ use crate::sources::measure::bands::HIGHEST_HZ;
 pub const LONGEST_DELAY_S: f32 = 0.0013;
 const SLICE_DEG: f32 = 1.5;
 const SLICES: usize = 61;
-/// This many frequencies, `GRID_HZ` apart, are transformed into lags of 15 µs.
-const GRID_POINTS: usize = 1024;
+/// The frequencies of the votes are `GRID_HZ` apart, and are transformed into lags of 15 µs.
+const GRID_POINTS: usize = (HIGHEST_HZ / GRID_HZ) as usize + 1;
+const FFT_LENGTH: usize = 1024;
 const GRID_HZ: f32 = 64.0;
-const LAG_S: f32 = 1.0 / (GRID_POINTS as f32 * GRID_HZ);
+const LAG_S: f32 = 1.0 / (FFT_LENGTH as f32 * GRID_HZ);
 /// A vote falls with the patch's squared error in angle, beyond this.
 const PRECISE_DEG2: f32 = 0.5;
 /// A peak of the correlation counts from this height on.
@@ -36,10 +36,9 @@ const COMPONENT_SHOULDER_DEG: f32 = 12.0;
 const PEAK_SHOULDER_DEG: f32 = 3.5 * SLICE_DEG;
 
 pub struct DelaySearch {
-    fft: Arc<dyn Fft<f32>>,
-    /// For each slice, its patches' phases by frequency, and then their agreement by lag.
+    correlation: CrossCorrelation,
+    /// For each slice, its patches' phases by frequency.
     votes: Vec<Complex32>,
-    scratch: Vec<Complex32>,
 }
 
 struct Agreement {
@@ -49,9 +48,7 @@ struct Agreement {
 
 impl Default for DelaySearch {
     fn default() -> Self {
-        let fft = FftPlanner::new().plan_fft_forward(GRID_POINTS);
-        let scratch = vec![Complex32::ZERO; fft.get_inplace_scratch_len()];
-        Self { fft, votes: vec![Complex32::ZERO; SLICES * GRID_POINTS], scratch }
+        Self { correlation: CrossCorrelation::new(FFT_LENGTH), votes: vec![Complex32::ZERO; SLICES * GRID_POINTS] }
     }
 }
 
@@ -64,8 +61,9 @@ impl DelaySearch {
         // A hard pan has no phase, so the outer slices are left out.
         for (slice, votes) in self.votes.chunks_exact_mut(GRID_POINTS).enumerate().take(SLICES - 1).skip(1) {
             if vectorized!(compress(votes)) > MIN_AGREEMENT {
-                self.fft.process_with_scratch(votes, &mut self.scratch);
-                add_peaks(votes, slice as f32 * SLICE_DEG - HARD_PAN_DEG, &mut agreements);
+                // Conjugated, so that a positive lag is a lead of the right channel.
+                self.correlation.compute(votes.iter().map(Complex32::conj));
+                add_peaks(&self.correlation, slice as f32 * SLICE_DEG - HARD_PAN_DEG, &mut agreements);
             }
         }
         agreements.sort_unstable_by(|a, b| b.height.total_cmp(&a.height));
@@ -123,28 +121,23 @@ fn vote<S: Simd>(simd: S, entries: &[&Entry], votes: &mut [Complex32]) {
 /// from outvoting the others. Returns the height that full agreement would have.
 #[inline(always)]
 fn compress<S: Simd>(_: S, votes: &mut [Complex32]) -> f32 {
-    let used = &mut votes[..=(HIGHEST_HZ / GRID_HZ) as usize];
-    used.iter_mut().for_each(|vote| *vote /= (vote.norm_sqr() + 1.0).sqrt().sqrt());
-    let energy: f32 = used.iter().map(Complex32::norm_sqr).sum();
+    votes.iter_mut().for_each(|vote| *vote = partial_phat(*vote));
+    let energy: f32 = votes.iter().map(Complex32::norm_sqr).sum();
     let scale = (energy + 1.0).sqrt().sqrt().recip();
-    used.iter_mut().for_each(|vote| *vote *= scale);
-    used.iter().map(Complex32::l1_norm).sum()
+    votes.iter_mut().for_each(|vote| *vote *= scale);
+    votes.iter().map(Complex32::l1_norm).sum()
 }
 
 /// Adds the peaks and troughs of one slice's correlation, but not the plain pan's.
-fn add_peaks(by_lag: &[Complex32], angle_deg: f32, agreements: &mut Vec<Agreement>) {
+fn add_peaks(correlation: &CrossCorrelation, angle_deg: f32, agreements: &mut Vec<Agreement>) {
     let reach = (LONGEST_DELAY_S / LAG_S) as isize;
-    let correlation = |lag: isize| by_lag[lag.rem_euclid(GRID_POINTS as isize) as usize].re;
-    for lag in (-reach..=reach).filter(|&lag| correlation(lag).abs() > MIN_AGREEMENT) {
-        let [before, at, after] = [lag - 1, lag, lag + 1].map(correlation);
-        if (at - before) * at > 0.0 && (at - after) * at >= 0.0 {
-            let top_lags = lag as f32 + 0.5 * (before - after) / (before - 2.0 * at + after);
-            let delay_ms = if top_lags.abs() < NO_DELAY_LAGS { 0.0 } else { 1000.0 * LAG_S * top_lags };
-            let is_inverted = at < 0.0;
-            if delay_ms != 0.0 || is_inverted {
-                let position = Position::from_display(angle_deg, delay_ms, is_inverted);
-                agreements.push(Agreement { position, height: at.abs() });
-            }
+    for lag in (-reach..=reach).filter(|&lag| correlation.at(lag).abs() > MIN_AGREEMENT && correlation.is_peak(lag)) {
+        let top_lags = correlation.interpolate(lag);
+        let delay_ms = if top_lags.abs() < NO_DELAY_LAGS { 0.0 } else { 1000.0 * LAG_S * top_lags };
+        let is_inverted = correlation.at(lag) < 0.0;
+        if delay_ms != 0.0 || is_inverted {
+            let position = Position::from_display(angle_deg, delay_ms, is_inverted);
+            agreements.push(Agreement { position, height: correlation.at(lag).abs() });
         }
     }
 }

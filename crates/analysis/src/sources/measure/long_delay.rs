@@ -1,14 +1,12 @@
-//! Finds long delays between the channels by generalized cross-correlation.
+//! Finds long delays between the channels by generalized cross-correlation (GCC).
 //!
 //! Only the correlation's odd part is searched. Amplitude-panned sources have none, however loud
 //! or periodic they are.
 
-use std::sync::Arc;
-
+use panogram_dsp::correlation::{CrossCorrelation, partial_phat};
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::history;
 use panogram_dsp::spectrum::FIRST_BIN;
-use rustfft::{Fft, FftPlanner};
 
 pub const FRAME_SAMPLES: usize = 8192;
 /// The most that are proposed at once.
@@ -32,14 +30,14 @@ const SILENT_POWER: f32 = 1e-16;
 const NEVER_DENORMAL: Complex32 = Complex32::new(1e-12, 1e-12);
 
 pub struct LongDelays {
-    fft: Arc<dyn Fft<f32>>,
+    correlation: CrossCorrelation,
     /// The running mean of each bin's cross-spectrum over its power.
     coherence: Vec<Complex32>,
 }
 
 impl Default for LongDelays {
     fn default() -> Self {
-        Self { coherence: Vec::new(), fft: FftPlanner::new().plan_fft_forward(FRAME_SAMPLES) }
+        Self { coherence: Vec::new(), correlation: CrossCorrelation::new(FRAME_SAMPLES) }
     }
 }
 
@@ -56,23 +54,17 @@ impl LongDelays {
     }
 
     /// The likely leads of the right channel, in samples, best first.
-    pub fn leads(&self) -> Vec<i64> {
-        let mut by_lag = vec![Complex32::ZERO; FRAME_SAMPLES];
-        // Compressed, so that a few steady partials count for less than broad agreement.
-        for (slot, coherence) in by_lag.iter_mut().zip(&self.coherence).skip(FIRST_BIN) {
-            *slot = coherence / (coherence.norm_sqr() + 1.0).sqrt().sqrt();
-        }
-        self.fft.process(&mut by_lag);
-        let pair = |lag: usize| (by_lag[lag].re, by_lag[FRAME_SAMPLES - lag].re);
+    pub fn leads(&mut self) -> Vec<i64> {
+        let weighted = |(bin, &coherence)| if bin < FIRST_BIN { Complex32::ZERO } else { partial_phat(coherence) };
+        self.correlation.compute(self.coherence.iter().enumerate().map(weighted));
+        // With the right channel leading by this much, and with the left.
+        let pair = |lag: usize| (self.correlation.at(-(lag as isize)), self.correlation.at(lag as isize));
         let mut odd: Vec<f32> = (0..LAGS.end)
             .map(|lag| if LAGS.contains(&lag) { (pair(lag).0 - pair(lag).1).abs() } else { 0.0 })
             .collect();
         let typical = (odd.iter().map(|value| value * value).sum::<f32>() / LAGS.len() as f32).sqrt();
-        let at_zero = by_lag[..LAGS.start]
-            .iter()
-            .chain(&by_lag[FRAME_SAMPLES - LAGS.start..])
-            .map(|value| value.re.abs())
-            .fold(0.0, f32::max);
+        let short_lags = -(LAGS.start as isize)..LAGS.start as isize;
+        let at_zero = short_lags.map(|lag| self.correlation.at(lag).abs()).fold(0.0, f32::max);
         let short = (1..LAGS.start).map(|lag| (pair(lag).0 - pair(lag).1).abs()).fold(0.0, f32::max);
         let needed =
             (PART_OF_SHORT * short).max(TIMES_TYPICAL * typical).max(PART_OF_UNDELAYED * at_zero).max(MIN_PEAK);

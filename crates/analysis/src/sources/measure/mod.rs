@@ -130,7 +130,7 @@ impl Measurer {
         }
         self.patches.retain(|patch| settings.passes(patch.frequency_hz));
         let power = power_sum / fingerprint.len() as f32;
-        let leads = self.long_delays.as_ref().filter(|_| end.is_multiple_of(2 * BLOCK_SAMPLES)).map(LongDelays::leads);
+        let leads = self.long_delays.as_mut().filter(|_| end.is_multiple_of(2 * BLOCK_SAMPLES)).map(LongDelays::leads);
         Measured { block: Block::summarise(end, &self.patches), power, fingerprint, leads }
     }
 }
