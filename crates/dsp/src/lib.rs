@@ -1,5 +1,6 @@
 //! Signal processing that knows nothing of sources, settings or threads.
 
+pub mod bands;
 pub mod correlation;
 pub mod fft;
 pub mod history;

@@ -72,7 +72,7 @@ impl Cancellations {
         stretches.sort_by(|a, b| lost(b).total_cmp(&lost(a)));
         let mut faults: Vec<Fault> = Vec::new();
         for Stretch { bands, energy, level_share, spans_s, is_ongoing } in stretches {
-            let range_hz = thirds::edge_hz(bands.start) as f32..thirds::edge_hz(bands.end) as f32;
+            let range_hz = thirds::GRID.edge_hz(bands.start) as f32..thirds::GRID.edge_hz(bands.end) as f32;
             let notch = Notch { range_hz, loss_db: energy.mono_loss_db(), level_share };
             match faults.iter_mut().find(|fault| coincide(&fault.spans_s, &spans_s)) {
                 Some(Fault { cause: Cause::MonoCancellation { others, .. }, .. }) => others.push(notch),

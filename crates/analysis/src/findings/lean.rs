@@ -84,7 +84,7 @@ impl Leans {
         }
         let bass = bass?;
         let source_id = self.culprit(bass.evidence, sources, |source| source.bass_share).filter(|_| bass.is_ongoing);
-        let below_hz = thirds::edge_hz(BASS.end) as f32;
+        let below_hz = thirds::GRID.edge_hz(BASS.end) as f32;
         let cause = Cause::BassOffCentre { balance_db: bass.evidence.balance_db(), below_hz };
         Some(Fault { source_id, ..bass.into_fault(cause) })
     }

@@ -1,6 +1,9 @@
 //! The 31 thirds of an octave from 20 Hz to 20 kHz, with edges at `1000 · 10^((2n + 1) / 20)` Hz.
 
 use std::ops::{Add, Range};
+use std::sync::LazyLock;
+
+use panogram_dsp::bands::BandGrid;
 
 use super::cross_spectrum::Bins;
 use super::powers::Powers;
@@ -11,14 +14,12 @@ pub const COUNT: usize = 31;
 pub const BASS: Range<usize> = 0..8;
 /// The nominal centres of the lowest decade.
 const CENTRES_HZ: [f32; 10] = [20.0, 25.0, 31.5, 40.0, 50.0, 63.0, 80.0, 100.0, 125.0, 160.0];
-const BAND_AT_1_KHZ: f64 = 17.0;
 /// A band this far below the loudest (−40 dB) is too faint to judge a mix by.
 const AUDIBLE_SHARE: f64 = 1e-4;
 
-/// The lower edge of a band, which is the upper edge of the one before.
-pub fn edge_hz(band: usize) -> f64 {
-    1000.0 * 10f64.powf((band as f64 - BAND_AT_1_KHZ - 0.5) / 10.0)
-}
+/// Ten to a decade, which is a hair more than three to an octave.
+pub static GRID: LazyLock<BandGrid> =
+    LazyLock::new(|| BandGrid::logarithmic(10f64.powf(1.25), 10.0 * std::f64::consts::LOG10_2, COUNT));
 
 fn centre_hz(band: usize) -> f32 {
     CENTRES_HZ[band % CENTRES_HZ.len()] * 10u32.pow((band / CENTRES_HZ.len()) as u32) as f32
@@ -32,7 +33,7 @@ impl Thirds {
     /// A bin on an edge is divided between the two bands.
     pub fn of(bins: &Bins, bin_hz: f64) -> Self {
         // In these units bin `n` reaches from `n` to `n + 1`.
-        let edge = |band: usize| (edge_hz(band) / bin_hz + 0.5).min(bins.left.len() as f64);
+        let edge = |band: usize| (GRID.edge_hz(band) / bin_hz + 0.5).min(bins.left.len() as f64);
         let part_below = |edge: f64| bins.sum(edge as usize..edge.ceil() as usize).scaled(edge.fract());
         Self(std::array::from_fn(|band| {
             let low = edge(band);
@@ -68,7 +69,7 @@ impl Thirds {
     /// The readings of a sum over `frames`, in the bands that begin below half the sample rate.
     pub fn bands(&self, frames: f64, sample_rate_hz: f64) -> Vec<Band> {
         let scale = if frames > 0.0 { frames.recip() } else { 0.0 };
-        let present = (0..COUNT).take_while(|&band| edge_hz(band) < 0.5 * sample_rate_hz);
+        let present = (0..COUNT).take_while(|&band| GRID.edge_hz(band) < 0.5 * sample_rate_hz);
         present.map(|band| Band::new(centre_hz(band), self.0[band].scaled(scale).reading())).collect()
     }
 }
@@ -90,8 +91,8 @@ mod tests {
         let mut bins = Bins::new(12_000);
         bins.left.fill(2.0);
         for (band, powers) in Thirds::of(&bins, 2.0).0.iter().enumerate() {
-            assert!((powers.left - (edge_hz(band + 1) - edge_hz(band))).abs() < 1e-6, "band {band}");
-            assert!((edge_hz(band)..edge_hz(band + 1)).contains(&centre_hz(band).into()), "band {band}");
+            assert!((powers.left - (GRID.edge_hz(band + 1) - GRID.edge_hz(band))).abs() < 1e-6, "band {band}");
+            assert!((GRID.edge_hz(band)..GRID.edge_hz(band + 1)).contains(&centre_hz(band).into()), "band {band}");
         }
     }
 

@@ -3,6 +3,7 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
+use panogram_dsp::bands::BandGrid;
 use panogram_dsp::spectrum::FIRST_BIN;
 use panogram_dsp::stokes::{Direction, Position, Stokes};
 
@@ -19,7 +20,7 @@ const LEAKAGE_BINS: f32 = 2.0;
 
 /// A spectrum's bins, divided into bands from low to high, and those into cells.
 pub struct Bands {
-    bins: Vec<Range<usize>>,
+    pub grid: BandGrid,
     /// Each band's cells, and each cell's bins.
     cells: Vec<Range<usize>>,
     cell_bins: Vec<Range<usize>>,
@@ -28,27 +29,22 @@ pub struct Bands {
 
 impl Bands {
     pub fn new(bin_count: usize, bin_hz: f32) -> Self {
-        let mut bins = Vec::new();
-        let mut first = FIRST_BIN;
-        while first < bin_count {
-            let width = ((first as f32 * BAND_WIDTH) as usize).max(MIN_BINS);
-            let end = (first + width).min(bin_count);
-            bins.push(first..end);
-            first = end;
-        }
+        let width = |first: usize| ((first as f32 * BAND_WIDTH) as usize).max(MIN_BINS);
+        let next = |&first: &usize| (first < bin_count).then(|| (first + width(first)).min(bin_count));
+        let grid = BandGrid::of_bins(std::iter::successors(Some(FIRST_BIN), next), bin_hz);
         let mut cells = Vec::new();
         let mut cell_bins = Vec::new();
-        for band in &bins {
+        for band in (0..grid.count()).map(|band| grid.bins(band, bin_hz)) {
             let count = band.len().min(CELLS_PER_BAND);
             let edge = |cell: usize| band.start + cell * band.len() / count;
             cells.push(cell_bins.len()..cell_bins.len() + count);
             cell_bins.extend((0..count).map(|cell| edge(cell)..edge(cell + 1)));
         }
-        Self { bins, cells, cell_bins, bin_hz }
+        Self { grid, cells, cell_bins, bin_hz }
     }
 
     pub fn count(&self) -> usize {
-        self.bins.len()
+        self.grid.count()
     }
 
     /// How many of the lowest bands are the bass.
@@ -71,25 +67,18 @@ impl Bands {
         (bins.start as f32 - LEAKAGE_BINS) * self.bin_hz..((bins.end - 1) as f32 + LEAKAGE_BINS) * self.bin_hz
     }
 
-    pub fn low_hz(&self, band: usize) -> f32 {
-        (self.bins[band].start as f32 - 0.5) * self.bin_hz
-    }
-
     pub fn centre_hz(&self, band: usize) -> f32 {
-        self.middle_hz(&self.bins[band])
+        self.grid.middle_hz(band)
     }
 
     fn middle_hz(&self, bins: &Range<usize>) -> f32 {
         0.5 * (bins.start + bins.end - 1) as f32 * self.bin_hz
     }
 
-    pub fn high_hz(&self, band: usize) -> f32 {
-        (self.bins[band].end as f32 - 0.5) * self.bin_hz
-    }
-
     /// A source's covariance in a band, at unit energy.
     pub fn covariance(&self, position: Position, band: usize) -> Stokes {
-        let [in_phase, level_difference, quadrature] = self.mean_direction(position, &self.bins[band]);
+        let [in_phase, level_difference, quadrature] =
+            self.mean_direction(position, &self.grid.bins(band, self.bin_hz));
         [1.0, in_phase, level_difference, quadrature]
     }
 
@@ -104,21 +93,6 @@ impl Bands {
         let coherence = if turn_rad == 0.0 { 1.0 } else { turn_rad.sin() / turn_rad };
         [in_phase * coherence, level_difference, quadrature * coherence]
     }
-
-    /// The frequencies that have a tenth of the energy below, and a tenth above.
-    pub fn range_hz(&self, energy_by_band: &[f32]) -> Range<f32> {
-        const TAIL_SHARE: f32 = 0.1;
-        let energy: f32 = energy_by_band.iter().sum();
-        let band_at = |share: f32| {
-            let mut below = 0.0;
-            let has_reached = |part: &f32| {
-                below += part;
-                below >= share * energy
-            };
-            energy_by_band.iter().position(has_reached).unwrap_or(0)
-        };
-        self.low_hz(band_at(TAIL_SHARE))..self.high_hz(band_at(1.0 - TAIL_SHARE))
-    }
 }
 
 #[cfg(test)]
@@ -131,31 +105,26 @@ mod tests {
         let position = Position::from_display(15.0, 0.8, false);
         for band in 0..bands.count() {
             for axis in 0..3 {
-                let parts = bands.bins[band].clone().map(|bin| position.direction(10.0 * bin as f32)[axis]);
-                let mean = parts.sum::<f32>() / bands.bins[band].len() as f32;
+                let parts = bands.grid.bins(band, 10.0).map(|bin| position.direction(10.0 * bin as f32)[axis]);
+                let mean = parts.sum::<f32>() / bands.grid.bins(band, 10.0).len() as f32;
                 assert!((bands.covariance(position, band)[1 + axis] - mean).abs() < 1e-3, "band {band}");
             }
         }
     }
 
     #[test]
-    fn a_range_leaves_out_the_faint_ends() {
-        let bands = Bands::new(12, 10.0);
-        assert_eq!(bands.range_hz(&[0.05, 0.3, 0.3, 0.3, 0.05]), 35.0..95.0);
-    }
-
-    #[test]
     fn bands_and_cells_cover_every_bin_once_and_widen_with_frequency() {
         let bands = Bands::new(1000, 10.0);
+        let by_band: Vec<_> = (0..bands.count()).map(|band| bands.grid.bins(band, 10.0)).collect();
         let every_bin = Vec::from_iter(FIRST_BIN..1000);
-        assert_eq!(bands.bins.iter().cloned().flatten().collect::<Vec<_>>(), every_bin);
-        for (band, bins) in bands.bins.iter().enumerate() {
+        assert_eq!(by_band.iter().cloned().flatten().collect::<Vec<_>>(), every_bin);
+        for (band, bins) in by_band.iter().enumerate() {
             let cells = &bands.cell_bins()[bands.cells(band)];
             assert_eq!(cells.len(), bins.len().min(CELLS_PER_BAND));
             assert!(cells.iter().cloned().flatten().eq(bins.clone()), "band {band}");
             assert!(cells.iter().all(|cell| cell.len().abs_diff(cells[0].len()) <= 1), "band {band}");
         }
-        let at_5_khz = bands.bins.iter().find(|bins| bins.contains(&500)).unwrap();
+        let at_5_khz = by_band.iter().find(|bins| bins.contains(&500)).unwrap();
         assert_eq!(((at_5_khz.end as f32 / at_5_khz.start as f32).log2() * 6.0).round(), 1.0);
         assert_eq!((bands.centre_hz(4), bands.bass_count()), (105.0, 5));
     }

@@ -68,7 +68,7 @@ impl Shares {
         let all = sum(&self.mix);
         let bass = sum(&self.mix[..bass_count.min(self.mix.len())]);
         for (source, spectrum) in layout.sources.iter_mut().zip(&self.sources) {
-            let range_hz = bands.range_hz(spectrum);
+            let range_hz = bands.grid.central_range_hz(spectrum);
             source.level_share = fraction(spectrum.iter().sum(), all[0]);
             source.bass_share = fraction(spectrum[..bass_count].iter().sum(), bass[0]);
             source.spectrum = super::spectrum::coarse(bands, spectrum);

@@ -1,22 +1,20 @@
 //! A source's spectrum, coarse enough to keep with every layout.
 
+use std::sync::LazyLock;
+
+use panogram_dsp::bands::BandGrid;
+
 use super::bands::Bands;
 use crate::layout::CoarseSpectrum;
 
-const LOWEST_HZ: f32 = 20.0;
-const BANDS_PER_OCTAVE: f32 = 2.0;
+static HALF_OCTAVES: LazyLock<BandGrid> =
+    LazyLock::new(|| BandGrid::logarithmic(20.0, 2.0, CoarseSpectrum::default().len()));
 
 pub fn coarse(bands: &Bands, energy_by_band: &[f32]) -> CoarseSpectrum {
-    let place = |frequency_hz: f32| BANDS_PER_OCTAVE * (frequency_hz / LOWEST_HZ).log2();
     let total = energy_by_band.iter().sum::<f32>().max(f32::MIN_POSITIVE);
     let mut spectrum = CoarseSpectrum::default();
-    for (band, energy) in energy_by_band.iter().enumerate() {
-        let low = place(bands.low_hz(band));
-        let high = place(bands.high_hz(band));
-        for (slot, share) in spectrum.iter_mut().enumerate().take(high.ceil() as usize).skip(low as usize) {
-            let overlap = high.min(slot as f32 + 1.0) - low.max(slot as f32);
-            *share += energy / total * overlap / (high - low);
-        }
+    for (band, energy) in energy_by_band.iter().enumerate().filter(|(_, energy)| **energy > 0.0) {
+        HALF_OCTAVES.spread(energy / total, bands.grid.range_hz(band), &mut spectrum);
     }
     spectrum
 }
@@ -28,7 +26,7 @@ mod tests {
     #[test]
     fn a_bands_energy_lands_in_its_half_octave() {
         let bands = Bands::new(1000, 10.0);
-        let is_at_1k = |band: usize| (bands.low_hz(band)..bands.high_hz(band)).contains(&1050.0);
+        let is_at_1k = |band: usize| bands.grid.range_hz(band).contains(&1050.0);
         let energies: Vec<f32> = (0..bands.count()).map(|band| 7.0 * f32::from(is_at_1k(band))).collect();
         // 905 Hz to 1280 Hz.
         assert!((coarse(&bands, &energies)[11] - 1.0).abs() < 1e-4);

@@ -1,5 +1,8 @@
 //! The panogram: power by pan angle over time (Hjerrild 2017, section 1.4.2), and by frequency.
 
+use std::sync::LazyLock;
+
+use panogram_dsp::bands::BandGrid;
 use panogram_dsp::simd::*;
 use panogram_dsp::spectrum::FIRST_BIN;
 
@@ -34,15 +37,8 @@ pub type ByAngle = [f32; ANGLE_BINS];
 /// Values by frequency (rows, low to high) and angle.
 pub type FrequencyMap = Vec<ByAngle>;
 
-/// The row of a [`FrequencyMap`], with its fraction, at which a frequency lies.
-pub fn frequency_row(frequency_hz: f32) -> f32 {
-    6.0 * (frequency_hz / 20.0).log2()
-}
-
-/// The inverse of [`frequency_row`].
-pub fn row_frequency_hz(row: f32) -> f32 {
-    20.0 * (row / 6.0).exp2()
-}
+/// The bands that the rows of a [`FrequencyMap`] stand for.
+pub static ROWS: LazyLock<BandGrid> = LazyLock::new(|| BandGrid::logarithmic(20.0, 6.0, FREQUENCY_ROWS));
 
 /// The angle bin, with its fraction, at which an angle lies.
 pub fn angle_bin(angle_deg: f32) -> f32 {
@@ -61,7 +57,7 @@ pub struct Panogram {
 
 impl Panogram {
     pub fn new(bin_count: usize, bin_hz: f32) -> Self {
-        let row = |bin: f32| (frequency_row(bin * bin_hz).max(0.0) as usize).min(FREQUENCY_ROWS - 1);
+        let row = |bin: f32| ROWS.band_of(bin * bin_hz);
         let rows = |bin: f32| row(bin - 0.5)..row(bin + 0.5).max(row(bin - 0.5) + 1);
         Self {
             bin_hz,

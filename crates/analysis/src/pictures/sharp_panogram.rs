@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 use panogram_dsp::slices::{add_scaled, blend};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 
-use super::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap, angle_bin, frequency_row};
+use super::panogram::{ANGLE_BINS, ByAngle, FrequencyMap, ROWS, angle_bin};
 use crate::sources::measure::block::Block;
 use crate::sources::measure::patch::Patch;
 
@@ -204,8 +204,7 @@ fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, r
 
 fn rows_of(patch: &Patch) -> Range<usize> {
     let reach_hz = (FREQUENCY_REACH * patch.bandwidth_hz).min(0.5 * patch.frequency_hz);
-    let row = |frequency_hz: f32| (frequency_row(frequency_hz) as usize).min(FREQUENCY_ROWS - 1);
-    row(patch.frequency_hz - reach_hz)..row(patch.frequency_hz + reach_hz) + 1
+    ROWS.band_of(patch.frequency_hz - reach_hz)..ROWS.band_of(patch.frequency_hz + reach_hz) + 1
 }
 
 #[cfg(test)]
@@ -213,6 +212,7 @@ mod tests {
     use panogram_dsp::stokes::Position;
 
     use super::*;
+    use crate::pictures::panogram::FREQUENCY_ROWS;
     use crate::sources::measure::block::BLOCK_SAMPLES;
     use crate::sources::measure::made::patch;
 
@@ -240,7 +240,7 @@ mod tests {
             let patch = at(Position::from_display(angle_deg, delay_ms, inverted), 1000.0, 1.0);
             let (by_angle, map) = drawn(&mut Density::default(), &[patch]);
             assert_eq!(peak(&by_angle), angle_bin(angle_deg) as usize);
-            assert!(map[frequency_row(1000.0) as usize][angle_bin(angle_deg) as usize] > 0.0);
+            assert!(map[ROWS.band_of(1000.0)][angle_bin(angle_deg) as usize] > 0.0);
         }
     }
 

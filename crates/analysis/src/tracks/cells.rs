@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use panogram_dsp::bands::BandGrid;
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::{LANES, Lanes};
 
@@ -71,8 +72,8 @@ impl Grid {
         Self { sample_rate_hz: sample_rate_hz as f32, frame: 1 << (FRAME_S * sample_rate_hz).log2().round() as u32 }
     }
 
-    pub fn range_hz(&self, band: usize) -> Range<f32> {
-        let edge_hz = |bin: usize| ((FIRST_BIN + bin) as f32 - 0.5) * self.sample_rate_hz / self.frame as f32;
-        edge_hz(bins_of(band).start)..edge_hz(bins_of(band).end)
+    pub fn bands(&self) -> BandGrid {
+        let first_bins = (0..BANDS).map(|band| bins_of(band).start).chain([CELLS * LANES]).map(|bin| FIRST_BIN + bin);
+        BandGrid::of_bins(first_bins, self.sample_rate_hz / self.frame as f32)
     }
 }

@@ -20,8 +20,6 @@ const PAUSE_S: f64 = 2.0;
 const MAX_SPANS: usize = 128;
 /// Only the longest are reported.
 const MAX_CROWDINGS: usize = 6;
-/// This part of the shared energy lies beyond each end of the range.
-const TAIL: f32 = 0.1;
 
 /// A placed track in one block.
 pub struct Presence {
@@ -68,7 +66,7 @@ impl Meetings {
         let crowding = |(pair, meeting): (&[usize; 2], &Meeting)| Crowding {
             names: pair.map(&name),
             place: meeting.place,
-            range_hz: grid.range_hz(meeting.band_at(TAIL)).start..grid.range_hz(meeting.band_at(1.0 - TAIL)).end,
+            range_hz: grid.bands().central_range_hz(&meeting.shared),
             spans_s: meeting.spans_s.clone(),
             is_ongoing: now_s.zip(meeting.spans_s.last()).is_none_or(|(now_s, [_, end_s])| now_s - end_s < PAUSE_S),
             source_id: None,
@@ -103,15 +101,5 @@ impl Meeting {
             Some([_, last_s]) if is_full || start_s - *last_s < PAUSE_S => *last_s = end_s.max(*last_s),
             _ => self.spans_s.push([start_s, end_s]),
         }
-    }
-
-    /// The band in which `part` of the shared energy is reached.
-    fn band_at(&self, part: f32) -> usize {
-        let mut missing = part * self.shared.iter().sum::<f32>();
-        let reaches = |energy: &f32| {
-            missing -= energy;
-            missing <= 0.0
-        };
-        self.shared.iter().position(reaches).unwrap_or(BANDS - 1)
     }
 }

@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use panogram_dsp::bands::BandGrid;
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 
@@ -68,6 +69,7 @@ type Images = [Image; BANDS];
 
 pub struct Reader {
     grid: Grid,
+    bands: BandGrid,
     /// Each band's middle, in radians a second.
     speeds: [f32; BANDS],
     max_scores: [f32; BANDS],
@@ -77,10 +79,11 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(grid: Grid) -> Self {
-        let speeds = std::array::from_fn(|band| 0.5 * TAU * (grid.range_hz(band).start + grid.range_hz(band).end));
+        let bands = grid.bands();
+        let speeds = std::array::from_fn(|band| TAU * bands.middle_hz(band));
         let turns = |speed: &f32| (0..=2 * DELAY_STEPS).map(|step| Complex32::cis(speed * searched_s(step))).collect();
         let max_scores = std::array::from_fn(|band| MAX_SCORE * (bins_of(band).len() as f32).powf(MAX_SCORE_POWER));
-        Self { grid, speeds, max_scores, turns: speeds.iter().map(turns).collect() }
+        Self { grid, bands, speeds, max_scores, turns: speeds.iter().map(turns).collect() }
     }
 
     /// `side_levels` are the energies that the paths bring into the mix.
@@ -99,7 +102,7 @@ impl Reader {
         let rest_s = self.delay_s(&images);
         for (band, image) in images.iter_mut().enumerate() {
             image.cross *= Complex32::cis(-self.speeds[band] * rest_s);
-            let Range { start, end } = self.grid.range_hz(band);
+            let Range { start, end } = self.bands.range_hz(band);
             image.weight /= 1.0 + ((end - start) * rest_s / MAX_TURNS).powi(4);
         }
         let inputs = paths.iter().map(|path| path.inputs).fold(0.0, f32::max);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use panogram_analysis::layout::readings::Reading;
 use panogram_analysis::pictures::detail::{Detail, Row};
-use panogram_analysis::pictures::panogram::{ByAngle, angle_bin, frequency_row};
+use panogram_analysis::pictures::panogram::{ByAngle, ROWS, angle_bin};
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Band, Column, FindingKind, Layout, WidePart};
 use panogram_live::follower::{News, Update};
@@ -97,8 +97,7 @@ fn detail(sources: &[Source], end_s: f64, rng: &mut fastrand::Rng) -> Detail {
         .densities
         .extend([0.256, 0.128].map(|age_s| Row { time_s: end_s - age_s, values: ridges(sources.iter(), 1.0) }));
     for (index, row) in detail.maps.density.iter_mut().enumerate() {
-        let sounds =
-            |source: &&Source| (frequency_row(source.low_hz)..frequency_row(source.high_hz)).contains(&(index as f32));
+        let sounds = |source: &&Source| (source.low_hz..source.high_hz).contains(&ROWS.range_hz(index).start);
         *row = ridges(sources.iter().filter(sounds), 1.0).map(|density| 0.01 * density);
     }
     detail.maps.power.clone_from(&detail.maps.density);

@@ -1,7 +1,7 @@
 //! Pan by frequency, in which bass that is off centre is plain to see.
 
 use egui::{Align2, Rangef, Rect, StrokeKind, Ui, vec2};
-use panogram_analysis::pictures::panogram::{FREQUENCY_ROWS, row_frequency_hz};
+use panogram_analysis::pictures::panogram::{FREQUENCY_ROWS, ROWS};
 use panogram_analysis::{Settings, Source, WidePart};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 use panogram_report::readout;
@@ -24,7 +24,7 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
     let axis = FrequencyAxis(rect.y_range());
     if let Some(maps) = scene.maps {
         let is_sharp = scene.is_sharp();
-        let rows = axis.y_range(row_frequency_hz(0.0), row_frequency_hz(FREQUENCY_ROWS as f32));
+        let rows = axis.y_range(ROWS.edge_hz(0) as f32, ROWS.edge_hz(FREQUENCY_ROWS) as f32);
         heat.paint(&plot.painter, Rect::from_x_y_ranges(pan_axis.bins_x(), rows), (scene.revision(), is_sharp), || {
             heat::image(&waterfall::by_frequency(if is_sharp { &maps.density } else { &maps.power }, is_sharp))
         });

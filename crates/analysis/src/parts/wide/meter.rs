@@ -88,7 +88,7 @@ impl WideMeter {
             let energy: f32 = energy_by_band.iter().sum();
             if energy > 0.0 {
                 let Evidence { wide, .. } = self.evidence[part.clone()].iter().copied().sum();
-                let range_hz = bands.range_hz(&energy_by_band);
+                let range_hz = bands.grid.central_range_hz(&energy_by_band);
                 // Equation 5.
                 wide_parts.push(WidePart {
                     low_hz: range_hz.start,

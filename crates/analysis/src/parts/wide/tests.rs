@@ -73,7 +73,7 @@ fn pad(track: &[f32], lean_deg: f32, direct_share: f32, rng: &mut Rng) -> Stereo
 fn truth(pad: &[[f32; 2]], mix: &[[f32; 2]]) -> WidePart {
     let covariances = covariances_of(pad);
     let by_band = Shares::measure(&covariances, &[], 0, &Settings::default()).mix;
-    let range_hz = covariances.bands.range_hz(&by_band.iter().map(|band| band[0]).collect::<Vec<_>>());
+    let range_hz = covariances.bands.grid.central_range_hz(&by_band.iter().map(|band| band[0]).collect::<Vec<_>>());
     let level = |channel: usize| pad.iter().map(|frame| frame[channel].powi(2)).sum::<f32>().sqrt();
     WidePart {
         low_hz: range_hz.start,

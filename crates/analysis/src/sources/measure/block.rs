@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use panogram_dsp::simd::*;
 
-use super::bands::{BANDS, band_of};
+use super::bands::{BANDS, GRID};
 use super::patch::Patch;
 
 /// 128 ms.
@@ -101,7 +101,7 @@ impl Block {
         let mut slice_weights = [[0.0; SLICES]; BANDS];
         let has_room = |patch: &&Patch| {
             let slice = (patch.angle_deg / SLICE_DEG + 0.5 * SLICES as f32) as usize;
-            let slice_weight = &mut slice_weights[band_of(patch.frequency_hz)][slice];
+            let slice_weight = &mut slice_weights[GRID.band_of(patch.frequency_hz)][slice];
             let has_room = *slice_weight < ENOUGH_WEIGHT;
             *slice_weight += patch.weight;
             has_room
@@ -115,7 +115,7 @@ impl Block {
         let mut packs = Vec::with_capacity(patches.len() / LANES + BANDS);
         let mut by_band: [Vec<&Patch>; BANDS] = Default::default();
         for patch in patches {
-            by_band[band_of(patch.frequency_hz)].push(patch);
+            by_band[GRID.band_of(patch.frequency_hz)].push(patch);
         }
         let bands = by_band.map(|patches| {
             let first = packs.len();

@@ -4,6 +4,10 @@
 //! the words depend on neither the level nor the pans, and little on where the frames fall.
 
 use std::collections::VecDeque;
+use std::sync::LazyLock;
+
+use panogram_dsp::bands::BandGrid;
+use panogram_dsp::history::RATE_HZ;
 
 /// The frames that the words are made from. They overlap by half.
 pub const FRAME_SAMPLES: u64 = 2048;
@@ -14,6 +18,12 @@ const FIRST_BIN: usize = 6;
 const BAND_WIDTH: f32 = 0.14;
 /// The sum of this many frames is compared with that of as many before them.
 const SUMMED_FRAMES: usize = 6;
+const BIN_HZ: f32 = RATE_HZ as f32 / FRAME_SAMPLES as f32;
+
+static GRID: LazyLock<BandGrid> = LazyLock::new(|| {
+    let next = |&first: &usize| Some(first + ((first as f32 * BAND_WIDTH).round() as usize).max(1));
+    BandGrid::of_bins(std::iter::successors(Some(FIRST_BIN), next).take(BANDS + 1), BIN_HZ)
+});
 
 #[derive(Default)]
 pub struct Fingerprinter {
@@ -24,12 +34,7 @@ pub struct Fingerprinter {
 impl Fingerprinter {
     /// The word of the next frame, from its power by bin.
     pub fn word(&mut self, power_by_bin: &[f32]) -> u32 {
-        let mut first = FIRST_BIN;
-        self.recent.push_front(std::array::from_fn(|_| {
-            let width = ((first as f32 * BAND_WIDTH).round() as usize).max(1);
-            first += width;
-            power_by_bin[first - width..first].iter().sum()
-        }));
+        self.recent.push_front(std::array::from_fn(|band| power_by_bin[GRID.bins(band, BIN_HZ)].iter().sum()));
         self.recent.truncate(2 * SUMMED_FRAMES);
         let growth: [f32; BANDS] = std::array::from_fn(|band| {
             let powers = self.recent.iter().map(|frame| frame[band]);
