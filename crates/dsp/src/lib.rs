@@ -10,6 +10,7 @@ pub mod random;
 pub mod resampling;
 pub mod simd;
 pub mod slices;
+pub mod spans;
 pub mod spectrum;
 pub mod stft;
 pub mod stokes;

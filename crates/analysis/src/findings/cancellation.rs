@@ -2,9 +2,10 @@
 
 use std::ops::{Add, Range};
 
+use panogram_dsp::spans::{Joining, covered_share};
+
 use super::persistence::{Confirmed, FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Notch, lost_share};
-use crate::layout::spans::{covered_share, joined};
 use crate::meters::powers::Powers;
 use crate::meters::thirds::{self, Thirds};
 
@@ -99,7 +100,7 @@ impl Cancellations {
                     bands: below.bands.start..band + 1,
                     energy: below.energy + stretch.energy,
                     level_share: (below.level_share + level_share).min(1.0),
-                    spans_s: joined([below.spans_s, stretch.spans_s].concat()),
+                    spans_s: Joining::TOUCHING.join([below.spans_s, stretch.spans_s].concat()),
                     is_ongoing: below.is_ongoing || is_ongoing,
                 };
             }

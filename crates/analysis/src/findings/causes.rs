@@ -3,9 +3,10 @@
 //! An inverted channel also cancels in every band and inverts every source, and one loud inverted
 //! source can look like an inverted channel. The fault that explains the others is the one kept.
 
+use panogram_dsp::spans::{Joining, covered_share, length_s};
+
 use super::sources::SourceFault;
 use crate::layout::fault::{Cause, Fault, Notch};
-use crate::layout::spans::{covered_share, joined, length_s};
 use crate::layout::{Layout, Source};
 
 /// One fault accounts for another if it covers this part of its time ...
@@ -68,7 +69,7 @@ pub fn one_for_each(symptoms: Symptoms, layout: &Layout, sound_s: f64) -> Vec<Fa
 
 fn cover_s<'a>(faults: impl IntoIterator<Item = &'a Fault>) -> Vec<[f64; 2]> {
     let spans_s = faults.into_iter().flat_map(|fault| &fault.spans_s);
-    joined(spans_s.map(|[start_s, end_s]| [start_s - LINGERING_S, end_s + LINGERING_S]).collect())
+    Joining::TOUCHING.join(spans_s.map(|[start_s, end_s]| [start_s - LINGERING_S, end_s + LINGERING_S]).collect())
 }
 
 /// Live, a position that an inverted or late channel made can stay listed, with next to no energy.

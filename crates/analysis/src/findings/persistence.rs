@@ -2,6 +2,8 @@
 
 use std::ops::Add;
 
+use panogram_dsp::spans::{Span, close_shortest_pause};
+
 use crate::layout::fault::{Cause, Fault};
 
 /// Time without a clear verdict counts this much against a span.
@@ -50,7 +52,7 @@ pub struct Heard {
     pub is_all: bool,
 }
 
-struct Span<E> {
+struct HeldSpan<E> {
     start_s: f64,
     end_s: f64,
     held_s: f64,
@@ -60,7 +62,7 @@ struct Span<E> {
 
 pub struct FaultHistory<E> {
     persistence: Persistence,
-    spans: Vec<Span<E>>,
+    spans: Vec<HeldSpan<E>>,
     /// The time against the last span since it last held.
     against_s: f64,
 }
@@ -90,12 +92,14 @@ impl<E: Copy + Add<Output = E>> FaultHistory<E> {
             Verdict::Unclear => self.against_s += UNCLEAR_WEIGHT * held_s,
             Verdict::Contradicted => self.against_s += held_s,
             Verdict::Holds(evidence) => {
-                let mut span = Span { start_s, end_s, held_s, evidence, is_confirmed: false };
-                if self.is_open()
-                    && let Some(earlier) = self.spans.pop()
-                {
-                    span = earlier.join(span);
-                }
+                let span = HeldSpan { start_s, end_s, held_s, evidence, is_confirmed: false };
+                let mut span = match self.is_open().then(|| self.spans.pop()).flatten() {
+                    Some(mut earlier) => {
+                        earlier.absorb(span);
+                        earlier
+                    }
+                    None => span,
+                };
                 span.is_confirmed |= span.held_s >= self.persistence.run_s;
                 self.make_room();
                 self.spans.push(span);
@@ -137,31 +141,22 @@ impl<E: Copy + Add<Output = E>> FaultHistory<E> {
     }
 
     fn make_room(&mut self) {
-        if self.spans.len() < MAX_SPANS {
-            return;
-        }
-        let gap_s = |index: &usize| self.spans[index + 1].start_s - self.spans[*index].end_s;
-        let is_like_next = |index: &usize| self.spans[index + 1].is_confirmed == self.spans[*index].is_confirmed;
-        let closest = (0..self.spans.len() - 1).filter(is_like_next).min_by(|a, b| gap_s(a).total_cmp(&gap_s(b)));
-        match closest {
-            Some(index) => {
-                let later = self.spans.remove(index + 1);
-                self.spans[index] = self.spans[index].join(later);
-            }
-            None => self.spans.retain(|span| span.is_confirmed),
+        let is_alike = |a: &HeldSpan<E>, b: &HeldSpan<E>| a.is_confirmed == b.is_confirmed;
+        if self.spans.len() >= MAX_SPANS && !close_shortest_pause(&mut self.spans, is_alike) {
+            self.spans.retain(|span| span.is_confirmed);
         }
     }
 }
 
-impl<E: Copy + Add<Output = E>> Span<E> {
-    fn join(&self, later: Self) -> Self {
-        Self {
-            start_s: self.start_s,
-            end_s: later.end_s,
-            held_s: self.held_s + later.held_s,
-            evidence: self.evidence + later.evidence,
-            is_confirmed: self.is_confirmed,
-        }
+impl<E: Copy + Add<Output = E>> Span for HeldSpan<E> {
+    fn ends(&self) -> [f64; 2] {
+        [self.start_s, self.end_s]
+    }
+
+    fn absorb(&mut self, later: Self) {
+        self.end_s = later.end_s;
+        self.held_s += later.held_s;
+        self.evidence = self.evidence + later.evidence;
     }
 }
 

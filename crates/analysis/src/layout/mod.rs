@@ -5,7 +5,6 @@
 pub mod fault;
 pub mod readings;
 mod source;
-pub mod spans;
 pub mod track;
 
 use serde::Serialize;

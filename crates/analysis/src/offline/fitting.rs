@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use panogram_dsp::history::{self, RATE_HZ};
+use panogram_dsp::spans::Joining;
 
 use super::measuring::Batch;
 use crate::engine::Engine;
@@ -134,14 +135,6 @@ impl FittingHalf {
 /// Spans of samples as times in the recording, with short pauses closed.
 fn active_s(spans: &[Range<u64>], start_s: f64, duration_s: f64) -> Vec<[f64; 2]> {
     let time_s = |sample: u64| start_s + history::seconds(sample).min(duration_s);
-    let mut spans = spans.to_vec();
-    spans.sort_by_key(|span| span.start);
-    let mut active_s: Vec<[f64; 2]> = Vec::new();
-    for span in spans {
-        match active_s.last_mut() {
-            Some([_, end_s]) if time_s(span.start) < *end_s + PAUSE_S => *end_s = time_s(span.end).max(*end_s),
-            _ => active_s.push([time_s(span.start), time_s(span.end)]),
-        }
-    }
-    active_s
+    let spans_s = spans.iter().map(|span| [span.start, span.end].map(time_s)).collect();
+    Joining { max_pause: PAUSE_S, max_spans: usize::MAX }.join(spans_s)
 }

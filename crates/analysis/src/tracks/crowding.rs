@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use panogram_dsp::spans::{Joining, length_s};
+
 use super::cells::{BANDS, Grid};
-use crate::layout::spans::length_s;
 use crate::layout::track::{Crowding, Place};
 
 /// The centre is shared on purpose.
@@ -16,8 +17,7 @@ const MIN_OWN_PART: f32 = 0.4;
 const MIN_S: f64 = 3.0;
 /// A pause shorter than this does not end a span.
 const PAUSE_S: f64 = 2.0;
-/// Beyond this many spans, the last one grows.
-const MAX_SPANS: usize = 128;
+const JOINING: Joining = Joining { max_pause: PAUSE_S, max_spans: 128 };
 /// Only the longest are reported.
 const MAX_CROWDINGS: usize = 6;
 
@@ -96,10 +96,6 @@ impl Meeting {
         self.place = place;
         self.shared.iter_mut().zip(shared).for_each(|(sum, energy)| *sum += energy);
         self.seconds += end_s - start_s;
-        let is_full = self.spans_s.len() == MAX_SPANS;
-        match self.spans_s.last_mut() {
-            Some([_, last_s]) if is_full || start_s - *last_s < PAUSE_S => *last_s = end_s.max(*last_s),
-            _ => self.spans_s.push([start_s, end_s]),
-        }
+        JOINING.push(&mut self.spans_s, [start_s, end_s]);
     }
 }

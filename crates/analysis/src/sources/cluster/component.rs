@@ -7,6 +7,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use panogram_dsp::spans::Joining;
+
 use super::density::Peak;
 use super::history::{Entry, History};
 use super::statistics::{SufficientStatistics, ratio};
@@ -37,10 +39,8 @@ const ENTRY_FACTOR: f32 = 2.0;
 const EDGE_PART: f32 = 0.3;
 /// A shorter stretch than this is as likely to be two neighbours on one note.
 const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
-/// Stretches this close are one.
-const JOINED_SAMPLES: u64 = 8 * BLOCK_SAMPLES;
-/// Beyond this many stretches, the two with the shortest pause between them are joined.
-const MAX_STRETCHES: usize = 256;
+/// Stretches within a second of each other are one.
+const JOINING: Joining = Joining { max_pause: 8.0 * BLOCK_SAMPLES as f64, max_spans: 256 };
 
 pub struct Component {
     /// Tells it from every other component that its mixture has had.
@@ -97,7 +97,7 @@ impl Component {
         let mut stretches = self.past_stretches.clone();
         for segment in &history.segments {
             if let Some(span) = self.stretch_in(history, segment, stretches.last()) {
-                extend(&mut stretches, span);
+                JOINING.push(&mut stretches, span);
             }
         }
         let is_long = |stretch: &Range<u64>| stretch.end - stretch.start >= SHORTEST_STRETCH_SAMPLES;
@@ -143,7 +143,7 @@ impl Component {
             self.past.add_scaled(&statistics, 1.0);
         }
         if let Some(span) = self.stretch_in(history, segment, self.past_stretches.last()) {
-            extend(&mut self.past_stretches, span);
+            JOINING.push(&mut self.past_stretches, span);
         }
         self.by_block.drain(segment.clone());
     }
@@ -207,18 +207,6 @@ impl Component {
     }
 }
 
-fn extend(stretches: &mut Vec<Range<u64>>, span: Range<u64>) {
-    match stretches.last_mut() {
-        Some(last) if last.end + JOINED_SAMPLES >= span.start => last.end = span.end,
-        _ => stretches.push(span),
-    }
-    if stretches.len() > MAX_STRETCHES {
-        let pause = |&index: &usize| stretches[index].start - stretches[index - 1].end;
-        let later = (1..stretches.len()).min_by_key(pause).unwrap_or(1);
-        stretches[later - 1].end = stretches.remove(later).end;
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -227,10 +215,10 @@ mod tests {
     fn stretches_join_and_stay_bounded() {
         let blocks = |span: Range<u64>| span.start * BLOCK_SAMPLES..span.end * BLOCK_SAMPLES;
         let mut stretches = Vec::new();
-        [0..5, 6..8, 1000..1001].into_iter().for_each(|span| extend(&mut stretches, blocks(span)));
+        [0..5, 6..8, 1000..1001].into_iter().for_each(|span| JOINING.push(&mut stretches, blocks(span)));
         assert_eq!(stretches, [0..8, 1000..1001].map(blocks));
-        (1..1000).for_each(|index| extend(&mut stretches, blocks(1000 + 20 * index..1005 + 20 * index)));
-        assert_eq!((stretches.len(), &stretches[0]), (MAX_STRETCHES, &blocks(0..8)));
-        assert_eq!(stretches[MAX_STRETCHES - 1].end, 20_985 * BLOCK_SAMPLES);
+        (1..1000).for_each(|index| JOINING.push(&mut stretches, blocks(1000 + 20 * index..1005 + 20 * index)));
+        assert_eq!((stretches.len(), &stretches[0]), (JOINING.max_spans, &blocks(0..8)));
+        assert_eq!(stretches[JOINING.max_spans - 1].end, 20_985 * BLOCK_SAMPLES);
     }
 }
