@@ -61,7 +61,7 @@ impl<'a> Decoder<'a> {
         }
         self.tally.frames += self.frames.len() as u64;
         if self.tally.frames == 0 {
-            return Err(self.why_no_frames());
+            return Err(self.no_frames_error());
         }
         Ok(Some(&self.frames[..]).filter(|frames| !frames.is_empty()))
     }
@@ -100,7 +100,7 @@ impl<'a> Decoder<'a> {
         let has_audio = part.next(&mut self.audio)?;
         self.tally.damaged_packets += std::mem::take(&mut part.damaged_packets);
         if !has_audio {
-            self.tally.has_given_up |= part.packets.has_given_up();
+            self.tally.has_stopped_early |= part.packets.has_stopped_early();
             self.tally.add_trim(part.trimmed_s);
         }
         Ok(has_audio)
@@ -116,7 +116,7 @@ impl<'a> Decoder<'a> {
         self.picked.extend((0..self.audio.frames()).map(|frame| [sample(left, frame), sample(right, frame)]));
 
         let duration_s = self.picked.len() as f64 / f64::from(self.audio.sample_rate_hz);
-        self.tally.has_met_stereo |= !is_mono;
+        self.tally.has_seen_stereo |= !is_mono;
         if left.is_none() || right.is_none() {
             self.tally.lacking_channel_s += duration_s;
         } else if is_mono {
@@ -147,12 +147,12 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    fn why_no_frames(&mut self) -> DecodeError {
+    fn no_frames_error(&mut self) -> DecodeError {
         if let Some(error) = self.tally.lost_parts.pop() {
             error
         } else if self.input.index.is_cut_off {
             damaged("it ends before any audio")
-        } else if self.tally.damaged_packets > 0 || self.tally.has_given_up {
+        } else if self.tally.damaged_packets > 0 || self.tally.has_stopped_early {
             damaged("none of its audio can be decoded")
         } else {
             DecodeError::NoAudio

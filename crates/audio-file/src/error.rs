@@ -13,7 +13,7 @@ pub enum DecodeError {
     Empty,
     #[error("not an audio file in a known format")]
     Unrecognised,
-    /// A sound file of a kind that is not read. The text names the format or the codec.
+    /// An audio file of a kind that is not read. The text names the format or the codec.
     #[error("unsupported format: {0}")]
     Unsupported(String),
     #[error("its audio is encrypted")]

@@ -54,12 +54,12 @@ impl Input {
         self.formats().map(|format| format.sample_rate_hz).max().expect("an index has a part")
     }
 
-    /// The most that it has at any time.
+    /// The highest channel count of any part.
     pub fn channels(&self) -> usize {
         self.formats().map(|format| format.channels).max().expect("an index has a part")
     }
 
-    /// For a file of which the user has no way to choose two channels.
+    /// Refuses more than two channels, for callers that give the user no way to choose a pair.
     pub fn require_mono_or_stereo(&self) -> Result<()> {
         match self.channels() {
             1 | 2 => Ok(()),
@@ -78,7 +78,7 @@ fn spool(pipe: &mut impl io::Read) -> io::Result<File> {
     Ok(file)
 }
 
-/// Whether a regular file starts like audio, be it in a supported format or not.
+/// Whether a regular file starts like audio, in a supported format or not.
 pub fn starts_like_audio(path: &Path) -> Result<bool> {
     container::is_audio(&mut Bytes::new(File::open(path)?)?)
 }

@@ -12,7 +12,7 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 use symphonia::default::formats::{IsoMp4Reader, MkvReader, OggReader};
 
-use super::codec::{contained, refusal};
+use super::codec::{catch_panic, open_error};
 use super::container::bytes::Bytes;
 use super::container::part::{Codec, Demuxer, Packets, Part};
 use super::error::{DecodeError, Result};
@@ -51,8 +51,8 @@ impl<'a> PacketReader<'a> {
     }
 
     /// Whether damage kept the demuxer from the part's end.
-    pub fn has_given_up(&self) -> bool {
-        matches!(self, Self::Demuxed(Demuxed { has_given_up: true, .. }))
+    pub fn has_stopped_early(&self) -> bool {
+        matches!(self, Self::Demuxed(Demuxed { has_stopped_early: true, .. }))
     }
 
     /// What the demuxer found for setting up the codec.
@@ -89,11 +89,11 @@ impl Listed<'_> {
 pub struct Demuxed {
     reader: Box<dyn FormatReader>,
     track_id: u32,
-    stripped_head: Vec<u8>,
+    stripped_header: Vec<u8>,
     position: Arc<AtomicU64>,
     /// Read ahead, so that the last packet is known to be the last.
     upcoming: Option<Packet>,
-    has_given_up: bool,
+    has_stopped_early: bool,
 }
 
 impl Demuxed {
@@ -101,7 +101,7 @@ impl Demuxed {
         let position = Arc::new(AtomicU64::new(range.start));
         // If they can seek, the other two look for an index at the end, which a cut-off file has lost.
         let is_seekable = matches!(demuxer, Demuxer::FragmentedMp4);
-        let source = Slice { bytes, range: range.clone(), position: position.clone(), is_seekable };
+        let source = RangeSource { bytes, range: range.clone(), position: position.clone(), is_seekable };
         let stream = MediaSourceStream::new(Box::new(source), Default::default());
         let options = FormatOptions::default();
         let open = || -> CodecResult<Box<dyn FormatReader>> {
@@ -111,18 +111,19 @@ impl Demuxed {
                 Demuxer::FragmentedMp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
             })
         };
-        let reader = contained(open).map_err(|error| match (demuxer, refusal(error)) {
-            // Its boxes were sound enough for the index, so the fault is the demuxer's.
+        let reader = catch_panic(open).map_err(|error| match (demuxer, open_error(error)) {
+            // Its boxes were valid enough for the index, so the fault is the demuxer's.
             (Demuxer::FragmentedMp4, DecodeError::Damaged(cause) | DecodeError::Unsupported(cause)) => {
                 DecodeError::Unsupported(format!("this kind of fragmented MP4 ({cause})"))
             }
             (_, other) => other,
         })?;
-        let stripped_head = match demuxer {
-            Demuxer::Matroska { stripped_head } => stripped_head.clone(),
+        let stripped_header = match demuxer {
+            Demuxer::Matroska { stripped_header } => stripped_header.clone(),
             Demuxer::Ogg | Demuxer::FragmentedMp4 => Vec::new(),
         };
-        let mut demuxed = Self { reader, track_id, stripped_head, position, upcoming: None, has_given_up: false };
+        let mut demuxed =
+            Self { reader, track_id, stripped_header, position, upcoming: None, has_stopped_early: false };
         demuxed.upcoming = demuxed.fetch()?;
         Ok(demuxed)
     }
@@ -130,26 +131,26 @@ impl Demuxed {
     fn next(&mut self) -> io::Result<Option<Packet>> {
         let Some(mut packet) = self.upcoming.take() else { return Ok(None) };
         self.upcoming = self.fetch()?;
-        // Padding is only at the end. Elsewhere a trim comes from a careless time stamp.
+        // Padding is only at the end. Elsewhere a trim comes from an inaccurate time stamp.
         if self.upcoming.is_some() {
             packet.trim_end = Duration::ZERO;
         }
-        if !self.stripped_head.is_empty() {
-            packet.data = [&self.stripped_head[..], &packet.data].concat().into();
+        if !self.stripped_header.is_empty() {
+            packet.data = [&self.stripped_header[..], &packet.data].concat().into();
         }
         Ok(Some(packet))
     }
 
     fn fetch(&mut self) -> io::Result<Option<Packet>> {
         loop {
-            match contained(|| self.reader.next_packet()) {
+            match catch_panic(|| self.reader.next_packet()) {
                 Ok(Some(packet)) if packet.track_id != self.track_id => {}
                 Ok(packet) => return Ok(packet),
                 // The index already tells whether the stream is cut off.
                 Err(CodecError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),
                 Err(CodecError::IoError(error)) => return Err(error),
                 Err(_) => {
-                    self.has_given_up = true;
+                    self.has_stopped_early = true;
                     return Ok(None);
                 }
             }
@@ -157,8 +158,8 @@ impl Demuxed {
     }
 }
 
-/// A range of the file, which a demuxer takes for a whole one.
-struct Slice {
+/// Presents a range of the file to a demuxer as a whole file.
+struct RangeSource {
     bytes: Bytes,
     range: Range<u64>,
     /// In the whole file.
@@ -166,7 +167,7 @@ struct Slice {
     is_seekable: bool,
 }
 
-impl Read for Slice {
+impl Read for RangeSource {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let at = self.position.load(Ordering::Relaxed);
         let data = self.bytes.head_of(&(at..self.range.end), buffer.len() as u64)?;
@@ -176,7 +177,7 @@ impl Read for Slice {
     }
 }
 
-impl Seek for Slice {
+impl Seek for RangeSource {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let at = match to {
             SeekFrom::Start(offset) => self.range.start.saturating_add(offset),
@@ -189,7 +190,7 @@ impl Seek for Slice {
     }
 }
 
-impl MediaSource for Slice {
+impl MediaSource for RangeSource {
     fn is_seekable(&self) -> bool {
         self.is_seekable
     }

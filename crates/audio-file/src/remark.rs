@@ -4,11 +4,11 @@ use std::fmt;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Remark {
-    /// A note that goes without saying for a track or for half of a pair.
+    /// The file is mono. Callers omit this note for a track or for half of a pair.
     Mono,
-    /// Nothing is wrong with it, but this bears on the result.
+    /// Nothing is wrong with the file, but this affects the result.
     Note(String),
-    /// What is missing from it, and why.
+    /// What is missing from the file, and why.
     Warning(String),
 }
 

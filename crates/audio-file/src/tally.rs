@@ -1,29 +1,29 @@
-//! Counts the ways in which a file is not simply whole, lossless stereo, and words the remarks on them.
+//! Counts mono, resampled, trimmed and damaged audio during decoding, and turns the counts into remarks.
 
 use std::collections::BTreeSet;
 
-use super::container::part::MOST_CODER_DELAY_S;
+use super::container::part::MAX_CODER_DELAY_S;
 use super::error::DecodeError;
 use super::input::Input;
 use super::remark::Remark;
 
 const LOSSY: &str = "its codec is lossy, so what is found in the treble is less reliable";
 
-/// What a decoder has met so far.
+/// The counts for the audio decoded so far.
 #[derive(Default)]
 pub struct Tally {
     pub sample_rate_hz: u32,
     pub frames: u64,
     pub is_at_end: bool,
     pub mono_s: f64,
-    /// A container that states one channel may still hold such packets.
-    pub has_met_stereo: bool,
+    /// A container that states one channel may still hold stereo packets.
+    pub has_seen_stereo: bool,
     pub lacking_channel_s: f64,
     pub resampled_s: f64,
     unplayed_s: f64,
     pub damaged_packets: usize,
     /// Damage kept a demuxer from its stream's end.
-    pub has_given_up: bool,
+    pub has_stopped_early: bool,
     /// Why each part was left out that could not be decoded.
     pub lost_parts: Vec<DecodeError>,
 }
@@ -35,13 +35,13 @@ impl Tally {
 
     /// Counts what was trimmed from a part, if it is more than an encoder adds.
     pub fn add_trim(&mut self, trimmed_s: f64) {
-        if trimmed_s > MOST_CODER_DELAY_S {
+        if trimmed_s > MAX_CODER_DELAY_S {
             self.unplayed_s += trimmed_s;
         }
     }
 
     pub fn remarks(&self, input: &Input) -> Vec<Remark> {
-        let is_mono = self.mono_s > 0.0 && input.channels() == 1 && !self.has_met_stereo;
+        let is_mono = self.mono_s > 0.0 && input.channels() == 1 && !self.has_seen_stereo;
         let mut remarks = Vec::from_iter(is_mono.then_some(Remark::Mono));
         remarks.extend(self.notes(input, is_mono).into_iter().map(Remark::Note));
         remarks.extend(input.index.remarks.iter().cloned());
@@ -77,14 +77,14 @@ impl Tally {
         for cause in self.lost_parts.iter().map(ToString::to_string).collect::<BTreeSet<_>>() {
             warnings.push(format!("a part of it was left out ({cause})"));
         }
-        match input.index.damaged_stretches + self.damaged_packets {
+        match input.index.gaps + self.damaged_packets {
             0 => {}
             1 => warnings.push("the file is damaged in one place, which was left out".to_owned()),
             count => warnings.push(format!("the file is damaged in {count} places, which were left out")),
         }
         if self.is_at_end && input.index.is_cut_off {
             warnings.push(format!("the file is cut off; the first {read_s:.1} s were read"));
-        } else if self.has_given_up {
+        } else if self.has_stopped_early {
             warnings.push(format!("the file is damaged and could not be read to its end; {read_s:.1} s were read"));
         }
         warnings

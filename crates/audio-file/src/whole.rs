@@ -7,13 +7,13 @@ use super::decode::Decoder;
 use super::input::Input;
 use super::remark::Remark;
 
-/// Is told how much is done, from 0 to 1, and returns whether to go on.
+/// A callback that takes the fraction done, from 0 to 1, and returns whether to go on.
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
 
-/// What was made of a file.
+/// The consumer after it has been given the whole file.
 pub struct Whole<T> {
     pub made: T,
-    /// What is missing from it, and why.
+    /// What is missing from the file, and why.
     pub warnings: Vec<String>,
 }
 

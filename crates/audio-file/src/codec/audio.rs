@@ -12,7 +12,7 @@ impl Audio {
         self.planes.first().map_or(0, Vec::len)
     }
 
-    /// Sorts frames that come one after another into `channels` planes.
+    /// Deinterleaves frames into `channels` planes.
     pub(super) fn fill<T>(
         &mut self,
         frames: std::slice::ChunksExact<T>,

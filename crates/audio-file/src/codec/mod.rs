@@ -16,27 +16,27 @@ use symphonia::core::packet::Packet;
 
 pub use self::audio::Audio;
 use self::opus::OpusDecoder;
-use self::sbr::SbrWatch;
+use self::sbr::SbrDetector;
 use super::container::mpeg_frame::{self, Stream};
 use super::container::part::{AdpcmKind, Codec, Format, Pcm};
-use super::container::{flac_frame, setup};
+use super::container::{codec_config, flac_frame};
 use super::error::{DecodeError, Result};
 
 pub enum Outcome {
     Decoded,
-    /// This packet is lost, but the next may be sound.
+    /// This packet is lost, but the next may be valid.
     Damaged,
 }
 
 pub struct PacketDecoder {
     format: Format,
-    engine: Engine,
-    sbr_watch: SbrWatch,
-    /// The last MPEG frame's format, which counts for more than the container's.
+    backend: Backend,
+    sbr_detector: SbrDetector,
+    /// The last MPEG frame's format, which overrides the container's.
     mpeg_stream: Option<Stream>,
 }
 
-enum Engine {
+enum Backend {
     Pcm(Pcm),
     Opus(Box<OpusDecoder>),
     Symphonia(Box<dyn AudioDecoder>),
@@ -46,9 +46,9 @@ impl PacketDecoder {
     /// `demuxed_setup` is what a demuxer found for the codec, and only Vorbis needs it.
     pub fn new(format: &Format, demuxed_setup: Option<&[u8]>) -> Result<Self> {
         let mut parameters = parameters(format);
-        let engine = match &format.codec {
-            Codec::Pcm(pcm) => Engine::Pcm(*pcm),
-            Codec::Opus(setup) => Engine::Opus(Box::new(OpusDecoder::new(setup, format.sample_rate_hz)?)),
+        let backend = match &format.codec {
+            Codec::Pcm(pcm) => Backend::Pcm(*pcm),
+            Codec::Opus(setup) => Backend::Opus(Box::new(OpusDecoder::new(setup, format.sample_rate_hz)?)),
             Codec::Adpcm(adpcm) => {
                 parameters.with_frames_per_block(adpcm.block_frames).with_max_frames_per_packet(adpcm.block_frames);
                 let id = match adpcm.kind {
@@ -56,22 +56,22 @@ impl PacketDecoder {
                     AdpcmKind::ImaWav => ids::CODEC_ID_ADPCM_IMA_WAV,
                     AdpcmKind::ImaQuickTime => ids::CODEC_ID_ADPCM_IMA_QT,
                 };
-                Engine::symphonia(parameters, id, &[])?
+                Backend::symphonia(parameters, id, &[])?
             }
-            Codec::Flac { bits } => Engine::symphonia(parameters, ids::CODEC_ID_FLAC, &flac_setup(format, *bits))?,
-            Codec::Alac { cookie } => Engine::symphonia(parameters, ids::CODEC_ID_ALAC, cookie)?,
-            Codec::Mpeg => Engine::symphonia(parameters, ids::CODEC_ID_MP3, &[])?,
-            Codec::Aac { config } => Engine::symphonia(parameters, ids::CODEC_ID_AAC, config)?,
-            Codec::Vorbis => Engine::symphonia(parameters, ids::CODEC_ID_VORBIS, demuxed_setup.unwrap_or_default())?,
+            Codec::Flac { bits } => Backend::symphonia(parameters, ids::CODEC_ID_FLAC, &flac_setup(format, *bits))?,
+            Codec::Alac { cookie } => Backend::symphonia(parameters, ids::CODEC_ID_ALAC, cookie)?,
+            Codec::Mpeg => Backend::symphonia(parameters, ids::CODEC_ID_MP3, &[])?,
+            Codec::Aac { config } => Backend::symphonia(parameters, ids::CODEC_ID_AAC, config)?,
+            Codec::Vorbis => Backend::symphonia(parameters, ids::CODEC_ID_VORBIS, demuxed_setup.unwrap_or_default())?,
             Codec::Unsupported(name) => return Err(DecodeError::Unsupported(name.clone())),
         };
-        Ok(Self { format: format.clone(), engine, sbr_watch: SbrWatch::default(), mpeg_stream: None })
+        Ok(Self { format: format.clone(), backend, sbr_detector: SbrDetector::default(), mpeg_stream: None })
     }
 
     /// Replaces `audio` with the packet's. An error means that the whole stream cannot be decoded.
     pub fn decode(&mut self, packet: &Packet, audio: &mut Audio) -> Result<Outcome> {
         // Symphonia leaves this check to its reader of native FLAC.
-        if matches!(self.format.codec, Codec::Flac { .. }) && !flac_frame::is_sound(&packet.data) {
+        if matches!(self.format.codec, Codec::Flac { .. }) && !flac_frame::is_valid(&packet.data) {
             return Ok(Outcome::Damaged);
         }
         if let Some(mut other) = self.for_other_aac_channels(&packet.data)
@@ -85,13 +85,13 @@ impl PacketDecoder {
             Some(Stream::Mpeg { sample_rate_hz, .. }) => sample_rate_hz as u32,
             _ => self.format.sample_rate_hz,
         };
-        let decoded = contained(|| match &mut self.engine {
-            Engine::Pcm(pcm) => {
+        let decoded = catch_panic(|| match &mut self.backend {
+            Backend::Pcm(pcm) => {
                 pcm::decode(pcm, self.format.channels, &packet.data, audio);
                 Ok(())
             }
-            Engine::Opus(decoder) => decoder.decode(packet, audio).map_err(CodecError::DecodeError),
-            Engine::Symphonia(decoder) => {
+            Backend::Opus(decoder) => decoder.decode(packet, audio).map_err(CodecError::DecodeError),
+            Backend::Symphonia(decoder) => {
                 decoder.decode(packet).map(|decoded| decoded.copy_to_vecs_planar(&mut audio.planes))
             }
         });
@@ -116,14 +116,14 @@ impl PacketDecoder {
             (CHANNEL_PAIR_ELEMENT, 1) => 2,
             _ => return None,
         };
-        Self::new(&setup::plain_aac(self.format.sample_rate_hz.into(), channels).ok()?, None).ok()
+        Self::new(&codec_config::plain_aac(self.format.sample_rate_hz.into(), channels).ok()?, None).ok()
     }
 
-    /// Attends to what only a packet shows: a change of format, or a tool that would be misread.
+    /// Follows a change of MPEG format, and refuses coding tools that the decoder would misread.
     fn prepare_for(&mut self, packet: &[u8]) -> Result<()> {
         let unsupported = |name: &str| Err(DecodeError::Unsupported(name.to_owned()));
         match self.format.codec {
-            Codec::Aac { .. } if self.sbr_watch.finds_sbr(packet, self.format.sample_rate_hz) => {
+            Codec::Aac { .. } if self.sbr_detector.finds_sbr(packet, self.format.sample_rate_hz) => {
                 return unsupported("HE-AAC");
             }
             // The difference of two such channels has 33 bits, and the decoder has only 32.
@@ -136,7 +136,7 @@ impl PacketDecoder {
                     && stream != self.mpeg_stream
                 {
                     let id = [ids::CODEC_ID_MP1, ids::CODEC_ID_MP2, ids::CODEC_ID_MP3][layer as usize - 1];
-                    self.engine = Engine::symphonia(parameters(&self.format), id, &[])?;
+                    self.backend = Backend::symphonia(parameters(&self.format), id, &[])?;
                     self.mpeg_stream = stream;
                 }
             }
@@ -146,12 +146,12 @@ impl PacketDecoder {
     }
 }
 
-impl Engine {
+impl Backend {
     fn symphonia(mut parameters: AudioCodecParameters, id: AudioCodecId, setup: &[u8]) -> Result<Self> {
         parameters.for_codec(id).with_extra_data(setup.into());
         let codecs = symphonia::default::get_codecs();
-        let decoder = contained(|| codecs.make_audio_decoder(&parameters, &AudioDecoderOptions::default()));
-        Ok(Self::Symphonia(decoder.map_err(refusal)?))
+        let decoder = catch_panic(|| codecs.make_audio_decoder(&parameters, &AudioDecoderOptions::default()));
+        Ok(Self::Symphonia(decoder.map_err(open_error)?))
     }
 }
 
@@ -170,12 +170,12 @@ fn flac_setup(format: &Format, bits: u32) -> Vec<u8> {
 }
 
 /// Runs another crate's code on a file's bytes. If it panics, that file fails and not the batch.
-pub fn contained<T>(work: impl FnOnce() -> CodecResult<T>) -> CodecResult<T> {
+pub fn catch_panic<T>(work: impl FnOnce() -> CodecResult<T>) -> CodecResult<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(CodecError::DecodeError("its decoder failed")))
 }
 
-/// Why Symphonia would not start on a stream.
-pub fn refusal(error: CodecError) -> DecodeError {
+/// Converts the error that Symphonia gives when it cannot open a stream.
+pub fn open_error(error: CodecError) -> DecodeError {
     match error {
         CodecError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
             DecodeError::Damaged("it ends before any audio".to_owned())

@@ -4,11 +4,11 @@ use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 use symphonia::core::packet::Packet;
 
 use super::audio::Audio;
-use crate::container::part::OpusSetup;
+use crate::container::part::OpusHead;
 use crate::error::{Result, damaged};
 
 /// 120 ms.
-const MOST_PACKET_FRAMES: usize = 5760;
+const MAX_PACKET_FRAMES: usize = 5760;
 const SURROUND_FAMILY: u8 = 1;
 
 pub struct OpusDecoder {
@@ -19,7 +19,7 @@ pub struct OpusDecoder {
 }
 
 impl OpusDecoder {
-    pub fn new(setup: &OpusSetup, sample_rate_hz: u32) -> Result<Self> {
+    pub fn new(setup: &OpusHead, sample_rate_hz: u32) -> Result<Self> {
         let channels = setup.mapping.len();
         let mapping = match wav_order(channels) {
             Some(order) if setup.mapping_family == SURROUND_FAMILY => {
@@ -30,23 +30,23 @@ impl OpusDecoder {
         let table = ChannelMappingTable {
             channels: channels as u8,
             stream_count: setup.streams,
-            coupled_count: setup.stereo_streams,
+            coupled_count: setup.coupled_streams,
             mapping,
         };
         Ok(Self {
             decoder: MultistreamDecoder::new(sample_rate_hz as i32, table).map_err(damaged)?,
             channels,
             gain: 10f32.powf(setup.gain_db / 20.0),
-            interleaved: vec![0.0; MOST_PACKET_FRAMES * channels],
+            interleaved: vec![0.0; MAX_PACKET_FRAMES * channels],
         })
     }
 
     pub fn decode(&mut self, packet: &Packet, audio: &mut Audio) -> std::result::Result<(), &'static str> {
-        // The decoder would take this for a request to make up 120 ms.
+        // The decoder would treat an empty packet as lost, and conceal it with 120 ms of audio.
         if packet.data.is_empty() {
             return Err("an empty packet");
         }
-        let frames = self.decoder.decode(&packet.data, MOST_PACKET_FRAMES, &mut self.interleaved)?;
+        let frames = self.decoder.decode(&packet.data, MAX_PACKET_FRAMES, &mut self.interleaved)?;
         let frames = frames.saturating_sub(packet.trim_end.get() as usize);
         let decoded = self.interleaved[..frames * self.channels].chunks_exact(self.channels);
         audio.fill(decoded, self.channels, |frame, channel| self.gain * frame[channel]);

@@ -5,29 +5,29 @@
 //! What comes before that cannot be passed without decoding it, so this looks back from the end.
 
 /// SBR doubles the rate, and is not used above 48 kHz.
-const HIGHEST_CORE_RATE_HZ: u32 = 24_000;
+const MAX_CORE_RATE_HZ: u32 = 24_000;
 /// About one plain packet in 70 ends like SBR by chance, and every HE-AAC packet does.
-const PACKETS_WATCHED: usize = 16;
+const PACKETS_EXAMINED: usize = 16;
 const PACKETS_THAT_SHOW_SBR: usize = 8;
 /// An encoder at a constant bit rate may put this many elements of padding after the SBR.
-const MOST_PADDING_ELEMENTS: usize = 3;
+const MAX_PADDING_ELEMENTS: usize = 3;
 
 const FILL_ELEMENT: usize = 6;
 const END_ELEMENT: usize = 7;
 const ESCAPE_COUNT: usize = 15;
 
 #[derive(Default)]
-pub struct SbrWatch {
+pub struct SbrDetector {
     packets_seen: usize,
     packets_with_sbr: usize,
     last_packet: Vec<u8>,
 }
 
-impl SbrWatch {
+impl SbrDetector {
     /// Whether the packets up to this one show SBR.
     pub fn finds_sbr(&mut self, packet: &[u8], sample_rate_hz: u32) -> bool {
-        // Silence repeats one packet, which is one piece of evidence.
-        if sample_rate_hz <= HIGHEST_CORE_RATE_HZ && self.packets_seen < PACKETS_WATCHED && packet != self.last_packet {
+        // Silence repeats the same packet, so repeats are counted once.
+        if sample_rate_hz <= MAX_CORE_RATE_HZ && self.packets_seen < PACKETS_EXAMINED && packet != self.last_packet {
             self.packets_seen += 1;
             self.packets_with_sbr += usize::from(has_sbr(packet));
             packet.clone_into(&mut self.last_packet);
@@ -41,7 +41,7 @@ fn has_sbr(packet: &[u8]) -> bool {
         let padding = fills_ending_at(packet, end_bit).filter(|fill| fill.extension_type <= 1);
         padding.last().map(|fill| fill.start_bit)
     };
-    let mut ends = std::iter::successors(end_element_bit(packet), before_padding).take(1 + MOST_PADDING_ELEMENTS);
+    let mut ends = std::iter::successors(end_element_bit(packet), before_padding).take(1 + MAX_PADDING_ELEMENTS);
     ends.any(|end_bit| fills_ending_at(packet, end_bit).any(|fill| matches!(fill.extension_type, 0xd | 0xe)))
 }
 

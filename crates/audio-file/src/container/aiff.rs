@@ -2,11 +2,11 @@
 
 use super::apple;
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::chunks::Syntax;
+use super::chunks::ChunkLayout;
 use super::part::{Codec, Format, Index, Packets, Part};
 use crate::error::{Result, damaged};
 
-const SYNTAX: Syntax = Syntax {
+const LAYOUT: ChunkLayout = ChunkLayout {
     id_bytes: 4,
     length_bytes: 4,
     order: ByteOrder::Big,
@@ -16,11 +16,11 @@ const SYNTAX: Syntax = Syntax {
     audio_prefix_bytes: 8,
 };
 /// Up to this much after the stated frames is padding. More is audio that the count missed.
-const MOST_PADDING_BYTES: u64 = 1 << 16;
+const MAX_PADDING_BYTES: u64 = 1 << 16;
 
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let names_its_codec = bytes.get(start + 8, 4)? == b"AIFC";
-    let chunks = SYNTAX.walk(bytes, start + 12, &[b"COMM"], None)?;
+    let chunks = LAYOUT.walk(bytes, start + 12, &[b"COMM"], None)?;
     let common = chunks.body(b"COMM").ok_or_else(|| damaged("it does not give the sample format"))?;
     let mut fields = Fields::big_endian(bytes.head_of(common, 22)?);
     let channels = fields.number(2)?;
@@ -32,7 +32,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
 
     // The block size after the offset only says how the writer aligned the samples.
     let offset_bytes = Fields::big_endian(bytes.head_of(&chunks.audio, 4)?).number(4)?;
-    let first_sample = chunks.audio.end.min(chunks.audio.start + SYNTAX.audio_prefix_bytes + offset_bytes);
+    let first_sample = chunks.audio.end.min(chunks.audio.start + LAYOUT.audio_prefix_bytes + offset_bytes);
     let mut audio_bytes = chunks.audio.end - first_sample;
     if let Codec::Pcm(pcm) = &mut format.codec
         && stated_frames > 0
@@ -42,7 +42,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
             pcm.word_bytes = 4;
         }
         let stated_bytes = stated_samples * pcm.word_bytes as u64;
-        if audio_bytes <= stated_bytes + MOST_PADDING_BYTES {
+        if audio_bytes <= stated_bytes + MAX_PADDING_BYTES {
             audio_bytes = audio_bytes.min(stated_bytes);
         }
     }

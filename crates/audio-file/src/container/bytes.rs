@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Result, damaged};
 
-/// The least that is read from the file at a time.
+/// The minimum size of a read from the file.
 const WINDOW_BYTES: u64 = 1 << 16;
 
 trait Source: Read + Seek + Send {}
@@ -57,9 +57,9 @@ impl Bytes {
         Ok(&self.window[(at - self.window_start) as usize..][..count as usize])
     }
 
-    /// The first `most_bytes` of `range`.
-    pub fn head_of(&mut self, range: &Range<u64>, most_bytes: u64) -> io::Result<&[u8]> {
-        self.get(range.start, range.end.saturating_sub(range.start).min(most_bytes))
+    /// The first `max_bytes` of `range`.
+    pub fn head_of(&mut self, range: &Range<u64>, max_bytes: u64) -> io::Result<&[u8]> {
+        self.get(range.start, range.end.saturating_sub(range.start).min(max_bytes))
     }
 
     fn fill(&mut self, at: u64, count: u64) -> io::Result<()> {
@@ -122,8 +122,8 @@ impl<'a> Fields<'a> {
         Ok(self.take(4)?.try_into().expect("four bytes were taken"))
     }
 
-    /// A big-endian number of seven bits a byte, whose last byte has its top bit clear.
-    pub fn septets(&mut self) -> Result<u64> {
+    /// A variable-length quantity: seven bits a byte, big-endian, with the top bit clear in the last byte.
+    pub fn vlq(&mut self) -> Result<u64> {
         let mut number = 0;
         loop {
             let byte = self.number(1)?;

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::chunks::Syntax;
+use super::chunks::ChunkLayout;
 use super::part::{Codec, Encoding, Format, Index, Packets, Part};
-use super::{apple, mpeg, setup};
+use super::{apple, codec_config, mpeg};
 use crate::error::{Result, damaged};
 
-const SYNTAX: Syntax = Syntax {
+const LAYOUT: ChunkLayout = ChunkLayout {
     id_bytes: 4,
     length_bytes: 8,
     order: ByteOrder::Big,
@@ -17,24 +17,24 @@ const SYNTAX: Syntax = Syntax {
     audio_id: *b"data",
     audio_prefix_bytes: 4,
 };
-const MOST_COOKIE_BYTES: u64 = 1024;
+const MAX_COOKIE_BYTES: u64 = 1024;
 /// An encoder pads its last packet, and may add a few to empty its filter bank.
-const MOST_PADDING_PACKETS: u64 = 4;
+const MAX_PADDING_PACKETS: u64 = 4;
 
 struct Description {
     format: Format,
     /// Zero if the packet table gives it for each packet.
     packet_bytes: u64,
-    /// Likewise.
+    /// Zero if the packet table gives it for each packet.
     packet_frames: u64,
 }
 
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
-    let chunks = SYNTAX.walk(bytes, start + 8, &[b"desc", b"kuki", b"pakt"], None)?;
-    let cookie = bytes.head_of(chunks.body(b"kuki").unwrap_or(&(0..0)), MOST_COOKIE_BYTES)?.to_vec();
+    let chunks = LAYOUT.walk(bytes, start + 8, &[b"desc", b"kuki", b"pakt"], None)?;
+    let cookie = bytes.head_of(chunks.body(b"kuki").unwrap_or(&(0..0)), MAX_COOKIE_BYTES)?.to_vec();
     let description = chunks.body(b"desc").ok_or_else(|| damaged("it does not give the sample format"))?;
     let description = describe(bytes.head_of(description, 32)?, &cookie)?;
-    let audio = (chunks.audio.start + SYNTAX.audio_prefix_bytes).min(chunks.audio.end)..chunks.audio.end;
+    let audio = (chunks.audio.start + LAYOUT.audio_prefix_bytes).min(chunks.audio.end)..chunks.audio.end;
     match description.format.codec {
         Codec::Mpeg => drop(mpeg::read(bytes, audio, index)?),
         Codec::Aac { .. } | Codec::Alac { .. } => {
@@ -66,8 +66,8 @@ fn describe(description: &[u8], cookie: &[u8]) -> Result<Description> {
             let order = if flags & IS_LITTLE_ENDIAN == 0 { ByteOrder::Big } else { ByteOrder::Little };
             Format::new(Codec::pcm(encoding, bits, packet_bytes / channels.max(1), order)?, sample_rate_hz, channels)
         }
-        b"alac" => setup::alac(cookie),
-        b"aac " => setup::elementary_stream(cookie, sample_rate_hz, channels),
+        b"alac" => codec_config::alac(cookie),
+        b"aac " => codec_config::elementary_stream(cookie, sample_rate_hz, channels),
         _ => Format::new(apple::codec(&code, bits, channels, ByteOrder::Big)?, sample_rate_hz, channels),
     }?;
     Ok(Description { format, packet_bytes, packet_frames })
@@ -82,9 +82,9 @@ fn list_packets(table: &[u8], description: Description, audio: Range<u64>) -> Re
     let mut packets = Vec::new();
     let mut at = audio.start;
     for _ in 0..stated_packets {
-        let packet_bytes = if description.packet_bytes == 0 { fields.septets()? } else { description.packet_bytes };
+        let packet_bytes = if description.packet_bytes == 0 { fields.vlq()? } else { description.packet_bytes };
         if description.packet_frames == 0 {
-            fields.septets()?;
+            fields.vlq()?;
         }
         if packet_bytes > audio.end - at {
             break;
@@ -92,8 +92,8 @@ fn list_packets(table: &[u8], description: Description, audio: Range<u64>) -> Re
         packets.push(at..at + packet_bytes);
         at += packet_bytes;
     }
-    let padded_packets = (packets.len() as u64).saturating_sub(MOST_PADDING_PACKETS);
-    let least_frames = padded_packets.saturating_mul(description.packet_frames).saturating_sub(priming_frames);
-    let audio_frames = (valid_frames > least_frames && description.packet_frames > 0).then_some(valid_frames);
+    let padded_packets = (packets.len() as u64).saturating_sub(MAX_PADDING_PACKETS);
+    let min_frames = padded_packets.saturating_mul(description.packet_frames).saturating_sub(priming_frames);
+    let audio_frames = (valid_frames > min_frames && description.packet_frames > 0).then_some(valid_frames);
     Ok(Part { format: description.format, packets: Packets::Listed(packets), priming_frames, audio_frames })
 }

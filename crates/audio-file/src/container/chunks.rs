@@ -14,7 +14,7 @@ use crate::error::{Result, damaged};
 /// What a 32-bit length loses each time it overflows.
 const OVERFLOW_BYTES: u64 = 1 << 32;
 
-pub struct Syntax {
+pub struct ChunkLayout {
     /// Wave64's ids are GUIDs, which start with the usual four characters.
     pub id_bytes: u64,
     pub length_bytes: u64,
@@ -47,7 +47,7 @@ impl Chunks {
     }
 }
 
-impl Syntax {
+impl ChunkLayout {
     /// Reads the chunks from `first` on. `long_audio_bytes` is RF64's 64-bit length.
     pub fn walk(
         &self,
@@ -114,20 +114,20 @@ impl Syntax {
     /// Where the audio should end, which may be beyond the end of the file.
     fn audio_end(&self, bytes: &mut Bytes, stated: &Range<u64>, long_bytes: Option<u64>) -> io::Result<u64> {
         let next = self.after(bytes, stated)?;
-        let is_borne_out = self.starts_something(bytes, next)?;
+        let is_confirmed = self.starts_something(bytes, next)?;
         if self.is_placeholder(stated.end - stated.start) {
             return Ok(match long_bytes {
                 Some(long_bytes) => stated.start.saturating_add(long_bytes),
-                None if is_borne_out => stated.end,
+                None if is_confirmed => stated.end,
                 None => bytes.end(),
             });
         }
-        let may_have_overflowed = self.length_bytes == 4 && !is_borne_out;
+        let may_have_overflowed = self.length_bytes == 4 && !is_confirmed;
         let overflows = if may_have_overflowed { bytes.end().saturating_sub(stated.end) / OVERFLOW_BYTES } else { 0 };
         Ok(stated.end + overflows * OVERFLOW_BYTES)
     }
 
-    /// A writer that cannot go back leaves the length at nothing, or near one of the maximums.
+    /// A writer that cannot seek leaves the length at zero, or near an integer type's maximum.
     fn is_placeholder(&self, body_bytes: u64) -> bool {
         let is_near_maximum = matches!(
             body_bytes,

@@ -3,27 +3,27 @@
 use std::ops::Range;
 
 use super::bytes::{Bytes, Fields};
-use super::flac_frame::{Header, MOST_HEADER_BYTES};
+use super::codec_config::FlacStreamInfo;
+use super::flac_frame::{Header, MAX_HEADER_BYTES};
 use super::part::{Format, Index, Packets, Part};
 use super::search;
-use super::setup::FlacSetup;
 use super::signature::Kind;
 use crate::error::{Result, damaged};
 
 /// Reads the stream at `start`, whose header may be missing, and returns where it ends.
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
-    let mut setup = FlacSetup::default();
+    let mut setup = FlacStreamInfo::default();
     let mut at = start;
     if bytes.get(start, 4)? == b"fLaC" {
-        setup = FlacSetup::read(bytes.get(start + 4, 38)?)?;
+        setup = FlacStreamInfo::read(bytes.get(start + 4, 38)?)?;
         at = after_metadata(bytes, start + 4)?;
     }
     let mut parts = Vec::new();
     let mut frames = 0;
-    let mut holes = 0;
+    let mut gaps = 0;
     let mut ends_within_a_frame = false;
     loop {
-        let header = Header::read(bytes.get(at, MOST_HEADER_BYTES)?);
+        let header = Header::read(bytes.get(at, MAX_HEADER_BYTES)?);
         if let Some(header) = &header
             && let Some(frame_bytes) = header.frame_bytes(bytes, at)?
         {
@@ -40,18 +40,18 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
             }
             break;
         }
-        holes += usize::from(found.stray_bytes > 0);
+        gaps += usize::from(found.stray_bytes > 0);
         at = found.at;
     }
     index.parts.append(&mut parts);
-    // With all the stated frames present, what lay between them was no audio.
+    // If all the stated frames are present, the skipped bytes held no audio.
     let is_whole = setup.frames > 0 && frames == setup.frames;
     if !is_whole {
-        index.damaged_stretches += holes;
+        index.gaps += gaps;
         index.is_cut_off = ends_within_a_frame;
     }
-    if frames < setup.frames && holes == 0 && !ends_within_a_frame {
-        index.remark_on_shortfall((setup.frames - frames) as f64 / setup.sample_rate_hz.max(1) as f64);
+    if frames < setup.frames && gaps == 0 && !ends_within_a_frame {
+        index.warn_of_shortfall((setup.frames - frames) as f64 / setup.sample_rate_hz.max(1) as f64);
     }
     Ok(at)
 }
@@ -70,13 +70,13 @@ fn after_metadata(bytes: &mut Bytes, mut at: u64) -> Result<u64> {
     }
 }
 
-fn format_of(header: &Header, stream: &FlacSetup) -> Result<Format> {
+fn format_of(header: &Header, stream: &FlacStreamInfo) -> Result<Format> {
     let sample_rate_hz = header.sample_rate_hz.unwrap_or(stream.sample_rate_hz);
     let bits = header.bits.unwrap_or(stream.bits);
     if bits == 0 {
         return Err(damaged("it does not give the sample size"));
     }
-    FlacSetup { sample_rate_hz, channels: header.channels, bits, frames: 0 }.format()
+    FlacStreamInfo { sample_rate_hz, channels: header.channels, bits, frames: 0 }.format()
 }
 
 fn add_frame(parts: &mut Vec<Part>, format: Format, frame: Range<u64>) {

@@ -11,20 +11,20 @@ use symphonia::core::io::Monitor;
 use super::bytes::{Bytes, Fields};
 use super::{signature, tags};
 
-pub const MOST_HEADER_BYTES: u64 = 16;
+pub const MAX_HEADER_BYTES: u64 = 16;
 /// By sample rate code, from 1.
 const RATES_HZ: [u64; 11] = [88_200, 176_400, 192_000, 8_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000];
 /// About one frame in a thousand holds bytes that look like a header. This many mean damage.
-const MOST_FALSE_HEADERS: usize = 8;
+const MAX_FALSE_HEADERS: usize = 8;
 /// A frame is seldom longer than its samples stored plainly, but a poor encoder's may be.
-const MOST_BYTES_PER_SAMPLE: u64 = 16;
+const MAX_BYTES_PER_SAMPLE: u64 = 16;
 
 pub struct Header {
     pub block_frames: u64,
     pub channels: u64,
-    /// `None` leaves it to the stream's header.
+    /// `None` means the value in STREAMINFO.
     pub sample_rate_hz: Option<u64>,
-    /// Likewise.
+    /// `None` means the value in STREAMINFO.
     pub bits: Option<u32>,
     header_bytes: usize,
 }
@@ -79,13 +79,13 @@ impl Header {
     /// The length of the frame at `at`, or `None` if it is damaged or incomplete.
     pub fn frame_bytes(&self, bytes: &mut Bytes, at: u64) -> io::Result<Option<u64>> {
         let bytes_left = bytes.end() - at;
-        let ahead = bytes.get(at, self.most_frame_bytes())?;
+        let ahead = bytes.get(at, self.max_frame_bytes())?;
         let frame_bytes = self.bytes_before_a_header(ahead).or_else(|| self.bytes_of_a_last_frame(ahead, bytes_left));
         Ok(frame_bytes.map(|count| count as u64))
     }
 
-    fn most_frame_bytes(&self) -> u64 {
-        MOST_BYTES_PER_SAMPLE * self.block_frames * self.channels + 1024
+    fn max_frame_bytes(&self) -> u64 {
+        MAX_BYTES_PER_SAMPLE * self.block_frames * self.channels + 1024
     }
 
     /// The places after this header that look like another.
@@ -97,7 +97,7 @@ impl Header {
     fn bytes_before_a_header(&self, ahead: &[u8]) -> Option<usize> {
         let mut checksum = Crc16Ansi::new(0);
         let mut checked_bytes = 0;
-        self.later_headers(ahead).take(MOST_FALSE_HEADERS).find(|&end| {
+        self.later_headers(ahead).take(MAX_FALSE_HEADERS).find(|&end| {
             checksum.process_buf_bytes(&ahead[checked_bytes..end]);
             checked_bytes = end;
             checksum.crc() == 0
@@ -106,7 +106,7 @@ impl Header {
 
     /// A last frame is followed by the end of the file, a tag, another file or stray bytes.
     fn bytes_of_a_last_frame(&self, ahead: &[u8], bytes_left: u64) -> Option<usize> {
-        let last_header = self.later_headers(ahead).nth(MOST_FALSE_HEADERS);
+        let last_header = self.later_headers(ahead).nth(MAX_FALSE_HEADERS);
         let mut checksum = Crc16Ansi::new(0);
         let mut longest = None;
         for end in 1..=last_header.unwrap_or(ahead.len()) {
@@ -115,7 +115,7 @@ impl Header {
                 continue;
             }
             let rest = &ahead[end..];
-            if end as u64 == bytes_left || signature::container(rest).is_some() || tags::starts_one(rest) {
+            if end as u64 == bytes_left || signature::container(rest).is_some() || tags::starts_tag(rest) {
                 return Some(end);
             }
             longest = Some(end);
@@ -128,12 +128,12 @@ impl Header {
 
 /// Whether a whole frame is at `at`, with another after it.
 pub fn starts_stream(bytes: &mut Bytes, at: u64) -> io::Result<bool> {
-    let Some(header) = Header::read(bytes.get(at, MOST_HEADER_BYTES)?) else { return Ok(false) };
-    Ok(header.bytes_before_a_header(bytes.get(at, header.most_frame_bytes())?).is_some())
+    let Some(header) = Header::read(bytes.get(at, MAX_HEADER_BYTES)?) else { return Ok(false) };
+    Ok(header.bytes_before_a_header(bytes.get(at, header.max_frame_bytes())?).is_some())
 }
 
 /// Whether a frame's checksum is right.
-pub fn is_sound(frame: &[u8]) -> bool {
+pub fn is_valid(frame: &[u8]) -> bool {
     let mut checksum = Crc16Ansi::new(0);
     checksum.process_buf_bytes(frame);
     checksum.crc() == 0 && Header::read(frame).is_some()

@@ -17,14 +17,14 @@
 //! | MP3, ADTS | Estimates the length, and may end an MP3 there |
 
 mod aiff;
+mod alignment;
 mod apple;
 pub mod bytes;
 mod caf;
-mod choice;
 mod chunks;
+pub mod codec_config;
 mod flac;
 pub mod flac_frame;
-mod foreign;
 mod matroska;
 mod mp4;
 mod mpeg;
@@ -32,12 +32,12 @@ pub mod mpeg_frame;
 mod ogg;
 pub mod part;
 mod search;
-pub mod setup;
 mod signature;
 mod tags;
+mod track_choice;
+mod unsupported;
 mod wav;
 mod wave_format;
-mod words;
 
 use std::collections::BTreeSet;
 
@@ -48,26 +48,26 @@ use crate::error::{DecodeError, Result};
 use crate::remark::Remark;
 
 /// How much that is neither audio, a tag nor padding may come before a stream.
-const SEARCH_BYTES: u64 = 1 << 20;
+const MAX_STRAY_BYTES: u64 = 1 << 20;
 /// Fewer stray bytes than this around a stream are not worth a remark: 23 ms of a CD.
-const HARMLESS_BYTES: u64 = 4096;
+const MIN_REPORTED_STRAY_BYTES: u64 = 4096;
 
 /// Reads the file's stream, and every other that was joined to it. The index has at least one
 /// part, and all its parts are in a supported format.
 pub fn index(bytes: &mut Bytes) -> Result<Index> {
-    let end = tags::end_before_unmarked_tag(bytes)?;
+    let end = tags::end_before_footer_only_tag(bytes)?;
     bytes.end_at(end);
     let mut index = Index::default();
     let mut unread_bytes = 0;
     let mut at = 0;
     while at < bytes.end() {
         at = tags::skip_all(bytes, at)?;
-        if let Some(name) = foreign::format_name(bytes.get(at, foreign::HEAD_BYTES)?) {
+        if let Some(name) = unsupported::format_name(bytes.get(at, unsupported::HEAD_BYTES)?) {
             index.parts.push(Part::new(Format::unsupported(name), Packets::run(at..bytes.end())));
             break;
         }
-        let found = search::next_stream(bytes, at..bytes.end(), SEARCH_BYTES)?;
-        if found.stray_bytes >= HARMLESS_BYTES {
+        let found = search::next_stream(bytes, at..bytes.end(), MAX_STRAY_BYTES)?;
+        if found.stray_bytes >= MIN_REPORTED_STRAY_BYTES {
             unread_bytes += found.stray_bytes;
         }
         let Some(kind) = found.kind else {
@@ -80,8 +80,8 @@ pub fn index(bytes: &mut Bytes) -> Result<Index> {
             }
             break;
         };
-        // A stream that breaks off before another leaves a hole, not a short file.
-        index.damaged_stretches += usize::from(std::mem::take(&mut index.is_cut_off));
+        // A stream that breaks off before another counts as a gap, not as a cut-off file.
+        index.gaps += usize::from(std::mem::take(&mut index.is_cut_off));
         match read_stream(kind, bytes, found.at, &mut index) {
             Ok(end) => at = end.max(found.at + 1),
             Err(error) if index.parts.is_empty() || matches!(error, DecodeError::Io(_)) => return Err(error),
@@ -98,17 +98,17 @@ pub fn index(bytes: &mut Bytes) -> Result<Index> {
             .push(Remark::Warning(format!("{unread_bytes} bytes that no header counts as audio were left out")));
     }
     for part in &mut index.parts {
-        words::inspect(bytes, part)?;
+        alignment::detect(bytes, part)?;
     }
     debug_assert!(index.lies_within(bytes.end()));
     keep_supported(index)
 }
 
-/// Whether the file starts like audio, be it in a supported format or not.
+/// Whether the file starts like audio, in a supported format or not.
 pub fn is_audio(bytes: &mut Bytes) -> Result<bool> {
     let at = tags::skip_all(bytes, 0)?;
-    let is_foreign = foreign::format_name(bytes.get(at, foreign::HEAD_BYTES)?).is_some();
-    Ok(is_foreign || search::next_stream(bytes, at..bytes.end(), 0)?.kind.is_some())
+    let is_unsupported = unsupported::format_name(bytes.get(at, unsupported::HEAD_BYTES)?).is_some();
+    Ok(is_unsupported || search::next_stream(bytes, at..bytes.end(), 0)?.kind.is_some())
 }
 
 /// Adds the stream at `start` to the index, and returns where it ends.
@@ -129,7 +129,7 @@ fn read_stream(kind: Kind, bytes: &mut Bytes, start: u64, index: &mut Index) -> 
     })
 }
 
-/// Leaves out the parts that cannot be decoded, and says so. It is an error if those are all.
+/// Leaves out the parts that cannot be decoded, and says so. Fails if no part remains.
 fn keep_supported(mut index: Index) -> Result<Index> {
     let names = index.parts.iter().filter_map(|part| part.format.codec.unsupported_name());
     let mut names: BTreeSet<String> = names.map(str::to_owned).collect();

@@ -4,8 +4,8 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::{ByteOrder, Bytes, Fields};
+use super::codec_config::{self, AAC_RATES_HZ};
 use super::part::{Codec, Format};
-use super::setup::{self, AAC_RATES_HZ};
 use super::signature;
 use crate::error::Result;
 
@@ -39,13 +39,13 @@ impl Stream {
             Self::Mpeg { sample_rate_hz, channels, .. } => Format::new(Codec::Mpeg, sample_rate_hz, channels),
             Self::Adts { blocks: 2.., .. } => Ok(Format::unsupported("AAC with several blocks in each ADTS frame")),
             Self::Adts { object_type, rate_index, channel_configuration, .. } => {
-                setup::aac_from_fields(object_type, rate_index, channel_configuration)
+                codec_config::aac_from_fields(object_type, rate_index, channel_configuration)
             }
         }
     }
 
     /// Whether both could be frames of one encoding, which may switch between mono and stereo.
-    fn is_like(self, other: Self) -> bool {
+    fn is_compatible_with(self, other: Self) -> bool {
         match (self, other) {
             (Self::Mpeg { layer, sample_rate_hz, .. }, Self::Mpeg { channels, .. }) => {
                 other == Self::Mpeg { layer, sample_rate_hz, channels }
@@ -107,28 +107,28 @@ impl Header {
     }
 }
 
-/// Whether `range` starts with `frames_needed` like frames, or with two or more and nothing else.
+/// Whether `range` starts with `frames_needed` compatible frames, or with two or more and nothing else.
 pub fn starts_stream(bytes: &mut Bytes, range: Range<u64>, frames_needed: usize) -> io::Result<bool> {
     let Some(first) = Header::read(bytes.head_of(&range, HEADER_BYTES)?) else { return Ok(false) };
     let mut at = range.start + first.frame_bytes;
     for frames in 1..frames_needed {
         match Header::read(bytes.head_of(&(at..range.end), HEADER_BYTES)?) {
-            Some(next) if next.stream.is_like(first.stream) => at += next.frame_bytes,
+            Some(next) if next.stream.is_compatible_with(first.stream) => at += next.frame_bytes,
             _ => return Ok(frames >= 2 && (at == range.end || signature::is_boundary(bytes, at)?)),
         }
     }
     Ok(true)
 }
 
-/// What an encoder says of its stream, in a first frame that holds no audio.
+/// The length and gapless information in a first frame that holds no audio.
 #[derive(Default)]
-pub struct Summary {
+pub struct VbrHeader {
     pub packets: Option<u64>,
     pub priming_frames: u64,
     pub padding_frames: u64,
 }
 
-impl Summary {
+impl VbrHeader {
     /// From a Xing, Info or VBRI frame.
     pub fn read(frame: &[u8], header: &Header) -> Option<Self> {
         let Stream::Mpeg { layer: 3, channels, .. } = header.stream else { return None };

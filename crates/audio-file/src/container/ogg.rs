@@ -9,11 +9,11 @@ use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::choice::choose_track;
+use super::codec_config::{self, FlacStreamInfo};
 use super::part::{Codec, Demuxer, Format, Index, Packets, Part};
 use super::search;
-use super::setup::{self, FlacSetup};
 use super::signature::Kind;
+use super::track_choice::choose_track;
 use crate::error::{Result, damaged};
 
 const HEADER_BYTES: usize = 27;
@@ -30,7 +30,7 @@ struct Page {
     body: Range<u64>,
 }
 
-struct Track {
+struct OggStream {
     serial: u32,
     format: Format,
 }
@@ -40,7 +40,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let mut at = start;
     while let Some(page) = page_at(bytes, at)?.filter(|page| page.is_first) {
         if let Some(format) = identify(bytes.head_of(&page.body, u64::MAX)?)? {
-            tracks.push(Track { serial: page.serial, format });
+            tracks.push(OggStream { serial: page.serial, format });
         }
         at = page.body.end;
     }
@@ -63,8 +63,8 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
         if page.serial == track.serial {
             // A capture of a broadcast jumps from the headers to wherever the broadcast was.
             let was_skipped_to = page.start > at;
-            let is_after_a_hole = next_sequence.map_or(was_skipped_to, |sequence| page.sequence != sequence);
-            index.damaged_stretches += usize::from(is_after_a_hole);
+            let is_after_a_gap = next_sequence.map_or(was_skipped_to, |sequence| page.sequence != sequence);
+            index.gaps += usize::from(is_after_a_gap);
             if page.has_audio || next_sequence.is_some() {
                 next_sequence = Some(page.sequence + 1);
             }
@@ -83,7 +83,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     Ok(at)
 }
 
-/// The first sound page from `at` on, unless another kind of container comes before it.
+/// The first valid page from `at` on, unless another kind of container comes before it.
 fn next_page(bytes: &mut Bytes, mut at: u64) -> io::Result<Option<Page>> {
     loop {
         let found = search::next_container(bytes, at)?;
@@ -110,8 +110,8 @@ fn page_at(bytes: &mut Bytes, at: u64) -> io::Result<Option<Page>> {
     for piece in [&page[..CHECKSUM.start], &[0; 4], &page[CHECKSUM.end..]] {
         checksum.process_buf_bytes(piece);
     }
-    let is_sound = page.len() as u64 == page_bytes && u64::from(checksum.crc()) == number(CHECKSUM);
-    Ok(is_sound.then(|| Page {
+    let is_valid = page.len() as u64 == page_bytes && u64::from(checksum.crc()) == number(CHECKSUM);
+    Ok(is_valid.then(|| Page {
         start: at,
         is_first: page[5] & 2 != 0,
         is_last: page[5] & 4 != 0,
@@ -127,9 +127,9 @@ fn identify(packet: &[u8]) -> Result<Option<Format>> {
     let format = if let Some(header) = packet.strip_prefix(b"\x01vorbis") {
         let mut fields = Fields::new(header, ByteOrder::Little);
         let channels = fields.skip(4)?.number(1)?;
-        setup::vorbis(fields.number(4)?, channels)?
+        codec_config::vorbis(fields.number(4)?, channels)?
     } else if let Some(header) = packet.strip_prefix(b"OpusHead") {
-        let format = setup::opus(header, ByteOrder::Little)?;
+        let format = codec_config::opus(header, ByteOrder::Little)?;
         match &format.codec {
             // The demuxer passes over such streams.
             Codec::Opus(opus) if opus.mapping_family > 1 => {
@@ -138,7 +138,7 @@ fn identify(packet: &[u8]) -> Result<Option<Format>> {
             _ => format,
         }
     } else if let Some(header) = packet.strip_prefix(b"\x7fFLAC") {
-        FlacSetup::read(Fields::big_endian(header).skip(8)?.rest)?.format()?
+        FlacStreamInfo::read(Fields::big_endian(header).skip(8)?.rest)?.format()?
     } else if packet.starts_with(b"Speex   ") {
         Format::unsupported("Speex")
     } else if packet.starts_with(b"CELT    ") {

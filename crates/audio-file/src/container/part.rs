@@ -1,4 +1,4 @@
-//! What a container is read into: stretches of audio, each in one format.
+//! The index of a file: a list of parts, each of which has one format.
 
 use std::ops::Range;
 
@@ -7,10 +7,10 @@ use crate::error::{DecodeError, Result, damaged};
 use crate::remark::Remark;
 
 /// An encoder's priming and padding together are shorter than this.
-pub const MOST_CODER_DELAY_S: f64 = 0.5;
-const MOST_CHANNELS: u64 = 255;
+pub const MAX_CODER_DELAY_S: f64 = 0.5;
+const MAX_CHANNELS: u64 = 255;
 /// An AAC frame. The first one only fills the filter bank, so every encoder primes at least this.
-const LEAST_AAC_PRIMING_FRAMES: u64 = 1024;
+const MIN_AAC_PRIMING_FRAMES: u64 = 1024;
 
 /// All that is known of a file before any of it is decoded.
 #[derive(Debug, Default)]
@@ -18,16 +18,16 @@ pub struct Index {
     /// In playing order. There are several if the format changes, or if files were joined.
     pub parts: Vec<Part>,
     pub is_cut_off: bool,
-    /// The places where audio is missing between two packets.
-    pub damaged_stretches: usize,
+    /// The number of places where audio is missing between two packets.
+    pub gaps: usize,
     /// What else was left out, and why.
     pub remarks: Vec<Remark>,
 }
 
 impl Index {
-    /// For a stream that ends with a whole packet, but sooner than stated. An accident seldom cuts
-    /// just there, so the file is not called cut off.
-    pub fn remark_on_shortfall(&mut self, missing_s: f64) {
+    /// For a stream that ends with a whole packet, but sooner than stated. Truncation seldom
+    /// falls on a packet boundary, so the file is not called cut off.
+    pub fn warn_of_shortfall(&mut self, missing_s: f64) {
         self.remarks.push(Remark::Warning(format!(
             "it holds {missing_s:.1} s less than its header states, as when it was copied out of a longer file"
         )));
@@ -57,7 +57,7 @@ impl Part {
     /// A part with the priming that its codec has when the container does not state any.
     pub fn new(format: Format, packets: Packets) -> Self {
         let priming_frames = match &format.codec {
-            Codec::Aac { .. } => LEAST_AAC_PRIMING_FRAMES,
+            Codec::Aac { .. } => MIN_AAC_PRIMING_FRAMES,
             Codec::Opus(setup) => setup.pre_skip_frames,
             _ => 0,
         };
@@ -85,7 +85,7 @@ pub enum Demuxer {
     Ogg,
     Matroska {
         /// What every packet starts with, which the file stores only once.
-        stripped_head: Vec<u8>,
+        stripped_header: Vec<u8>,
     },
     FragmentedMp4,
 }
@@ -105,8 +105,8 @@ impl Format {
         if channels == 0 {
             return Err(damaged("it has no channels"));
         }
-        if channels > MOST_CHANNELS {
-            return Err(DecodeError::ChannelLimit { count: channels, most: MOST_CHANNELS });
+        if channels > MAX_CHANNELS {
+            return Err(DecodeError::ChannelLimit { count: channels, most: MAX_CHANNELS });
         }
         if sample_rate_hz == 0 {
             return Err(damaged("its sample rate is 0 Hz"));
@@ -145,8 +145,8 @@ pub enum Codec {
         config: Vec<u8>,
     },
     Vorbis,
-    Opus(OpusSetup),
-    /// One that is only known by name.
+    Opus(OpusHead),
+    /// A codec that can be named but not decoded.
     Unsupported(String),
 }
 
@@ -216,12 +216,12 @@ pub enum AdpcmKind {
 
 /// Opus's identification header (RFC 7845, section 5.1).
 #[derive(Clone, Debug, PartialEq)]
-pub struct OpusSetup {
+pub struct OpusHead {
     pub pre_skip_frames: u64,
     pub gain_db: f32,
     pub mapping_family: u8,
     pub streams: u8,
-    pub stereo_streams: u8,
+    pub coupled_streams: u8,
     /// For each channel, which of the streams' channels it is. 255 is silence.
     pub mapping: Vec<u8>,
 }

@@ -7,9 +7,9 @@ use super::bytes::Bytes;
 use super::signature::{HEAD_BYTES, Kind, container};
 use super::{flac_frame, mpeg_frame, tags};
 
-/// So many MPEG frames in a row show a stream where one is expected.
+/// The number of consecutive MPEG frames that confirms a stream where one is expected.
 const FRAMES_IF_EXPECTED: usize = 3;
-/// Among stray bytes there are many places to try, so chance must be ruled out more firmly.
+/// Among stray bytes there are many places to try, so more frames are needed to rule out chance.
 const FRAMES_AMONG_STRAY_BYTES: usize = 8;
 
 pub struct Found {
@@ -20,8 +20,8 @@ pub struct Found {
     pub stray_bytes: u64,
 }
 
-/// The first stream in `range`. The search gives up after `most_stray_bytes`.
-pub fn next_stream(bytes: &mut Bytes, range: Range<u64>, most_stray_bytes: u64) -> io::Result<Found> {
+/// The first stream in `range`. The search gives up after `max_stray_bytes`.
+pub fn next_stream(bytes: &mut Bytes, range: Range<u64>, max_stray_bytes: u64) -> io::Result<Found> {
     let mut at = range.start;
     let mut stray_bytes = 0;
     let mut zero_run_bytes = 0;
@@ -47,7 +47,7 @@ pub fn next_stream(bytes: &mut Bytes, range: Range<u64>, most_stray_bytes: u64) 
             zero_run_bytes = 0;
         }
         at += step;
-        if stray_bytes > most_stray_bytes {
+        if stray_bytes > max_stray_bytes {
             stray_bytes += range.end.saturating_sub(at);
             break;
         }
@@ -55,7 +55,7 @@ pub fn next_stream(bytes: &mut Bytes, range: Range<u64>, most_stray_bytes: u64) 
     Ok(Found { kind: None, at: range.end, stray_bytes })
 }
 
-/// The first container from `at` on. Bare frames do not count: they may be a damaged one's packets.
+/// The first container from `at` on. Bare frames do not count: they may belong to a damaged container.
 pub fn next_container(bytes: &mut Bytes, mut at: u64) -> io::Result<Found> {
     loop {
         let found = next_stream(bytes, at..bytes.end(), u64::MAX)?;

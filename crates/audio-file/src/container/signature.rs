@@ -1,4 +1,4 @@
-//! Tells a container from its first bytes.
+//! Identifies a container from its first bytes.
 
 use std::io;
 
@@ -62,5 +62,5 @@ pub fn container(head: &[u8]) -> Option<Kind> {
 /// Whether a container or a tag starts at `at`, which ends whatever came before.
 pub fn is_boundary(bytes: &mut Bytes, at: u64) -> io::Result<bool> {
     let head = bytes.get(at, HEAD_BYTES)?;
-    Ok(container(head).is_some() || tags::starts_one(head))
+    Ok(container(head).is_some() || tags::starts_tag(head))
 }

@@ -6,15 +6,15 @@ use std::io;
 use super::bytes::{ByteOrder, Bytes};
 
 const ID3V1_BYTES: u64 = 128;
-/// This one comes before the plain one.
+/// An enhanced tag is followed by a plain one.
 const ENHANCED_ID3V1_BYTES: u64 = 227;
 const APE_START: &[u8] = b"APETAGEX";
-const APE_MARK_BYTES: u64 = 32;
+const APE_HEADER_BYTES: u64 = 32;
 const LYRICS_START: &[u8] = b"LYRICSBEGIN";
 /// Lyrics3 gives its length only at its end, in six decimal digits.
-const MOST_LYRICS_BYTES: u64 = 1_000_000;
+const MAX_LYRICS_BYTES: u64 = 1_000_000;
 
-pub fn starts_one(head: &[u8]) -> bool {
+pub fn starts_tag(head: &[u8]) -> bool {
     id3v2_bytes(head).is_some() || [b"TAG", APE_START, LYRICS_START].iter().any(|mark| head.starts_with(mark))
 }
 
@@ -24,10 +24,10 @@ pub fn length_at(bytes: &mut Bytes, at: u64) -> io::Result<Option<u64>> {
     Ok(match head {
         [b'T', b'A', b'G', b'+', .., b'T', b'A', b'G'] => Some(ENHANCED_ID3V1_BYTES),
         [b'T', b'A', b'G', ..] if head.len() as u64 >= ID3V1_BYTES => Some(ID3V1_BYTES),
-        _ if head.starts_with(LYRICS_START) => lyrics_bytes(bytes.get(at, MOST_LYRICS_BYTES)?),
-        _ => match ApeMark::read(head) {
-            Some(mark) if mark.is_header => Some(APE_MARK_BYTES + mark.items_and_footer_bytes),
-            Some(_) => Some(APE_MARK_BYTES),
+        _ if head.starts_with(LYRICS_START) => lyrics_bytes(bytes.get(at, MAX_LYRICS_BYTES)?),
+        _ => match ApeHeader::read(head) {
+            Some(mark) if mark.is_header => Some(APE_HEADER_BYTES + mark.items_and_footer_bytes),
+            Some(_) => Some(APE_HEADER_BYTES),
             None => id3v2_bytes(head),
         },
     })
@@ -41,11 +41,11 @@ pub fn skip_all(bytes: &mut Bytes, mut at: u64) -> io::Result<u64> {
     Ok(at)
 }
 
-/// Where the file ends without its last APE tag, if that is one which only a footer marks.
-pub fn end_before_unmarked_tag(bytes: &mut Bytes) -> io::Result<u64> {
+/// Where the file ends without its last APE tag, if that tag has a footer but no header.
+pub fn end_before_footer_only_tag(bytes: &mut Bytes) -> io::Result<u64> {
     for later_bytes in [0, ID3V1_BYTES] {
         let tag_end = bytes.end().saturating_sub(later_bytes);
-        let footer = ApeMark::read(bytes.get(tag_end.saturating_sub(APE_MARK_BYTES), APE_MARK_BYTES)?);
+        let footer = ApeHeader::read(bytes.get(tag_end.saturating_sub(APE_HEADER_BYTES), APE_HEADER_BYTES)?);
         if let Some(footer) = footer.filter(|footer| !footer.has_header && footer.items_and_footer_bytes < tag_end) {
             return Ok(tag_end - footer.items_and_footer_bytes);
         }
@@ -54,20 +54,20 @@ pub fn end_before_unmarked_tag(bytes: &mut Bytes) -> io::Result<u64> {
 }
 
 fn id3v2_bytes(head: &[u8]) -> Option<u64> {
-    let &[b'I', b'D', b'3', 2..=4, _, flags, ref septets @ ..] = head.first_chunk::<10>()? else { return None };
-    let body_bytes = septets.iter().try_fold(0, |sum, &byte| (byte < 0x80).then(|| sum << 7 | u64::from(byte)))?;
+    let &[b'I', b'D', b'3', 2..=4, _, flags, ref size @ ..] = head.first_chunk::<10>()? else { return None };
+    let body_bytes = size.iter().try_fold(0, |sum, &byte| (byte < 0x80).then(|| sum << 7 | u64::from(byte)))?;
     let footer_bytes = if flags & 0x10 == 0 { 0 } else { 10 };
     Some(10 + body_bytes + footer_bytes)
 }
 
 /// An APE tag's header or footer.
-struct ApeMark {
+struct ApeHeader {
     items_and_footer_bytes: u64,
     has_header: bool,
     is_header: bool,
 }
 
-impl ApeMark {
+impl ApeHeader {
     fn read(head: &[u8]) -> Option<Self> {
         let fields = head.strip_prefix(APE_START)?.get(..16)?;
         let flags = ByteOrder::Little.number(&fields[12..]);

@@ -1,12 +1,12 @@
 //! WAV in all its forms: RIFF, big-endian RIFX, RF64, BW64 and Wave64.
 
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::chunks::Syntax;
+use super::chunks::ChunkLayout;
 use super::part::{Codec, Format, Index, Packets, Part};
 use super::{mpeg, wave_format};
 use crate::error::{Result, damaged};
 
-const RIFF: Syntax = Syntax {
+const RIFF: ChunkLayout = ChunkLayout {
     id_bytes: 4,
     length_bytes: 4,
     order: ByteOrder::Little,
@@ -15,25 +15,26 @@ const RIFF: Syntax = Syntax {
     audio_id: *b"data",
     audio_prefix_bytes: 0,
 };
-const RIFX: Syntax = Syntax { order: ByteOrder::Big, ..RIFF };
-const WAVE64: Syntax = Syntax { id_bytes: 16, length_bytes: 8, length_counts_header: true, alignment_bytes: 8, ..RIFF };
+const RIFX: ChunkLayout = ChunkLayout { order: ByteOrder::Big, ..RIFF };
+const WAVE64: ChunkLayout =
+    ChunkLayout { id_bytes: 16, length_bytes: 8, length_counts_header: true, alignment_bytes: 8, ..RIFF };
 
 /// More than any field of a format chunk that is read here.
 const FORMAT_BYTES: u64 = 64;
-/// A disguised bit stream starts within this much silence.
+/// How much leading silence is skipped in the search for a DTS or Dolby sync word.
 const LEAD_IN_BYTES: u64 = 1 << 15;
 
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
-    let syntax = match bytes.get(start, 4)? {
+    let layout = match bytes.get(start, 4)? {
         b"RIFX" => RIFX,
         b"riff" => WAVE64,
         _ => RIFF,
     };
-    let first = start + 2 * syntax.id_bytes + syntax.length_bytes;
+    let first = start + 2 * layout.id_bytes + layout.length_bytes;
     let long_audio_bytes = long_audio_bytes(bytes.get(first, 24)?);
-    let chunks = syntax.walk(bytes, first, &[b"fmt "], long_audio_bytes)?;
+    let chunks = layout.walk(bytes, first, &[b"fmt "], long_audio_bytes)?;
     let description = chunks.body(b"fmt ").ok_or_else(|| damaged("it does not give the sample format"))?;
-    let mut format = wave_format::read(bytes.head_of(description, FORMAT_BYTES)?, syntax.order)?;
+    let mut format = wave_format::read(bytes.head_of(description, FORMAT_BYTES)?, layout.order)?;
     if let Some(name) = disguised_codec(bytes.head_of(&chunks.audio, LEAD_IN_BYTES)?) {
         format = Format::unsupported(name);
     }

@@ -67,11 +67,11 @@ pub fn read(description: &[u8], order: ByteOrder) -> Result<Format> {
 impl Sizes {
     /// A word is as wide as the frame's size says, unless the other fields show that to be wrong.
     fn word_bytes(&self) -> u64 {
-        let least_bytes = self.bits.div_ceil(8);
+        let min_bytes = self.bits.div_ceil(8);
         let stated_bytes = self.block_bytes / self.channels.max(1);
-        let is_possible = stated_bytes * self.channels == self.block_bytes && (least_bytes..=8).contains(&stated_bytes);
-        let is_contradicted = self.bytes_per_s == self.sample_rate_hz * self.channels * least_bytes;
-        if is_possible && !is_contradicted { stated_bytes } else { least_bytes }
+        let is_possible = stated_bytes * self.channels == self.block_bytes && (min_bytes..=8).contains(&stated_bytes);
+        let is_contradicted = self.bytes_per_s == self.sample_rate_hz * self.channels * min_bytes;
+        if is_possible && !is_contradicted { stated_bytes } else { min_bytes }
     }
 
     fn adpcm(&self, kind: AdpcmKind, order: ByteOrder) -> Result<Codec> {

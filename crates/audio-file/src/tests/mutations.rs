@@ -13,9 +13,9 @@ use super::*;
 use crate::container;
 
 /// The files have at most 17 kB. The index takes 16 bytes for a packet, which may have just one.
-const MOST_ALLOCATED_BYTES: usize = 1 << 20;
+const MAX_ALLOCATED_BYTES: usize = 1 << 20;
 /// The most that a decoder's own buffers take, which its format limits.
-const MOST_DECODER_BYTES: usize = 32 << 20;
+const MAX_DECODER_BYTES: usize = 32 << 20;
 
 thread_local! {
     static LARGEST_ALLOCATION: Cell<usize> = const { Cell::new(0) };
@@ -88,7 +88,7 @@ proptest! {
         let file_bytes = file.len() as u64;
         let mut bytes = Bytes::new(Cursor::new(file)).unwrap();
         let mut index = None;
-        prop_assert!(largest_allocation_of(|| index = container::index(&mut bytes).ok()) <= MOST_ALLOCATED_BYTES);
+        prop_assert!(largest_allocation_of(|| index = container::index(&mut bytes).ok()) <= MAX_ALLOCATED_BYTES);
         prop_assert!(index.is_none_or(|index| index.lies_within(file_bytes)));
     }
 }
@@ -99,7 +99,7 @@ proptest! {
     #[test]
     fn decoding_ends_with_frames_or_an_error(file in mutated_file()) {
         let mut outcome = None;
-        prop_assert!(largest_allocation_of(|| outcome = try_decode(&file, Some([1, 1])).ok()) <= MOST_DECODER_BYTES);
+        prop_assert!(largest_allocation_of(|| outcome = try_decode(&file, Some([1, 1])).ok()) <= MAX_DECODER_BYTES);
         prop_assert!(outcome.is_none_or(|decoded| !decoded.frames.is_empty()));
     }
 }

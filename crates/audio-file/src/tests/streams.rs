@@ -24,7 +24,7 @@ pub fn one_of_each() -> Vec<(&'static str, Vec<u8>)> {
         ("streamed Matroska", matroska_pcm(&frames, true)),
         ("FLAC", flac(&frames)),
         ("streamed FLAC", join![b"fLaC", flac_info(0), flac_frames(&frames, 2, RATE_HZ)]),
-        ("MP3", join![lame_summary(12), Mpeg::MP3_128K.frames(12)]),
+        ("MP3", join![lame_header(12), Mpeg::MP3_128K.frames(12)]),
         ("MP2", Mpeg::MP2_128K.frames(12)),
         ("MP1", Mpeg::MP1_128K.frames(12)),
         ("ADTS", adts(13)),
@@ -90,8 +90,8 @@ fn no_estimate_or_wrong_count_ends_an_mp3() {
     let varying = join![Mpeg::MP3_320K.frames(20), Mpeg::MP3_128K.frames(200)];
     assert_eq!(whole_frames(&varying), 220 * 1152);
     assert_eq!(whole_frames(&join![Mpeg::MP3_128K.frames(200), Mpeg::MP3_320K.frames(20)]), 220 * 1152);
-    assert_eq!(whole_frames(&join![lame_summary(10), varying]), 220 * 1152 - 576 - 529);
-    assert_eq!(whole_frames(&join![lame_summary(220), varying]), 220 * 1152 - 576 - 1000);
+    assert_eq!(whole_frames(&join![lame_header(10), varying]), 220 * 1152 - 576 - 529);
+    assert_eq!(whole_frames(&join![lame_header(220), varying]), 220 * 1152 - 576 - 1000);
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn an_excerpt_under_the_header_of_the_whole_is_not_called_cut_off() {
     let frames = tones(4410);
     for file in [
         join![b"fLaC", flac_info(11 * 4410), flac_frames(&frames, 2, RATE_HZ)],
-        join![lame_summary(58), Mpeg::MP3_128K.frames(20)],
+        join![lame_header(58), Mpeg::MP3_128K.frames(20)],
     ] {
         let decoded = decode(&file);
         assert_says(&decoded, "1.0 s less than its header states");
@@ -182,14 +182,14 @@ fn damage_costs_only_the_packets_that_it_touches() {
         file[middle - 100..middle + 400].copy_from_slice(&noise(500));
         file
     };
-    for (file, least_frames) in [
+    for (file, min_frames) in [
         (damage(flac(&tones(20_000))), 20_000 - 3 * 256),
         (damage(Mpeg::MP3_128K.frames(40)), 37 * 1152),
         (damage(ogg_opus_pages(&tones(20_000)).concat()), 20_000 - 4 * 960),
         (ogg.concat(), 20_000 - 960),
     ] {
         let decoded = decode(&file);
-        assert!(decoded.frames.len() >= least_frames, "{} frames", decoded.frames.len());
+        assert!(decoded.frames.len() >= min_frames, "{} frames", decoded.frames.len());
         assert_says(&decoded, "damaged in");
         assert!(!decoded.remarks.contains("cut off"), "{}", decoded.remarks);
     }

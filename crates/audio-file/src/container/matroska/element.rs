@@ -4,7 +4,7 @@ use std::io;
 
 use crate::container::bytes::{ByteOrder, Bytes};
 
-pub const MOST_HEADER_BYTES: u64 = 12;
+pub const MAX_HEADER_BYTES: u64 = 12;
 
 pub struct Element {
     pub id: u64,
@@ -31,7 +31,7 @@ impl Element {
     }
 
     pub fn at(bytes: &mut Bytes, at: u64) -> io::Result<Option<Self>> {
-        Ok(Self::read(bytes.get(at, MOST_HEADER_BYTES)?))
+        Ok(Self::read(bytes.get(at, MAX_HEADER_BYTES)?))
     }
 
     /// How far it is to the next element, which is this one's first child if its length is unknown.

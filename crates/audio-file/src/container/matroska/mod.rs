@@ -11,8 +11,8 @@ use std::io;
 
 use self::element::Element;
 use super::bytes::Bytes;
-use super::choice::choose_track;
 use super::part::{Codec, Demuxer, Index, Packets, Part};
+use super::track_choice::choose_track;
 use crate::error::{DecodeError, Result, damaged};
 use crate::remark::Remark;
 
@@ -44,18 +44,18 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let tracks = track::audio_tracks(entries)?;
     let track = choose_track(tracks, |track| &track.format, |track| track.is_default, index)?;
 
-    let sound_end = end_of_sound_elements(bytes, at, stated_end.unwrap_or(u64::MAX))?;
-    let end = stated_end.unwrap_or(sound_end).max(at);
+    let valid_end = end_of_valid_elements(bytes, at, stated_end.unwrap_or(u64::MAX))?;
+    let end = stated_end.unwrap_or(valid_end).max(at);
     index.is_cut_off = end > bytes.end();
     let end = end.min(bytes.end());
-    if sound_end + element::MOST_HEADER_BYTES < end {
+    if valid_end + element::MAX_HEADER_BYTES < end {
         index.remarks.push(Remark::Warning(format!(
             "the file is damaged, and {} bytes from there on were left out",
-            end - sound_end
+            end - valid_end
         )));
     }
-    let demuxer = Demuxer::Matroska { stripped_head: track.stripped_head };
-    let packets = Packets::Demuxed { demuxer, range: start..sound_end.min(end), track_id: track.number };
+    let demuxer = Demuxer::Matroska { stripped_header: track.stripped_header };
+    let packets = Packets::Demuxed { demuxer, range: start..valid_end.min(end), track_id: track.number };
     let mut part = Part::new(track.format, packets);
     // The Vorbis decoder drops its own delay, and Opus's header gives it exactly.
     if track.delay_ns > 0 && matches!(part.format.codec, Codec::Aac { .. } | Codec::Mpeg) {
@@ -67,7 +67,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
 
 /// Where the last element should end that belongs where it is. That is the only end that a streamed
 /// file has. An element that overruns its parent is damaged.
-fn end_of_sound_elements(bytes: &mut Bytes, mut at: u64, segment_end: u64) -> io::Result<u64> {
+fn end_of_valid_elements(bytes: &mut Bytes, mut at: u64, segment_end: u64) -> io::Result<u64> {
     let mut cluster_end = 0;
     while at < segment_end
         && let Some(element) = Element::at(bytes, at)?

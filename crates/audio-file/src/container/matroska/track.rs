@@ -2,8 +2,8 @@
 
 use super::element::{child, children, number};
 use crate::container::bytes::{ByteOrder, Fields};
+use crate::container::codec_config::{self, FlacStreamInfo};
 use crate::container::part::{Codec, Encoding, Format};
-use crate::container::setup::{self, FlacSetup};
 use crate::container::wave_format;
 use crate::error::{DecodeError, Result};
 
@@ -28,36 +28,36 @@ const CONTENT_ENCRYPTION: u64 = 0x5035;
 const AUDIO_TRACK_TYPE: u64 = 2;
 const HEADER_STRIPPING: u64 = 3;
 
-pub struct Track {
+pub struct MatroskaTrack {
     pub number: u32,
     pub is_default: bool,
     pub format: Format,
     pub delay_ns: u64,
-    pub stripped_head: Vec<u8>,
+    pub stripped_header: Vec<u8>,
 }
 
 /// The audio tracks in the body of a Tracks element.
-pub fn audio_tracks(entries: &[u8]) -> Result<Vec<Track>> {
+pub fn audio_tracks(entries: &[u8]) -> Result<Vec<MatroskaTrack>> {
     let is_audio = |entry: &&[u8]| number(entry, TRACK_TYPE) == Some(AUDIO_TRACK_TYPE);
     children(entries, TRACK_ENTRY).filter(is_audio).map(read_track).collect()
 }
 
-fn read_track(entry: &[u8]) -> Result<Track> {
-    let stripped_head = stripped_head(entry)?;
-    Ok(Track {
+fn read_track(entry: &[u8]) -> Result<MatroskaTrack> {
+    let stripped_header = stripped_header(entry)?;
+    Ok(MatroskaTrack {
         number: number(entry, TRACK_NUMBER).unwrap_or(0) as u32,
         is_default: number(entry, FLAG_DEFAULT) != Some(0),
-        format: match stripped_head {
+        format: match stripped_header {
             Some(_) => format_of(entry)?,
             None => Format::unsupported("Matroska with compressed packets"),
         },
         delay_ns: number(entry, CODEC_DELAY).unwrap_or(0),
-        stripped_head: stripped_head.unwrap_or_default().to_vec(),
+        stripped_header: stripped_header.unwrap_or_default().to_vec(),
     })
 }
 
 /// What was taken from the start of every packet, or `None` if they are compressed in another way.
-fn stripped_head(entry: &[u8]) -> Result<Option<&[u8]>> {
+fn stripped_header(entry: &[u8]) -> Result<Option<&[u8]>> {
     let encodings = || children(child(entry, CONTENT_ENCODINGS).unwrap_or_default(), CONTENT_ENCODING);
     if encodings().any(|encoding| child(encoding, CONTENT_ENCRYPTION).is_some()) {
         return Err(DecodeError::Encrypted);
@@ -96,12 +96,12 @@ fn format_of(entry: &[u8]) -> Result<Format> {
             format => Ok(format),
         },
         "A_MPEG/L1" | "A_MPEG/L2" | "A_MPEG/L3" => Format::new(Codec::Mpeg, sample_rate_hz, channels),
-        "A_AAC" => setup::aac(private),
-        "A_AAC/MPEG2/LC" | "A_AAC/MPEG4/LC" => setup::plain_aac(sample_rate_hz, channels),
-        "A_ALAC" => setup::alac(private),
-        "A_FLAC" => FlacSetup::read(Fields::big_endian(private).skip(4)?.rest)?.format(),
-        "A_VORBIS" => setup::vorbis(sample_rate_hz, channels),
-        "A_OPUS" => setup::opus(Fields::big_endian(private).skip(8)?.rest, ByteOrder::Little),
+        "A_AAC" => codec_config::aac(private),
+        "A_AAC/MPEG2/LC" | "A_AAC/MPEG4/LC" => codec_config::plain_aac(sample_rate_hz, channels),
+        "A_ALAC" => codec_config::alac(private),
+        "A_FLAC" => FlacStreamInfo::read(Fields::big_endian(private).skip(4)?.rest)?.format(),
+        "A_VORBIS" => codec_config::vorbis(sample_rate_hz, channels),
+        "A_OPUS" => codec_config::opus(Fields::big_endian(private).skip(8)?.rest, ByteOrder::Little),
         other => Ok(Format::unsupported(codec_name(other))),
     }
 }

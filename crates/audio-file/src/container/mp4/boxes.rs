@@ -3,7 +3,7 @@
 use crate::container::bytes::{ByteOrder, Fields};
 use crate::error::{DecodeError, Result};
 
-pub const MOST_HEADER_BYTES: u64 = 16;
+pub const MAX_HEADER_BYTES: u64 = 16;
 
 pub struct Header {
     pub kind: [u8; 4],
@@ -50,13 +50,13 @@ pub fn require<'a>(parent: &'a [u8], path: &str) -> Result<&'a [u8]> {
 }
 
 /// A box that starts with a version and flags.
-pub struct Versioned<'a> {
+pub struct FullBox<'a> {
     pub version: u64,
     pub flags: u64,
     pub fields: Fields<'a>,
 }
 
-impl<'a> Versioned<'a> {
+impl<'a> FullBox<'a> {
     pub fn read(body: &'a [u8]) -> Result<Self> {
         let mut fields = Fields::big_endian(body);
         Ok(Self { version: fields.number(1)?, flags: fields.number(3)?, fields })

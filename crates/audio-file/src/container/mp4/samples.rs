@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::boxes::{self, Versioned};
+use super::boxes::{self, FullBox};
 use crate::container::bytes::ByteOrder;
 use crate::container::part::{Format, Packets, Part};
 use crate::error::{Result, damaged};
@@ -16,7 +16,7 @@ struct Chunk {
 }
 
 #[derive(Default)]
-pub struct Listing {
+pub struct PacketList {
     /// One for each run of chunks that share a description.
     pub parts: Vec<Part>,
     pub is_cut_off: bool,
@@ -26,44 +26,44 @@ pub struct Listing {
 }
 
 /// Lists the packets of the `stbl` box `tables`. Their offsets count from the start of `file`.
-pub fn list(tables: &[u8], formats: &[Format], file: Range<u64>) -> Result<Listing> {
-    let mut size_table = Versioned::read(boxes::require(tables, "stsz")?)?;
+pub fn list(tables: &[u8], formats: &[Format], file: Range<u64>) -> Result<PacketList> {
+    let mut size_table = FullBox::read(boxes::require(tables, "stsz")?)?;
     let common_bytes = size_table.fields.number(4)?;
     let mut sizes = size_table.rows(4)?.map(|size| ByteOrder::Big.number(size));
-    let mut listing = Listing { end: file.start, ..Listing::default() };
+    let mut list = PacketList { end: file.start, ..PacketList::default() };
     let mut description = None;
     for chunk in chunks(tables)? {
         let format = formats.get(chunk.description.wrapping_sub(1));
         let format = format.ok_or_else(|| damaged("its tables name a format that it does not have"))?;
         if description.replace(chunk.description) != Some(chunk.description) {
-            listing.start_part(format);
+            list.start_part(format);
         }
         let mut at = file.start.saturating_add(chunk.offset);
         if let Some(frame_bytes) = format.block_bytes() {
             // A PCM sample is a frame, whatever size the table gives it.
             let end = at.saturating_add(chunk.samples * frame_bytes);
-            listing.add(at..end.min(file.end), &file)?;
-            listing.is_cut_off = end > file.end;
+            list.add(at..end.min(file.end), &file)?;
+            list.is_cut_off = end > file.end;
         } else if format.codec.unsupported_name().is_none() {
             for _ in 0..chunk.samples {
                 let Some(size) = Some(common_bytes).filter(|&size| size > 0).or_else(|| sizes.next()) else { break };
                 let end = at.saturating_add(size);
-                listing.is_cut_off = end > file.end;
-                if listing.is_cut_off {
+                list.is_cut_off = end > file.end;
+                if list.is_cut_off {
                     break;
                 }
-                listing.add(at..end, &file)?;
+                list.add(at..end, &file)?;
                 at = end;
             }
         }
-        if listing.is_cut_off {
+        if list.is_cut_off {
             break;
         }
     }
-    Ok(listing)
+    Ok(list)
 }
 
-impl Listing {
+impl PacketList {
     fn start_part(&mut self, format: &Format) {
         // The packets continue those before them, so nothing is priming.
         let mut part = Part::new(format.clone(), Packets::Listed(Vec::new()));
@@ -90,13 +90,13 @@ impl Listing {
     }
 }
 
-/// Joins the table of offsets with the table of runs, in which a row holds until the next one's chunk.
+/// Joins the chunk offsets with the `stsc` table, each row of which applies until the next row's first chunk.
 fn chunks(tables: &[u8]) -> Result<impl Iterator<Item = Chunk>> {
     let offsets = match boxes::find(tables, "co64") {
-        Some(table) => Versioned::read(table)?.rows(8)?,
-        None => Versioned::read(boxes::require(tables, "stco")?)?.rows(4)?,
+        Some(table) => FullBox::read(table)?.rows(8)?,
+        None => FullBox::read(boxes::require(tables, "stco")?)?.rows(4)?,
     };
-    let mut runs = Versioned::read(boxes::require(tables, "stsc")?)?.rows(12)?.peekable();
+    let mut runs = FullBox::read(boxes::require(tables, "stsc")?)?.rows(12)?.peekable();
     let mut run: &[u8] = &[0; 12];
     Ok(offsets.zip(1..).map(move |(offset, number)| {
         while let Some(next) = runs.next_if(|next| ByteOrder::Big.number(&next[..4]) <= number) {

@@ -1,8 +1,8 @@
 //! Which of a track's decoded frames are its audio, by its edit list or by iTunes' gapless tag.
 
-use super::boxes::{self, Versioned};
+use super::boxes::{self, FullBox};
 use crate::container::bytes::{ByteOrder, position_of};
-use crate::container::part::{MOST_CODER_DELAY_S, Part};
+use crate::container::part::{MAX_CODER_DELAY_S, Part};
 use crate::error::Result;
 use crate::remark::Remark;
 
@@ -16,7 +16,7 @@ struct Edit {
 pub struct Timing<'a> {
     pub movie: &'a [u8],
     pub track: &'a [u8],
-    pub track_ticks_per_s: u64,
+    pub track_timescale: u64,
     /// Fragments lengthen a track beyond what its header states.
     pub is_fragmented: bool,
 }
@@ -27,14 +27,14 @@ impl Timing<'_> {
         let rate_hz = f64::from(part.format.sample_rate_hz);
         let frames = |time_s: f64| (time_s * rate_hz).round() as u64;
         let coded_s = self.coded_s()?;
-        let movie_tick_s = 1.0 / Versioned::read(boxes::require(self.movie, "mvhd")?)?.after_dates()?.max(1) as f64;
+        let movie_tick_s = 1.0 / FullBox::read(boxes::require(self.movie, "mvhd")?)?.after_dates()?.max(1) as f64;
         let edits = self.edits(movie_tick_s)?;
         let is_primed_by_edit = edits.first().is_some_and(|edit| edit.start_s > 0.0);
         if let Some(tag) = Gapless::find(self.movie).filter(|_| !is_primed_by_edit && part.format.codec.is_lossy()) {
             let stated_s = tag.priming_frames.saturating_add(tag.audio_frames) as f64 / rate_hz;
             // A tag that was copied from another file does not fit this one.
-            if (coded_s - stated_s).abs() < MOST_CODER_DELAY_S
-                && (tag.priming_frames as f64) < MOST_CODER_DELAY_S * rate_hz
+            if (coded_s - stated_s).abs() < MAX_CODER_DELAY_S
+                && (tag.priming_frames as f64) < MAX_CODER_DELAY_S * rate_hz
             {
                 part.priming_frames = tag.priming_frames;
                 part.audio_frames = Some(tag.audio_frames);
@@ -45,7 +45,7 @@ impl Timing<'_> {
             [] => return Ok(None),
             [edit] => edit,
             _ => {
-                if edits[0].start_s < MOST_CODER_DELAY_S {
+                if edits[0].start_s < MAX_CODER_DELAY_S {
                     part.priming_frames = frames(edits[0].start_s);
                 }
                 return Ok(Some(Remark::Note(format!(
@@ -69,20 +69,20 @@ impl Timing<'_> {
 
     /// The sum of all the samples' durations.
     fn coded_s(&self) -> Result<f64> {
-        let mut table = Versioned::read(boxes::require(self.track, "mdia/minf/stbl/stts")?)?;
+        let mut table = FullBox::read(boxes::require(self.track, "mdia/minf/stbl/stts")?)?;
         let ticks = |row: &[u8]| ByteOrder::Big.number(&row[..4]) as f64 * ByteOrder::Big.number(&row[4..]) as f64;
-        Ok(table.rows(8)?.map(ticks).sum::<f64>() / self.track_ticks_per_s.max(1) as f64)
+        Ok(table.rows(8)?.map(ticks).sum::<f64>() / self.track_timescale.max(1) as f64)
     }
 
     /// An edit with a negative start only delays the track, and is left out.
     fn edits(&self, movie_tick_s: f64) -> Result<Vec<Edit>> {
         let Some(list) = boxes::find(self.track, "edts/elst") else { return Ok(Vec::new()) };
-        let mut list = Versioned::read(list)?;
+        let mut list = FullBox::read(list)?;
         let time_bytes = list.time_bytes();
         let edit = |row: &[u8]| {
             let (duration, start) = row[..2 * time_bytes].split_at(time_bytes);
             (start[0] < 0x80).then(|| Edit {
-                start_s: ByteOrder::Big.number(start) as f64 / self.track_ticks_per_s.max(1) as f64,
+                start_s: ByteOrder::Big.number(start) as f64 / self.track_timescale.max(1) as f64,
                 duration_s: ByteOrder::Big.number(duration) as f64 * movie_tick_s,
             })
         };

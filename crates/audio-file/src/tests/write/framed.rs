@@ -53,7 +53,7 @@ impl Mpeg {
 }
 
 /// LAME's first frame, which states a delay of 576 frames and a padding of 1000.
-pub fn lame_summary(packets: u64) -> Vec<u8> {
+pub fn lame_header(packets: u64) -> Vec<u8> {
     let tag = join![b"Xing", big(1, 4), big(packets, 4), b"LAME", [0; 17], big(576 << 12 | 1000, 3)];
     let mut frame = Mpeg::MP3_128K.frames(1);
     frame[36..][..tag.len()].copy_from_slice(&tag);

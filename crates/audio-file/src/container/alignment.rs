@@ -13,7 +13,7 @@ const WORDS_AT_A_TIME: u64 = 1 << 13;
 /// Integer audio read as floats soon leaves this range: small words are denormal or NaN.
 const AUDIO_FLOATS: Range<f32> = 1e-20..1e8;
 /// Floats that stay below this are taken to have a full scale of 1, and others one of 2^23.
-const LOUDEST_UNIT_FLOAT: f32 = 16.0;
+const MAX_UNIT_FLOAT: f32 = 16.0;
 
 /// What holds for all the words that have been seen.
 struct Evidence {
@@ -24,8 +24,8 @@ struct Evidence {
     float_peak: f32,
 }
 
-/// Corrects the format of a part that has such words.
-pub fn inspect(bytes: &mut Bytes, part: &mut Part) -> io::Result<()> {
+/// Corrects the format of a PCM part whose samples are not integers at the top of their words.
+pub fn detect(bytes: &mut Bytes, part: &mut Part) -> io::Result<()> {
     let (Codec::Pcm(pcm), Packets::Listed(runs)) = (&mut part.format.codec, &part.packets) else { return Ok(()) };
     let spare_bits = 8 * pcm.word_bytes as u32 - pcm.bits;
     if pcm.encoding != Encoding::Signed || spare_bits == 0 {
@@ -49,14 +49,14 @@ pub fn inspect(bytes: &mut Bytes, part: &mut Part) -> io::Result<()> {
     if evidence.is_top_clear || evidence.is_top_the_sign {
         pcm.spare_top_bits = spare_bits;
     } else {
-        let full_scale = if evidence.float_peak < LOUDEST_UNIT_FLOAT { 1.0 } else { 8_388_608.0 };
+        let full_scale = if evidence.float_peak < MAX_UNIT_FLOAT { 1.0 } else { 8_388_608.0 };
         pcm.encoding = Encoding::Float { full_scale };
     }
     Ok(())
 }
 
 impl Evidence {
-    /// Breaks once only the standard's reading is left, which is after a few words of most files.
+    /// Breaks when only the standard alignment remains possible. For most files that takes a few words.
     fn add(&mut self, word: u64, pcm: &Pcm, spare_bits: u32) -> ControlFlow<()> {
         let spare_mask = (1 << spare_bits) - 1;
         let top = word >> pcm.bits;

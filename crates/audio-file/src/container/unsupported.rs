@@ -67,7 +67,7 @@ pub fn format_name(head: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// Its frames do not state their length. The next header tells it from a stray pair of bytes.
+/// Free-format frames do not state their length. A second matching header rules out chance.
 fn is_free_format_mp3(head: &[u8]) -> bool {
     let &[0xff, kind @ (0xfa | 0xfb | 0xf2 | 0xf3), rate @ 0..0x0c, ref rest @ ..] = head else { return false };
     rest.windows(3).any(|next| next[..2] == [0xff, kind] && next[2] & 0xfc == rate & 0xfc)

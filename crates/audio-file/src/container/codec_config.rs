@@ -3,17 +3,17 @@
 use symphonia::core::io::{BitReaderLtr, ReadBitsLtr};
 
 use super::bytes::{ByteOrder, Fields};
-use super::part::{Codec, Format, OpusSetup};
+use super::part::{Codec, Format, OpusHead};
 use crate::error::{Result, damaged};
 
 /// By sampling frequency index (ISO/IEC 14496-3).
 pub const AAC_RATES_HZ: [u32; 13] =
     [96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8_000, 7_350];
 const LOW_COMPLEXITY: u32 = 2;
-const MOST_AAC_CONFIG_BYTES: usize = 16;
+const MAX_AAC_CONFIG_BYTES: usize = 16;
 const OPUS_RATE_HZ: u64 = 48_000;
 /// Vorbis and Opus give up to this many channels a loudspeaker each.
-const MOST_SURROUND_CHANNELS: u64 = 8;
+const MAX_SURROUND_CHANNELS: u64 = 8;
 
 /// From an AudioSpecificConfig (ISO/IEC 14496-3).
 pub fn aac(config: &[u8]) -> Result<Format> {
@@ -48,7 +48,7 @@ pub fn aac(config: &[u8]) -> Result<Format> {
         return Ok(Format::unsupported(aac_profile_name(SBR)));
     }
     // The rest describes extensions that are not in use.
-    let config = config[..config.len().min(MOST_AAC_CONFIG_BYTES)].to_vec();
+    let config = config[..config.len().min(MAX_AAC_CONFIG_BYTES)].to_vec();
     Format::new(Codec::Aac { config }, sample_rate_hz.into(), channels.into())
 }
 
@@ -112,7 +112,7 @@ pub fn elementary_stream(descriptor: &[u8], sample_rate_hz: u64, channels: u64) 
 
 /// Passes a descriptor's tag, and returns the length of its body.
 fn enter_descriptor(fields: &mut Fields) -> Result<usize> {
-    Ok(fields.skip(1)?.septets()? as usize)
+    Ok(fields.skip(1)?.vlq()? as usize)
 }
 
 /// From ALAC's magic cookie, with or without the QuickTime atoms around it.
@@ -131,7 +131,7 @@ pub fn alac(mut cookie: &[u8]) -> Result<Format> {
 
 /// FLAC's STREAMINFO block (RFC 9639, section 8.2).
 #[derive(Clone, Copy, Default)]
-pub struct FlacSetup {
+pub struct FlacStreamInfo {
     pub sample_rate_hz: u64,
     pub channels: u64,
     pub bits: u32,
@@ -139,7 +139,7 @@ pub struct FlacSetup {
     pub frames: u64,
 }
 
-impl FlacSetup {
+impl FlacStreamInfo {
     /// `block` starts with the block's four-byte header.
     pub fn read(block: &[u8]) -> Result<Self> {
         let packed = Fields::big_endian(block).skip(4 + 10)?.number(8)?;
@@ -157,7 +157,7 @@ impl FlacSetup {
 }
 
 pub fn vorbis(sample_rate_hz: u64, channels: u64) -> Result<Format> {
-    if channels > MOST_SURROUND_CHANNELS {
+    if channels > MAX_SURROUND_CHANNELS {
         return Ok(Format::unsupported(format!("Vorbis with {channels} channels")));
     }
     Format::new(Codec::Vorbis, sample_rate_hz, channels)
@@ -171,23 +171,23 @@ pub fn opus(header: &[u8], order: ByteOrder) -> Result<Format> {
     let gain_db = f32::from(fields.skip(4)?.number(2)? as i16) / 256.0;
     let mapping_family = fields.number(1)? as u8;
     let mut setup =
-        OpusSetup { pre_skip_frames, gain_db, mapping_family, streams: 1, stereo_streams: 0, mapping: vec![0] };
+        OpusHead { pre_skip_frames, gain_db, mapping_family, streams: 1, coupled_streams: 0, mapping: vec![0] };
     match mapping_family {
         0 if channels == 2 => {
-            setup.stereo_streams = 1;
+            setup.coupled_streams = 1;
             setup.mapping.push(1);
         }
         0 => {}
         1 | 2 | 255 => {
             setup.streams = fields.number(1)? as u8;
-            setup.stereo_streams = fields.number(1)? as u8;
+            setup.coupled_streams = fields.number(1)? as u8;
             setup.mapping = fields.take(channels as usize)?.to_vec();
         }
         _ => return Ok(Format::unsupported(format!("Opus with channel mapping family {mapping_family}"))),
     }
-    let coded_channels = u16::from(setup.streams) + u16::from(setup.stereo_streams);
+    let coded_channels = u16::from(setup.streams) + u16::from(setup.coupled_streams);
     let is_mapped = |&source: &u8| source == 255 || u16::from(source) < coded_channels;
-    let has_streams = setup.streams > 0 && setup.stereo_streams <= setup.streams;
+    let has_streams = setup.streams > 0 && setup.coupled_streams <= setup.streams;
     if !has_streams || setup.mapping.len() as u64 != channels || !setup.mapping.iter().all(is_mapped) {
         return Err(damaged("its Opus channels do not match its streams"));
     }

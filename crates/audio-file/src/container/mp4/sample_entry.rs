@@ -1,10 +1,10 @@
 //! A sound sample description, in QuickTime's three versions and in ISO's form.
 
-use super::boxes::{self, Child, Versioned};
+use super::boxes::{self, Child, FullBox};
 use crate::container::apple;
 use crate::container::bytes::{ByteOrder, Fields};
+use crate::container::codec_config::{self, FlacStreamInfo};
 use crate::container::part::{Codec, Encoding, Format};
-use crate::container::setup::{self, FlacSetup};
 use crate::error::{DecodeError, Result, damaged};
 
 const HIGH_RATES_HZ: [u64; 8] = [88_200, 96_000, 176_400, 192_000, 352_800, 384_000, 705_600, 768_000];
@@ -15,7 +15,7 @@ const IS_BIG_ENDIAN: u64 = 2;
 const IS_SIGNED: u64 = 4;
 const IS_PLANAR: u64 = 32;
 
-struct Description<'a> {
+struct SampleEntry<'a> {
     sample_rate_hz: u64,
     channels: u64,
     bits: u64,
@@ -25,31 +25,31 @@ struct Description<'a> {
     extensions: &'a [u8],
 }
 
-/// The format of each entry of an `stsd` box. `ticks_per_s` is the track's time scale.
-pub fn formats(descriptions: &[u8], ticks_per_s: u64) -> Result<Vec<Format>> {
-    let mut table = Versioned::read(descriptions)?;
+/// The format of each entry of an `stsd` box. `timescale` is the track's time scale.
+pub fn formats(descriptions: &[u8], timescale: u64) -> Result<Vec<Format>> {
+    let mut table = FullBox::read(descriptions)?;
     let count = table.fields.number(4)? as usize;
     let is_quicktime = table.version == 0;
     let entries = boxes::children(table.fields.rest).take(count);
-    let formats = entries.map(|entry| format_of(&entry, is_quicktime, ticks_per_s)).collect::<Result<Vec<_>>>()?;
+    let formats = entries.map(|entry| format_of(&entry, is_quicktime, timescale)).collect::<Result<Vec<_>>>()?;
     if formats.is_empty() { Err(damaged("it does not give the sample format")) } else { Ok(formats) }
 }
 
-fn format_of(entry: &Child, is_quicktime: bool, ticks_per_s: u64) -> Result<Format> {
-    let description = Description::read(entry.body, is_quicktime, ticks_per_s)?;
-    let Description { sample_rate_hz, channels, .. } = description;
-    let setup_in = |kind| {
+fn format_of(entry: &Child, is_quicktime: bool, timescale: u64) -> Result<Format> {
+    let description = SampleEntry::read(entry.body, is_quicktime, timescale)?;
+    let SampleEntry { sample_rate_hz, channels, .. } = description;
+    let config_in = |kind| {
         let body = description.extension(kind).ok_or_else(|| damaged("its codec's setup is missing"))?;
-        Ok::<_, DecodeError>(Versioned::read(body)?.fields.rest)
+        Ok::<_, DecodeError>(FullBox::read(body)?.fields.rest)
     };
     let codec = match &entry.kind {
-        b"mp4a" => return setup::elementary_stream(setup_in("esds")?, sample_rate_hz, channels),
-        b"alac" => return setup::alac(setup_in("alac")?),
-        b"fLaC" => return FlacSetup::read(setup_in("dfLa")?)?.format(),
-        b"Opus" => return setup::opus(boxes::require(description.extensions, "dOps")?, ByteOrder::Big),
+        b"mp4a" => return codec_config::elementary_stream(config_in("esds")?, sample_rate_hz, channels),
+        b"alac" => return codec_config::alac(config_in("alac")?),
+        b"fLaC" => return FlacStreamInfo::read(config_in("dfLa")?)?.format(),
+        b"Opus" => return codec_config::opus(boxes::require(description.extensions, "dOps")?, ByteOrder::Big),
         b"enca" | b"drms" | b"aavd" => return Err(DecodeError::Encrypted),
-        b"ipcm" => iso_pcm(Encoding::Signed, setup_in("pcmC")?)?,
-        b"fpcm" => iso_pcm(Encoding::FLOAT, setup_in("pcmC")?)?,
+        b"ipcm" => iso_pcm(Encoding::Signed, config_in("pcmC")?)?,
+        b"fpcm" => iso_pcm(Encoding::FLOAT, config_in("pcmC")?)?,
         b"lpcm" => description.linear_pcm()?,
         // Its sample tables count frames in some files and blocks in others.
         b"ima4" => Codec::Unsupported("IMA ADPCM in QuickTime".to_owned()),
@@ -66,8 +66,8 @@ fn iso_pcm(encoding: Encoding, setup: &[u8]) -> Result<Codec> {
     Codec::pcm(encoding, bits, bits.div_ceil(8), order)
 }
 
-impl<'a> Description<'a> {
-    fn read(entry: &'a [u8], is_quicktime: bool, ticks_per_s: u64) -> Result<Self> {
+impl<'a> SampleEntry<'a> {
+    fn read(entry: &'a [u8], is_quicktime: bool, timescale: u64) -> Result<Self> {
         let mut fields = Fields::big_endian(entry);
         let version = fields.skip(8)?.number(2)?;
         let channels = fields.skip(6)?.number(2)?;
@@ -76,8 +76,8 @@ impl<'a> Description<'a> {
         fields.skip(2)?;
         // The field cannot hold a high rate. Writers then zero it, let it overflow or halve it, but
         // the track's time scale is still the rate.
-        let is_shortened = short_rate_hz == 0 || HIGH_RATES_HZ.contains(&ticks_per_s);
-        let sample_rate_hz = if is_shortened { ticks_per_s } else { short_rate_hz };
+        let is_shortened = short_rate_hz == 0 || HIGH_RATES_HZ.contains(&timescale);
+        let sample_rate_hz = if is_shortened { timescale } else { short_rate_hz };
         let mut description = Self { sample_rate_hz, channels, bits, word_bytes: 0, pcm_flags: 0, extensions: &[] };
         if is_quicktime && version == 1 {
             description.word_bytes = fields.skip(4)?.number(4)?;
