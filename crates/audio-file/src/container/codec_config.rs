@@ -1,15 +1,16 @@
-//! The records that set up a compressed codec, which are the same in every container.
+//! The records that configure a compressed codec, which are the same in every container.
+//!
+//! Symphonia parses AAC's. Each other function says why it does not use Symphonia's parser.
 
-use symphonia::core::io::{BitReaderLtr, ReadBitsLtr};
+use symphonia::core::errors::Error as CodecError;
+use symphonia_common::mpeg::audio::{AudioSpecificConfig, Mpeg4AudioSampleRate, get_mpeg4_audio_sample_rate_by_index};
 
 use super::bytes::{ByteOrder, Fields};
 use super::part::{Codec, Format, OpusHead};
 use crate::error::{Result, damaged};
 
-/// By sampling frequency index (ISO/IEC 14496-3).
-pub const AAC_RATES_HZ: [u32; 13] =
-    [96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8_000, 7_350];
-const LOW_COMPLEXITY: u32 = 2;
+const LOW_COMPLEXITY: u16 = 2;
+const SBR: u16 = 5;
 const MAX_AAC_CONFIG_BYTES: usize = 16;
 const OPUS_RATE_HZ: u64 = 48_000;
 /// Vorbis and Opus give up to this many channels a loudspeaker each.
@@ -17,39 +18,44 @@ const MAX_SURROUND_CHANNELS: u64 = 8;
 
 /// From an AudioSpecificConfig (ISO/IEC 14496-3).
 pub fn aac(config: &[u8]) -> Result<Format> {
-    const ESCAPE: u32 = 31;
-    const SBR: u32 = 5;
-    const EXTENSION_SYNC: u32 = 0x2b7;
+    const OBJECT_TYPE_ESCAPE: u16 = 31;
+    const RATE_ESCAPE: u16 = 15;
 
-    let mut reader = BitReaderLtr::new(config);
-    let mut bits = |count| reader.read_bits_leq32(count).map_err(|_| damaged("its AAC setup is incomplete"));
-    let object_type = match bits(5)? {
-        ESCAPE => 32 + bits(6)?,
-        object_type => object_type,
-    };
+    // Symphonia fails on several object types without returning the type, and a refusal must name it.
+    let head = Fields::big_endian(config).number(2)? as u16;
+    let object_type = if head >> 11 == OBJECT_TYPE_ESCAPE { 32 + (head >> 5 & 63) } else { head >> 11 };
     if object_type != LOW_COMPLEXITY {
         return Ok(Format::unsupported(aac_profile_name(object_type)));
     }
-    let sample_rate_hz = match bits(4)? {
-        15 => bits(24)?,
-        index => *AAC_RATES_HZ.get(index as usize).ok_or_else(|| damaged("its AAC sample rate is impossible"))?,
+    let parsed = match AudioSpecificConfig::read(config) {
+        Err(CodecError::Unsupported(cause) | CodecError::DecodeError(cause))
+            if cause.contains("program config") || cause.contains("channel config") =>
+        {
+            return Ok(Format::unsupported("AAC with its own layout of channels"));
+        }
+        parsed => parsed.map_err(|_| damaged("its AAC setup is incomplete or impossible"))?,
     };
-    let channels = match bits(4)? {
-        channels @ 1..=2 => channels,
-        channels @ 3..=6 => return Ok(Format::unsupported(format!("AAC with {channels} channels"))),
-        7 => return Ok(Format::unsupported("AAC with 8 channels")),
-        _ => return Ok(Format::unsupported("AAC with its own layout of channels")),
-    };
-    if bits(1)? == 1 {
-        return Ok(Format::unsupported("AAC with frames of 960 samples"));
+    // Symphonia misses SBR that is signalled after a low-complexity config: the sync word 0x2b7,
+    // object type 5 and a set flag.
+    let extension = config.get(if head >> 7 & 15 == RATE_ESCAPE { 5 } else { 2 }..);
+    let has_sbr = matches!(extension, Some([0x56, 0xe5, 0x80..=0xff, ..]));
+    match parsed.channels.map_or(0, |channels| channels.count()) {
+        channels @ 3.. => Ok(Format::unsupported(format!("AAC with {channels} channels"))),
+        _ if parsed.samples == 960 => Ok(Format::unsupported("AAC with frames of 960 samples")),
+        _ if has_sbr => Ok(Format::unsupported(aac_profile_name(SBR))),
+        channels => {
+            // The rest describes extensions that are not in use.
+            let config = config[..config.len().min(MAX_AAC_CONFIG_BYTES)].to_vec();
+            Format::new(Codec::Aac { config }, parsed.sample_rate.into(), channels as u64)
+        }
     }
-    // Two more flags, and then perhaps: an extension follows, it is SBR, and it is in use.
-    if bits(2 + 11 + 5 + 1).is_ok_and(|rest| rest == EXTENSION_SYNC << 6 | SBR << 1 | 1) {
-        return Ok(Format::unsupported(aac_profile_name(SBR)));
+}
+
+pub fn aac_rate_hz(rate_index: u16) -> Option<u64> {
+    match get_mpeg4_audio_sample_rate_by_index(rate_index.into()) {
+        Mpeg4AudioSampleRate::SampleRate(rate_hz) => Some(rate_hz.into()),
+        Mpeg4AudioSampleRate::Escape | Mpeg4AudioSampleRate::Invalid => None,
     }
-    // The rest describes extensions that are not in use.
-    let config = config[..config.len().min(MAX_AAC_CONFIG_BYTES)].to_vec();
-    Format::new(Codec::Aac { config }, sample_rate_hz.into(), channels.into())
 }
 
 /// From the three fields that ADTS gives in place of a config.
@@ -59,12 +65,12 @@ pub fn aac_from_fields(object_type: u16, rate_index: u16, channel_configuration:
 
 /// Low-complexity AAC that comes with no config.
 pub fn plain_aac(sample_rate_hz: u64, channels: u64) -> Result<Format> {
-    let rate_index = AAC_RATES_HZ.iter().position(|&rate_hz| u64::from(rate_hz) == sample_rate_hz);
+    let rate_index = (0..16).find(|&index| aac_rate_hz(index) == Some(sample_rate_hz));
     let rate_index = rate_index.ok_or_else(|| damaged("its AAC sample rate is impossible"))?;
-    aac_from_fields(LOW_COMPLEXITY as u16, rate_index as u16, channels.min(7) as u16)
+    aac_from_fields(LOW_COMPLEXITY, rate_index, channels.min(7) as u16)
 }
 
-fn aac_profile_name(object_type: u32) -> String {
+fn aac_profile_name(object_type: u16) -> String {
     let name = match object_type {
         1 => "AAC Main",
         3 => "AAC SSR",
@@ -81,7 +87,7 @@ fn aac_profile_name(object_type: u32) -> String {
 }
 
 /// From an ES_Descriptor (ISO/IEC 14496-1). MPEG audio has no setup, so it gets the stated rate
-/// and channels.
+/// and channels. Symphonia's parser refuses one without an SLConfigDescriptor, which no decoder needs.
 pub fn elementary_stream(descriptor: &[u8], sample_rate_hz: u64, channels: u64) -> Result<Format> {
     let mut fields = Fields::big_endian(descriptor);
     enter_descriptor(&mut fields)?;
@@ -115,7 +121,8 @@ fn enter_descriptor(fields: &mut Fields) -> Result<usize> {
     Ok(fields.skip(1)?.vlq()? as usize)
 }
 
-/// From ALAC's magic cookie, with or without the QuickTime atoms around it.
+/// From ALAC's magic cookie, with or without the QuickTime atoms around it. Symphonia's parser
+/// takes only 24 or 48 bytes, and mkvmerge can write 44.
 pub fn alac(mut cookie: &[u8]) -> Result<Format> {
     for wrapper in [b"frma", b"alac"] {
         if cookie.get(4..8) == Some(wrapper) {
@@ -129,7 +136,8 @@ pub fn alac(mut cookie: &[u8]) -> Result<Format> {
     Format::new(Codec::Alac { cookie: cookie.to_vec() }, sample_rate_hz, channels)
 }
 
-/// FLAC's STREAMINFO block (RFC 9639, section 8.2).
+/// FLAC's STREAMINFO block (RFC 9639, section 8.2). Symphonia's parser refuses rates above
+/// 655,350 Hz, and block or frame sizes that are out of order, which decoding does not need.
 #[derive(Clone, Copy, Default)]
 pub struct FlacStreamInfo {
     pub sample_rate_hz: u64,
@@ -163,7 +171,8 @@ pub fn vorbis(sample_rate_hz: u64, channels: u64) -> Result<Format> {
     Format::new(Codec::Vorbis, sample_rate_hz, channels)
 }
 
-/// `header` starts at the version. It is little-endian except in an MP4.
+/// `header` starts at the version. It is little-endian except in an MP4. Symphonia's parser
+/// omits the channel mapping table, which the decoder needs, and reads only little-endian.
 pub fn opus(header: &[u8], order: ByteOrder) -> Result<Format> {
     let mut fields = Fields::new(header, order);
     let channels = fields.skip(1)?.number(1)?;

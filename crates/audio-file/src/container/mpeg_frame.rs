@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::codec_config::{self, AAC_RATES_HZ};
+use super::codec_config;
 use super::part::{Codec, Format};
 use super::signature;
 use crate::error::Result;
@@ -102,7 +102,7 @@ impl Header {
         let blocks = (word & 3) + 1;
         let object_type = (word >> 38 & 3) as u16 + 1;
         let stream = Stream::Adts { object_type, rate_index, channel_configuration: (word >> 30 & 7) as u16, blocks };
-        let is_possible = usize::from(rate_index) < AAC_RATES_HZ.len() && frame_bytes > wrapper_bytes;
+        let is_possible = codec_config::aac_rate_hz(rate_index).is_some() && frame_bytes > wrapper_bytes;
         is_possible.then_some(Self { stream, frame_bytes, wrapper_bytes, audio_frames: 1024 * blocks })
     }
 }
