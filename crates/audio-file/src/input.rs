@@ -35,6 +35,11 @@ impl Input {
         Self::new(Bytes::new(file)?)
     }
 
+    /// Opens a whole file that is in memory.
+    pub fn from_bytes(file: Vec<u8>) -> Result<Self> {
+        Self::new(Bytes::new(io::Cursor::new(file))?)
+    }
+
     pub(super) fn new(mut bytes: Bytes) -> Result<Self> {
         if bytes.end() == 0 {
             return Err(DecodeError::Empty);

@@ -1,8 +1,7 @@
 //! Finds a file's audio: its formats, where its packets lie, and what is missing or left over.
 //!
 //! The format is told from the content, never from the name. A length in a header is checked
-//! against the file, and never sizes an allocation. Nothing here decodes audio or knows the rest
-//! of the crate, so that `fuzz` can build this folder alone.
+//! against the file, and never sizes an allocation. Nothing here decodes audio.
 //!
 //! Symphonia's demuxers find the packets of Ogg, Matroska and fragmented MP4. The other
 //! containers are read here, because its readers, as of 0.6, fail on ordinary files:

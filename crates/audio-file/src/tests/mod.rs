@@ -36,7 +36,7 @@ struct Decoded {
 }
 
 fn try_decode(file: &[u8], channels: Option<[usize; 2]>) -> Result<Decoded> {
-    let input = Input::new(Bytes::new(Cursor::new(file.to_vec()))?)?;
+    let input = Input::from_bytes(file.to_vec())?;
     let mut decoder = Decoder::new(&input, channels)?;
     let mut frames = Vec::new();
     while let Some(packet) = decoder.next_frames()? {
