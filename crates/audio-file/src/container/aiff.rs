@@ -1,4 +1,6 @@
 //! AIFF and AIFF-C.
+//!
+//! Symphonia refuses block-aligned samples, 24-bit `sowt`, ADPCM, and streamed or cut-off files.
 
 use super::apple;
 use super::bytes::{ByteOrder, Bytes, Fields};

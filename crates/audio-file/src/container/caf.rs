@@ -1,4 +1,6 @@
 //! Apple's Core Audio Format.
+//!
+//! Symphonia refuses 32 channels, 8 bits, libsndfile's ALAC, and streamed or cut-off files.
 
 use std::ops::Range;
 

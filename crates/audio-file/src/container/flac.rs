@@ -1,4 +1,7 @@
 //! Native FLAC. Any frame may change the rate, the channels, the sample size or the block size.
+//!
+//! Symphonia's reader drops every frame that does not match STREAMINFO, loses the frame before a
+//! trailing tag, skips damage silently, and needs the stream's header.
 
 use std::ops::Range;
 

@@ -2,6 +2,8 @@
 //!
 //! A frame does not state its length. It ends where its checksum comes out right and something
 //! else starts.
+//!
+//! Symphonia's parser of frame headers is private. The checksums are Symphonia's.
 
 use std::io;
 

@@ -3,17 +3,22 @@
 //! The format is told from the content, never from the name. A length in a header is checked
 //! against the file, and never sizes an allocation. Nothing here decodes audio.
 //!
-//! Symphonia's demuxers find the packets of Ogg, Matroska and fragmented MP4. The other
-//! containers are read here, because its readers, as of 0.6, fail on ordinary files:
+//! Symphonia 0.6 has a reader for each of these containers. Each loses or alters files that users have:
 //!
-//! | Container | Symphonia's reader |
-//! |---|---|
-//! | WAV | Misreads 24 bits in 4-byte words. Refuses many channels, high mask bits, RIFX and Wave64 |
-//! | AIFF | Refuses block-aligned samples, 24-bit `sowt`, and a file that is cut off |
-//! | CAF | Refuses many channels, and a file that is cut off |
-//! | MP4 | Misreads big-endian 24-bit PCM, and leaves AAC's priming in |
-//! | FLAC | Loses the frame before an ID3v1 tag, and nearly all of a file that was joined on |
-//! | MP3, ADTS | Estimates the length, and may end an MP3 there |
+//! | Container | Symphonia's reader | Packets are found by |
+//! |---|---|---|
+//! | WAV | Misreads 24 bits in 4-byte words. Refuses RF64, RIFX, Wave64, MP3, 32 channels and high mask bits | `wav` |
+//! | AIFF | Refuses block-aligned samples, 24-bit `sowt`, ADPCM, and streamed or cut-off files | `aiff` |
+//! | CAF | Refuses 32 channels, 8 bits, libsndfile's ALAC, and streamed or cut-off files | `caf` |
+//! | MP4 | Misreads big-endian PCM above 16 bits. Refuses ALAC and 5.1 PCM in MOV. Ignores edit lists | `mp4` |
+//! | Fragmented MP4 | Finds the packets, but describes the track as for MP4 | Symphonia |
+//! | Matroska | Skips damage silently. Ignores header stripping. Lacks 8-bit PCM and G.711 | Symphonia |
+//! | Ogg | Skips damage silently. Shows a link's format only on reaching it | Symphonia |
+//! | FLAC | Loses the frame before a tag, and all frames after a change of format. Skips damage silently | `flac` |
+//! | MP3, ADTS | Ends an MP3 at an estimated length. Skips damage silently. Misses a change of format | `mpeg` |
+//!
+//! None of its readers tells where its stream ends, which is needed to read files that were joined.
+//! Its chunk, box, element, page and frame parsers are private, so a reader cannot be used in part.
 
 mod aiff;
 mod alignment;

@@ -1,6 +1,10 @@
 //! Bare MPEG audio and ADTS: frames one after another, each with its own header.
 //!
 //! Every frame is counted, so no length is estimated. Any frame may change the format.
+//!
+//! Symphonia's MP3 reader ends a file without a VBR header at an estimated length, and ignores the
+//! gapless information of a joined file. Both of its readers skip damage silently, and report only
+//! the first frame's format.
 
 use std::ops::Range;
 

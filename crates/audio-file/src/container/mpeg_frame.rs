@@ -1,4 +1,6 @@
 //! The frame headers of MPEG audio (ISO/IEC 11172-3 and 13818-3) and of AAC in ADTS (13818-7).
+//!
+//! Symphonia's parsers of these headers, and of the VBR header, are private.
 
 use std::io;
 use std::ops::Range;

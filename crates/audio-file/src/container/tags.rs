@@ -1,5 +1,7 @@
 //! Measures the tags that programs put before, between and after streams. Their pictures can
 //! look like audio, so they are passed over whole.
+//!
+//! Only their lengths are needed, at any place in the file. Symphonia's tag readers parse the content.
 
 use std::io;
 

@@ -1,4 +1,6 @@
 //! Names the formats that are not read, so that a refusal can say what the file is.
+//!
+//! Symphonia's probe says only that it has no reader.
 
 /// Enough for four packets of a transport stream, or the longest MP3 frame.
 pub const HEAD_BYTES: u64 = 3000;

@@ -1,4 +1,6 @@
 //! WAV in all its forms: RIFF, big-endian RIFX, RF64, BW64 and Wave64.
+//!
+//! Symphonia reads only RIFF, with the format chunk first and no MPEG audio inside.
 
 use super::bytes::{ByteOrder, Bytes, Fields};
 use super::chunks::ChunkLayout;

@@ -1,6 +1,9 @@
 //! WAVEFORMATEX and WAVEFORMATEXTENSIBLE, which describe the audio of a WAV.
 //!
 //! The channel mask is not read. Channels are chosen by number, so their loudspeakers do not matter.
+//!
+//! Symphonia refuses masks with high bits, 32 channels and 64-bit integers, and misreads 24 bits in
+//! 4-byte words.
 
 use super::bytes::{ByteOrder, Fields};
 use super::part::{Adpcm, AdpcmKind, Codec, Encoding, Format};

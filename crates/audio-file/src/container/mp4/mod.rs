@@ -1,4 +1,6 @@
 //! MP4, M4A and QuickTime (ISO/IEC 14496-12).
+//!
+//! Symphonia's demuxer finds the packets of a fragmented file. Each submodule says what it lacks.
 
 mod boxes;
 mod sample_entry;

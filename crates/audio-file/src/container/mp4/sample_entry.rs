@@ -1,4 +1,7 @@
 //! A sound sample description, in QuickTime's three versions and in ISO's form.
+//!
+//! Symphonia takes all PCM above 16 bits in versions 0 and 1 for little-endian, and refuses more than
+//! two channels of it. It also misses ALAC in a `wave` box, and has no `ipcm`.
 
 use super::boxes::{self, Child, FullBox};
 use crate::container::apple;

@@ -1,4 +1,7 @@
 //! Turns a track's sample tables into ranges of the file.
+//!
+//! Symphonia makes a packet of each PCM frame, refuses a track with several sample entries, and reads
+//! every video packet too.
 
 use std::ops::Range;
 

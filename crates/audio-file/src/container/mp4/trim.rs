@@ -1,4 +1,6 @@
 //! Which of a track's decoded frames are its audio, by its edit list or by iTunes' gapless tag.
+//!
+//! Symphonia applies neither and does not expose the edit list, so the encoder's priming would stay in.
 
 use super::boxes::{self, FullBox};
 use crate::container::bytes::{ByteOrder, position_of};
