@@ -101,6 +101,7 @@ impl<'a> Decoder<'a> {
         self.tally.damaged_packets += std::mem::take(&mut part.damaged_packets);
         if !has_audio {
             self.tally.has_stopped_early |= part.packets.has_stopped_early();
+            self.tally.lost_byte_counts.extend(part.packets.lost_bytes());
             self.tally.add_trim(part.trimmed_s);
         }
         Ok(has_audio)
@@ -152,7 +153,7 @@ impl<'a> Decoder<'a> {
             error
         } else if self.input.index.is_cut_off {
             damaged("it ends before any audio")
-        } else if self.tally.damaged_packets > 0 || self.tally.has_stopped_early {
+        } else if self.tally.has_seen_damage() {
             damaged("none of its audio can be decoded")
         } else {
             DecodeError::NoAudio

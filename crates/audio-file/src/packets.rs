@@ -10,10 +10,11 @@ use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
-use symphonia::default::formats::{IsoMp4Reader, MkvReader, OggReader};
+use symphonia::default::formats::{IsoMp4Reader, OggReader};
 
 use super::codec::{catch_panic, open_error};
 use super::container::bytes::Bytes;
+use super::container::matroska::blocks::BlockReader;
 use super::container::part::{Codec, Demuxer, Packets, Part};
 use super::error::{DecodeError, Result};
 
@@ -22,6 +23,7 @@ const PCM_PACKET_FRAMES: u64 = 2048;
 
 pub enum PacketReader<'a> {
     Listed(Listed<'a>),
+    Matroska(BlockReader<'a>),
     Demuxed(Demuxed),
 }
 
@@ -29,6 +31,7 @@ impl<'a> PacketReader<'a> {
     pub fn new(bytes: Bytes, part: &'a Part) -> Result<Self> {
         Ok(match &part.packets {
             Packets::Listed(ranges) => Self::Listed(Listed { bytes, part, ranges: ranges.iter(), rest: 0..0 }),
+            Packets::Matroska(blocks) => Self::Matroska(BlockReader::new(bytes, blocks)),
             Packets::Demuxed { demuxer, range, track_id } => {
                 Self::Demuxed(Demuxed::new(bytes, demuxer, range, *track_id)?)
             }
@@ -38,6 +41,7 @@ impl<'a> PacketReader<'a> {
     pub fn next(&mut self) -> io::Result<Option<Packet>> {
         match self {
             Self::Listed(listed) => listed.next(),
+            Self::Matroska(reader) => Ok(reader.next()?.map(untimed_packet)),
             Self::Demuxed(demuxed) => demuxed.next(),
         }
     }
@@ -46,21 +50,40 @@ impl<'a> PacketReader<'a> {
     pub fn position(&self) -> u64 {
         match self {
             Self::Listed(listed) => listed.rest.start,
+            Self::Matroska(reader) => reader.position(),
             Self::Demuxed(demuxed) => demuxed.position.load(Ordering::Relaxed),
         }
     }
 
     /// Whether damage kept the demuxer from the part's end.
     pub fn has_stopped_early(&self) -> bool {
-        matches!(self, Self::Demuxed(Demuxed { has_stopped_early: true, .. }))
+        match self {
+            Self::Listed(_) => false,
+            Self::Matroska(reader) => reader.has_stopped_early,
+            Self::Demuxed(demuxed) => demuxed.has_stopped_early,
+        }
     }
 
-    /// What the demuxer found for setting up the codec.
-    pub fn codec_setup(&self) -> Option<&[u8]> {
-        let Self::Demuxed(demuxed) = self else { return None };
-        let track = demuxed.reader.tracks().iter().find(|track| track.id == demuxed.track_id)?;
-        track.codec_params.as_ref()?.audio()?.extra_data.as_deref()
+    /// How much of the part came after damage to the container's structure, once the reading has ended there.
+    pub fn lost_bytes(&self) -> Option<u64> {
+        if let Self::Matroska(reader) = self { reader.lost_bytes } else { None }
     }
+
+    /// The headers that a Vorbis decoder needs.
+    pub fn codec_setup(&self) -> Option<&[u8]> {
+        match self {
+            Self::Listed(_) => None,
+            Self::Matroska(reader) => Some(&reader.blocks.codec_private),
+            Self::Demuxed(demuxed) => {
+                let track = demuxed.reader.tracks().iter().find(|track| track.id == demuxed.track_id)?;
+                track.codec_params.as_ref()?.audio()?.extra_data.as_deref()
+            }
+        }
+    }
+}
+
+fn untimed_packet(data: impl Into<Box<[u8]>>) -> Packet {
+    Packet::new(0, Timestamp::ZERO, Duration::ZERO, data)
 }
 
 pub struct Listed<'a> {
@@ -82,14 +105,13 @@ impl Listed<'_> {
         let blocks = if matches!(format.codec, Codec::Pcm(_)) { PCM_PACKET_FRAMES } else { 1 };
         let data = self.bytes.head_of(&self.rest, block_bytes.map_or(u64::MAX, |count| blocks * count))?;
         self.rest.start = if data.is_empty() { self.rest.end } else { self.rest.start + data.len() as u64 };
-        Ok(Some(Packet::new(0, Timestamp::ZERO, Duration::ZERO, data)))
+        Ok(Some(untimed_packet(data)))
     }
 }
 
 pub struct Demuxed {
     reader: Box<dyn FormatReader>,
     track_id: u32,
-    stripped_header: Vec<u8>,
     position: Arc<AtomicU64>,
     /// Read ahead, so that the last packet is known to be the last.
     upcoming: Option<Packet>,
@@ -99,7 +121,7 @@ pub struct Demuxed {
 impl Demuxed {
     fn new(bytes: Bytes, demuxer: &Demuxer, range: &Range<u64>, track_id: u32) -> Result<Self> {
         let position = Arc::new(AtomicU64::new(range.start));
-        // If they can seek, the other two look for an index at the end, which a cut-off file has lost.
+        // If it can seek, the Ogg demuxer looks for an index at the end, which a cut-off file has lost.
         let is_seekable = matches!(demuxer, Demuxer::FragmentedMp4);
         let source = RangeSource { bytes, range: range.clone(), position: position.clone(), is_seekable };
         let stream = MediaSourceStream::new(Box::new(source), Default::default());
@@ -107,7 +129,6 @@ impl Demuxed {
         let open = || -> CodecResult<Box<dyn FormatReader>> {
             Ok(match demuxer {
                 Demuxer::Ogg => Box::new(OggReader::try_new(stream, options)?),
-                Demuxer::Matroska { .. } => Box::new(MkvReader::try_new(stream, options)?),
                 Demuxer::FragmentedMp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
             })
         };
@@ -118,12 +139,7 @@ impl Demuxed {
             }
             (_, other) => other,
         })?;
-        let stripped_header = match demuxer {
-            Demuxer::Matroska { stripped_header } => stripped_header.clone(),
-            Demuxer::Ogg | Demuxer::FragmentedMp4 => Vec::new(),
-        };
-        let mut demuxed =
-            Self { reader, track_id, stripped_header, position, upcoming: None, has_stopped_early: false };
+        let mut demuxed = Self { reader, track_id, position, upcoming: None, has_stopped_early: false };
         demuxed.upcoming = demuxed.fetch()?;
         Ok(demuxed)
     }
@@ -134,9 +150,6 @@ impl Demuxed {
         // Padding is only at the end. Elsewhere a trim comes from an inaccurate time stamp.
         if self.upcoming.is_some() {
             packet.trim_end = Duration::ZERO;
-        }
-        if !self.stripped_header.is_empty() {
-            packet.data = [&self.stripped_header[..], &packet.data].concat().into();
         }
         Ok(Some(packet))
     }

@@ -24,6 +24,8 @@ pub struct Tally {
     pub damaged_packets: usize,
     /// Damage kept a demuxer from its stream's end.
     pub has_stopped_early: bool,
+    /// For each part that damage to its structure ended, the size of the rest.
+    pub lost_byte_counts: Vec<u64>,
     /// Why each part was left out that could not be decoded.
     pub lost_parts: Vec<DecodeError>,
 }
@@ -38,6 +40,10 @@ impl Tally {
         if trimmed_s > MAX_CODER_DELAY_S {
             self.unplayed_s += trimmed_s;
         }
+    }
+
+    pub fn has_seen_damage(&self) -> bool {
+        self.damaged_packets > 0 || self.has_stopped_early || !self.lost_byte_counts.is_empty()
     }
 
     pub fn remarks(&self, input: &Input) -> Vec<Remark> {
@@ -70,6 +76,9 @@ impl Tally {
     fn warnings(&self, input: &Input) -> Vec<String> {
         let read_s = self.frames as f64 / f64::from(self.sample_rate_hz);
         let mut warnings = Vec::new();
+        for count in &self.lost_byte_counts {
+            warnings.push(format!("the file is damaged, and {count} bytes from there on were left out"));
+        }
         if self.lacking_channel_s > 0.0 {
             let lacking_s = self.lacking_channel_s;
             warnings.push(format!("a chosen channel is missing for {lacking_s:.1} s, and counts as silence there"));

@@ -12,7 +12,7 @@
 //! | CAF | Refuses 32 channels, 8 bits, libsndfile's ALAC, and streamed or cut-off files | `caf` |
 //! | MP4 | Misreads big-endian PCM above 16 bits. Refuses ALAC and 5.1 PCM in MOV. Ignores edit lists | `mp4` |
 //! | Fragmented MP4 | Finds the packets, but describes the track as for MP4 | Symphonia |
-//! | Matroska | Skips damage silently. Ignores header stripping. Lacks 8-bit PCM and G.711 | Symphonia |
+//! | Matroska | Skips damage silently. Ignores header stripping. Lacks 8-bit PCM and G.711 | `matroska` |
 //! | Ogg | Skips damage silently. Shows a link's format only on reaching it | Symphonia |
 //! | FLAC | Loses the frame before a tag, and all frames after a change of format. Skips damage silently | `flac` |
 //! | MP3, ADTS | Ends an MP3 at an estimated length. Skips damage silently. Misses a change of format | `mpeg` |
@@ -29,7 +29,7 @@ mod chunks;
 pub mod codec_config;
 mod flac;
 pub mod flac_frame;
-mod matroska;
+pub mod matroska;
 mod mp4;
 mod mpeg;
 pub mod mpeg_frame;

@@ -1,5 +1,6 @@
 //! The index of a file: a list of parts, each of which has one format.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::bytes::ByteOrder;
@@ -38,6 +39,7 @@ impl Index {
         let fits = |range: &Range<u64>| range.start <= range.end && range.end <= file_bytes;
         self.parts.iter().all(|part| match &part.packets {
             Packets::Listed(ranges) => ranges.iter().all(fits),
+            Packets::Matroska(blocks) => blocks.start <= file_bytes,
             Packets::Demuxed { range, .. } => fits(range),
         })
     }
@@ -69,8 +71,13 @@ impl Part {
 pub enum Packets {
     /// Each range of the file is a packet or, if the codec has blocks of one size, a run of them.
     Listed(Vec<Range<u64>>),
+    Matroska(Box<MatroskaBlocks>),
     /// One of Symphonia's demuxers finds them in a range of the file.
-    Demuxed { demuxer: Demuxer, range: Range<u64>, track_id: u32 },
+    Demuxed {
+        demuxer: Demuxer,
+        range: Range<u64>,
+        track_id: u32,
+    },
 }
 
 impl Packets {
@@ -83,11 +90,21 @@ impl Packets {
 #[derive(Debug)]
 pub enum Demuxer {
     Ogg,
-    Matroska {
-        /// What every packet starts with, which the file stores only once.
-        stripped_header: Vec<u8>,
-    },
     FragmentedMp4,
+}
+
+/// Where a Matroska track's blocks are, and what is needed to read them.
+#[derive(Debug)]
+pub struct MatroskaBlocks {
+    pub start: u64,
+    /// `None` if the writer was streaming.
+    pub segment_end: Option<u64>,
+    pub track_number: u64,
+    /// A block with any other number is damaged.
+    pub all_track_numbers: BTreeSet<u64>,
+    /// What every packet starts with, which the file stores only once.
+    pub stripped_header: Vec<u8>,
+    pub codec_private: Vec<u8>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -92,6 +92,33 @@ fn matroska_is_read_with_or_without_lengths() {
 }
 
 #[test]
+fn matroska_blocks_may_be_laced_or_grouped() {
+    let frames = tones(300);
+    let private = element(b"\x63\xa2", &join![b"fLaC", flac_info(0)]);
+    let file = |blocks: &[u8]| matroska_of_blocks("A_FLAC", &private, blocks, false);
+    // A packet has 14 bytes, and 4 for each frame.
+    let packets = |ends: [usize; 2]| {
+        [0..ends[0], ends[0]..ends[1], ends[1]..300].map(|block| flac_frame(&frames[block], 2, RATE_HZ)).concat()
+    };
+    for (label, head, ends) in [
+        ("Xiph", &[2, 2, 255, 159, 54][..], [100, 110]),
+        ("fixed-size", &[4, 2], [100, 200]),
+        ("EBML", &[6, 2, 0x41, 0x9e, 0x5e, 0x97], [100, 110]),
+    ] {
+        let block = join![[0x81, 0, 0], head, packets(ends)];
+        assert_reads(&file(&element(b"\xa3", &block)), &frames, label);
+        assert_reads(&file(&element(b"\xa0", &element(b"\xa1", &block))), &frames, label);
+
+        let of_no_track = join![[0x85], block[1..]];
+        for malformed in [&block[..301], &of_no_track] {
+            let decoded = decode(&file(&join![element(b"\xa3", &block), element(b"\xa3", malformed)]));
+            assert!(decoded.frames == frames, "{label}");
+            assert_says(&decoded, "could not be read to its end");
+        }
+    }
+}
+
+#[test]
 fn what_matroska_strips_from_its_packets_is_put_back() {
     let frames = tones(700);
     let file = |encoding: &[u8], stripped_bytes: usize| {

@@ -5,6 +5,8 @@ use std::io;
 use crate::container::bytes::{ByteOrder, Bytes};
 
 pub const MAX_HEADER_BYTES: u64 = 12;
+pub const CLUSTER: u64 = 0x1f43_b675;
+pub const TRACKS: u64 = 0x1654_ae6b;
 
 pub struct Element {
     pub id: u64,
@@ -14,18 +16,15 @@ pub struct Element {
 }
 
 impl Element {
-    /// The id and the length each tell their own width by their leading zeros.
     fn read(head: &[u8]) -> Option<Self> {
-        let id_bytes = head.first()?.leading_zeros() as usize + 1;
-        let length_bytes = head.get(id_bytes)?.leading_zeros() as usize + 1;
-        if id_bytes > 4 || length_bytes > 8 {
-            return None;
-        }
-        let unknown = (1 << (7 * length_bytes)) - 1;
-        let length = ByteOrder::Big.number(head.get(id_bytes..id_bytes + length_bytes)?) & unknown;
+        let mut rest = head;
+        vint(&mut rest)?;
+        // An id keeps the bits that give its width.
+        let id = head.get(..head.len() - rest.len()).filter(|id| id.len() <= 4)?;
+        let (length, unknown) = vint(&mut rest)?;
         Some(Self {
-            id: ByteOrder::Big.number(&head[..id_bytes]),
-            header_bytes: (id_bytes + length_bytes) as u64,
+            id: ByteOrder::Big.number(id),
+            header_bytes: (head.len() - rest.len()) as u64,
             body_bytes: (length != unknown).then_some(length),
         })
     }
@@ -38,6 +37,14 @@ impl Element {
     pub fn step_bytes(&self) -> u64 {
         self.header_bytes + self.body_bytes.unwrap_or(0)
     }
+}
+
+/// Takes a variable-size integer, whose leading zeros give its width. Returns its value, and the
+/// largest value of that width.
+pub fn vint(bytes: &mut &[u8]) -> Option<(u64, u64)> {
+    let width = bytes.first().filter(|&&byte| byte != 0)?.leading_zeros() as usize + 1;
+    let max = (1 << (7 * width)) - 1;
+    Some((ByteOrder::Big.number(bytes.split_off(..width)?) & max, max))
 }
 
 /// The bodies of the children with this id.

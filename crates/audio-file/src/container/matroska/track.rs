@@ -1,5 +1,7 @@
 //! An audio track's number, format and delay.
 
+use std::collections::BTreeSet;
+
 use super::element::{child, children, number};
 use crate::container::bytes::{ByteOrder, Fields};
 use crate::container::codec_config::{self, FlacStreamInfo};
@@ -29,11 +31,12 @@ const AUDIO_TRACK_TYPE: u64 = 2;
 const HEADER_STRIPPING: u64 = 3;
 
 pub struct MatroskaTrack {
-    pub number: u32,
+    pub number: u64,
     pub is_default: bool,
     pub format: Format,
     pub delay_ns: u64,
     pub stripped_header: Vec<u8>,
+    pub codec_private: Vec<u8>,
 }
 
 /// The audio tracks in the body of a Tracks element.
@@ -42,10 +45,15 @@ pub fn audio_tracks(entries: &[u8]) -> Result<Vec<MatroskaTrack>> {
     children(entries, TRACK_ENTRY).filter(is_audio).map(read_track).collect()
 }
 
+/// The numbers of the tracks of every type.
+pub fn numbers(entries: &[u8]) -> BTreeSet<u64> {
+    children(entries, TRACK_ENTRY).filter_map(|entry| number(entry, TRACK_NUMBER)).collect()
+}
+
 fn read_track(entry: &[u8]) -> Result<MatroskaTrack> {
     let stripped_header = stripped_header(entry)?;
     Ok(MatroskaTrack {
-        number: number(entry, TRACK_NUMBER).unwrap_or(0) as u32,
+        number: number(entry, TRACK_NUMBER).unwrap_or(0),
         is_default: number(entry, FLAG_DEFAULT) != Some(0),
         format: match stripped_header {
             Some(_) => format_of(entry)?,
@@ -53,6 +61,7 @@ fn read_track(entry: &[u8]) -> Result<MatroskaTrack> {
         },
         delay_ns: number(entry, CODEC_DELAY).unwrap_or(0),
         stripped_header: stripped_header.unwrap_or_default().to_vec(),
+        codec_private: child(entry, CODEC_PRIVATE).unwrap_or_default().to_vec(),
     })
 }
 

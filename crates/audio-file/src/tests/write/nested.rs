@@ -91,14 +91,17 @@ pub fn element(id: &[u8], body: &[u8]) -> Vec<u8> {
 
 /// One stereo track, with `details` in its entry. A streamed file's segment and cluster have no length.
 pub fn matroska(codec_id: &str, details: &[u8], packets: &[Vec<u8>], is_streamed: bool) -> Vec<u8> {
+    let block = |packet: &Vec<u8>| element(b"\xa3", &join![[0x81, 0, 0, 0x80], packet]);
+    matroska_of_blocks(codec_id, details, &packets.iter().flat_map(block).collect::<Vec<_>>(), is_streamed)
+}
+
+pub fn matroska_of_blocks(codec_id: &str, details: &[u8], blocks: &[u8], is_streamed: bool) -> Vec<u8> {
     let parent = |id: &[u8], body: &[u8]| if is_streamed { join![id, [0xff], body] } else { element(id, body) };
     let rate = element(b"\xb5", &f64::from(RATE_HZ).to_be_bytes());
     let audio = element(b"\xe1", &join![rate, element(b"\x9f", &[2]), element(b"\x62\x64", &[16])]);
     let identity = join![element(b"\xd7", &[1]), element(b"\x73\xc5", &[1]), element(b"\x83", &[2])];
     let entry = element(b"\xae", &join![identity, element(b"\x86", codec_id.as_bytes()), audio, details]);
     let info = element(b"\x15\x49\xa9\x66", &join![element(b"\x4d\x80", b"test"), element(b"\x57\x41", b"test")]);
-    let blocks: Vec<u8> =
-        packets.iter().flat_map(|packet| element(b"\xa3", &join![[0x81, 0, 0, 0x80], packet])).collect();
     let cluster = parent(b"\x1f\x43\xb6\x75", &join![element(b"\xe7", &[0]), blocks]);
     let segment = parent(b"\x18\x53\x80\x67", &join![info, element(b"\x16\x54\xae\x6b", &entry), cluster]);
     join![element(b"\x1a\x45\xdf\xa3", &element(b"\x42\x82", b"matroska")), segment]
