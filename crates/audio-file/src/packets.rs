@@ -5,17 +5,18 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use symphonia::core::errors::{Error as CodecError, Result as CodecResult};
+use symphonia::core::errors::Error as CodecError;
 use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
-use symphonia::default::formats::{IsoMp4Reader, OggReader};
+use symphonia::default::formats::IsoMp4Reader;
 
 use super::codec::{catch_panic, open_error};
 use super::container::bytes::Bytes;
 use super::container::matroska::blocks::BlockReader;
-use super::container::part::{Codec, Demuxer, Packets, Part};
+use super::container::ogg::packets::OggReader;
+use super::container::part::{Codec, Packets, Part};
 use super::error::{DecodeError, Result};
 
 /// A run of PCM is handed on in packets of this many frames.
@@ -24,7 +25,8 @@ const PCM_PACKET_FRAMES: u64 = 2048;
 pub enum PacketReader<'a> {
     Listed(Listed<'a>),
     Matroska(BlockReader<'a>),
-    Demuxed(Demuxed),
+    Ogg(OggReader<'a>),
+    FragmentedMp4(FragmentReader),
 }
 
 impl<'a> PacketReader<'a> {
@@ -32,8 +34,9 @@ impl<'a> PacketReader<'a> {
         Ok(match &part.packets {
             Packets::Listed(ranges) => Self::Listed(Listed { bytes, part, ranges: ranges.iter(), rest: 0..0 }),
             Packets::Matroska(blocks) => Self::Matroska(BlockReader::new(bytes, blocks)),
-            Packets::Demuxed { demuxer, range, track_id } => {
-                Self::Demuxed(Demuxed::new(bytes, demuxer, range, *track_id)?)
+            Packets::Ogg { serial, runs } => Self::Ogg(OggReader::new(bytes, &part.format.codec, *serial, runs)?),
+            Packets::FragmentedMp4 { range, track_id } => {
+                Self::FragmentedMp4(FragmentReader::new(bytes, range, *track_id)?)
             }
         })
     }
@@ -42,7 +45,8 @@ impl<'a> PacketReader<'a> {
         match self {
             Self::Listed(listed) => listed.next(),
             Self::Matroska(reader) => Ok(reader.next()?.map(untimed_packet)),
-            Self::Demuxed(demuxed) => demuxed.next(),
+            Self::Ogg(reader) => Ok(reader.next()?.map(untimed_packet)),
+            Self::FragmentedMp4(reader) => reader.next(),
         }
     }
 
@@ -51,16 +55,17 @@ impl<'a> PacketReader<'a> {
         match self {
             Self::Listed(listed) => listed.rest.start,
             Self::Matroska(reader) => reader.position(),
-            Self::Demuxed(demuxed) => demuxed.position.load(Ordering::Relaxed),
+            Self::Ogg(reader) => reader.position(),
+            Self::FragmentedMp4(reader) => reader.position.load(Ordering::Relaxed),
         }
     }
 
     /// Whether damage kept the demuxer from the part's end.
     pub fn has_stopped_early(&self) -> bool {
         match self {
-            Self::Listed(_) => false,
+            Self::Listed(_) | Self::Ogg(_) => false,
             Self::Matroska(reader) => reader.has_stopped_early,
-            Self::Demuxed(demuxed) => demuxed.has_stopped_early,
+            Self::FragmentedMp4(reader) => reader.has_stopped_early,
         }
     }
 
@@ -70,15 +75,17 @@ impl<'a> PacketReader<'a> {
     }
 
     /// The headers that a Vorbis decoder needs.
-    pub fn codec_setup(&self) -> Option<&[u8]> {
+    pub fn vorbis_headers(&self) -> Option<&[u8]> {
         match self {
-            Self::Listed(_) => None,
+            Self::Listed(_) | Self::FragmentedMp4(_) => None,
             Self::Matroska(reader) => Some(&reader.blocks.codec_private),
-            Self::Demuxed(demuxed) => {
-                let track = demuxed.reader.tracks().iter().find(|track| track.id == demuxed.track_id)?;
-                track.codec_params.as_ref()?.audio()?.extra_data.as_deref()
-            }
+            Self::Ogg(reader) => Some(&reader.vorbis_headers),
         }
+    }
+
+    /// How many of the frames decoded from the latest packet are not padding. Call it once a packet.
+    pub fn unpadded_frames(&mut self, frames: u64) -> u64 {
+        if let Self::Ogg(reader) = self { reader.unpadded_frames(frames) } else { frames }
     }
 }
 
@@ -109,52 +116,30 @@ impl Listed<'_> {
     }
 }
 
-pub struct Demuxed {
+pub struct FragmentReader {
     reader: Box<dyn FormatReader>,
     track_id: u32,
     position: Arc<AtomicU64>,
-    /// Read ahead, so that the last packet is known to be the last.
-    upcoming: Option<Packet>,
     has_stopped_early: bool,
 }
 
-impl Demuxed {
-    fn new(bytes: Bytes, demuxer: &Demuxer, range: &Range<u64>, track_id: u32) -> Result<Self> {
+impl FragmentReader {
+    fn new(bytes: Bytes, range: &Range<u64>, track_id: u32) -> Result<Self> {
         let position = Arc::new(AtomicU64::new(range.start));
-        // If it can seek, the Ogg demuxer looks for an index at the end, which a cut-off file has lost.
-        let is_seekable = matches!(demuxer, Demuxer::FragmentedMp4);
-        let source = RangeSource { bytes, range: range.clone(), position: position.clone(), is_seekable };
+        let source = RangeSource { bytes, range: range.clone(), position: position.clone() };
         let stream = MediaSourceStream::new(Box::new(source), Default::default());
-        let options = FormatOptions::default();
-        let open = || -> CodecResult<Box<dyn FormatReader>> {
-            Ok(match demuxer {
-                Demuxer::Ogg => Box::new(OggReader::try_new(stream, options)?),
-                Demuxer::FragmentedMp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
-            })
-        };
-        let reader = catch_panic(open).map_err(|error| match (demuxer, open_error(error)) {
-            // Its boxes were valid enough for the index, so the fault is the demuxer's.
-            (Demuxer::FragmentedMp4, DecodeError::Damaged(cause) | DecodeError::Unsupported(cause)) => {
+        let reader = catch_panic(|| IsoMp4Reader::try_new(stream, FormatOptions::default()));
+        let reader = reader.map_err(|error| match open_error(error) {
+            // The index could read its boxes, so the fault is the demuxer's.
+            DecodeError::Damaged(cause) | DecodeError::Unsupported(cause) => {
                 DecodeError::Unsupported(format!("this kind of fragmented MP4 ({cause})"))
             }
-            (_, other) => other,
+            other => other,
         })?;
-        let mut demuxed = Self { reader, track_id, position, upcoming: None, has_stopped_early: false };
-        demuxed.upcoming = demuxed.fetch()?;
-        Ok(demuxed)
+        Ok(Self { reader: Box::new(reader), track_id, position, has_stopped_early: false })
     }
 
     fn next(&mut self) -> io::Result<Option<Packet>> {
-        let Some(mut packet) = self.upcoming.take() else { return Ok(None) };
-        self.upcoming = self.fetch()?;
-        // Padding is only at the end. Elsewhere a trim comes from an inaccurate time stamp.
-        if self.upcoming.is_some() {
-            packet.trim_end = Duration::ZERO;
-        }
-        Ok(Some(packet))
-    }
-
-    fn fetch(&mut self) -> io::Result<Option<Packet>> {
         loop {
             match catch_panic(|| self.reader.next_packet()) {
                 Ok(Some(packet)) if packet.track_id != self.track_id => {}
@@ -177,7 +162,6 @@ struct RangeSource {
     range: Range<u64>,
     /// In the whole file.
     position: Arc<AtomicU64>,
-    is_seekable: bool,
 }
 
 impl Read for RangeSource {
@@ -205,10 +189,10 @@ impl Seek for RangeSource {
 
 impl MediaSource for RangeSource {
     fn is_seekable(&self) -> bool {
-        self.is_seekable
+        true
     }
 
     fn byte_len(&self) -> Option<u64> {
-        self.is_seekable.then_some(self.range.end - self.range.start)
+        Some(self.range.end - self.range.start)
     }
 }

@@ -23,7 +23,7 @@ impl<'a> PartDecoder<'a> {
     pub fn new(bytes: Bytes, part: &'a Part) -> Result<Self> {
         let packets = PacketReader::new(bytes, part)?;
         Ok(Self {
-            decoder: PacketDecoder::new(&part.format, packets.codec_setup())?,
+            decoder: PacketDecoder::new(&part.format, packets.vorbis_headers())?,
             packets,
             damaged_packets: 0,
             trimmed_s: 0.0,
@@ -54,7 +54,7 @@ impl<'a> PartDecoder<'a> {
     }
 
     fn trim(&mut self, audio: &mut Audio) {
-        let frames = audio.frames() as u64;
+        let frames = self.packets.unpadded_frames(audio.frames() as u64);
         let priming_frames = frames.min(self.priming_frames_left);
         let kept_frames = (frames - priming_frames).min(self.audio_frames_left);
         self.priming_frames_left -= priming_frames;

@@ -43,8 +43,7 @@ enum Backend {
 }
 
 impl PacketDecoder {
-    /// `demuxed_setup` is what a demuxer found for the codec, and only Vorbis needs it.
-    pub fn new(format: &Format, demuxed_setup: Option<&[u8]>) -> Result<Self> {
+    pub fn new(format: &Format, vorbis_headers: Option<&[u8]>) -> Result<Self> {
         let mut parameters = parameters(format);
         let backend = match &format.codec {
             Codec::Pcm(pcm) => Backend::Pcm(*pcm),
@@ -62,7 +61,7 @@ impl PacketDecoder {
             Codec::Alac { cookie } => Backend::symphonia(parameters, ids::CODEC_ID_ALAC, cookie)?,
             Codec::Mpeg => Backend::symphonia(parameters, ids::CODEC_ID_MP3, &[])?,
             Codec::Aac { config } => Backend::symphonia(parameters, ids::CODEC_ID_AAC, config)?,
-            Codec::Vorbis => Backend::symphonia(parameters, ids::CODEC_ID_VORBIS, demuxed_setup.unwrap_or_default())?,
+            Codec::Vorbis => Backend::symphonia(parameters, ids::CODEC_ID_VORBIS, vorbis_headers.unwrap_or_default())?,
             Codec::Unsupported(name) => return Err(DecodeError::Unsupported(name.clone())),
         };
         Ok(Self { format: format.clone(), backend, sbr_detector: SbrDetector::default(), mpeg_stream: None })

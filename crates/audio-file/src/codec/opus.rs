@@ -47,7 +47,6 @@ impl OpusDecoder {
             return Err("an empty packet");
         }
         let frames = self.decoder.decode(&packet.data, MAX_PACKET_FRAMES, &mut self.interleaved)?;
-        let frames = frames.saturating_sub(packet.trim_end.get() as usize);
         let decoded = self.interleaved[..frames * self.channels].chunks_exact(self.channels);
         audio.fill(decoded, self.channels, |frame, channel| self.gain * frame[channel]);
         Ok(())

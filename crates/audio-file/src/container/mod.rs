@@ -13,11 +13,11 @@
 //! | MP4 | Misreads big-endian PCM above 16 bits. Refuses ALAC and 5.1 PCM in MOV. Ignores edit lists | `mp4` |
 //! | Fragmented MP4 | Finds the packets, but describes the track as for MP4 | Symphonia |
 //! | Matroska | Skips damage silently. Ignores header stripping. Lacks 8-bit PCM and G.711 | `matroska` |
-//! | Ogg | Skips damage silently. Shows a link's format only on reaching it | Symphonia |
+//! | Ogg | Skips damage silently. Shows a link's format only on reaching it | `ogg` |
 //! | FLAC | Loses the frame before a tag, and all frames after a change of format. Skips damage silently | `flac` |
 //! | MP3, ADTS | Ends an MP3 at an estimated length. Skips damage silently. Misses a change of format | `mpeg` |
 //!
-//! None of its readers tells where its stream ends, which is needed to read files that were joined.
+//! None of them goes on to a file of another kind that was joined to its own.
 //! Its chunk, box, element, page and frame parsers are private, so a reader cannot be used in part.
 
 mod aiff;
@@ -33,7 +33,7 @@ pub mod matroska;
 mod mp4;
 mod mpeg;
 pub mod mpeg_frame;
-mod ogg;
+pub mod ogg;
 pub mod part;
 mod search;
 mod signature;

@@ -38,9 +38,9 @@ impl Index {
     pub fn lies_within(&self, file_bytes: u64) -> bool {
         let fits = |range: &Range<u64>| range.start <= range.end && range.end <= file_bytes;
         self.parts.iter().all(|part| match &part.packets {
-            Packets::Listed(ranges) => ranges.iter().all(fits),
+            Packets::Listed(ranges) | Packets::Ogg { runs: ranges, .. } => ranges.iter().all(fits),
             Packets::Matroska(blocks) => blocks.start <= file_bytes,
-            Packets::Demuxed { range, .. } => fits(range),
+            Packets::FragmentedMp4 { range, .. } => fits(range),
         })
     }
 }
@@ -71,10 +71,14 @@ impl Part {
 pub enum Packets {
     /// Each range of the file is a packet or, if the codec has blocks of one size, a run of them.
     Listed(Vec<Range<u64>>),
+    /// One stream among runs of consecutive valid pages.
+    Ogg {
+        serial: u32,
+        runs: Vec<Range<u64>>,
+    },
     Matroska(Box<MatroskaBlocks>),
-    /// One of Symphonia's demuxers finds them in a range of the file.
-    Demuxed {
-        demuxer: Demuxer,
+    /// Symphonia's demuxer finds them in a range of the file.
+    FragmentedMp4 {
         range: Range<u64>,
         track_id: u32,
     },
@@ -85,12 +89,6 @@ impl Packets {
     pub fn run(range: Range<u64>) -> Self {
         Self::Listed(Vec::from([range]))
     }
-}
-
-#[derive(Debug)]
-pub enum Demuxer {
-    Ogg,
-    FragmentedMp4,
 }
 
 /// Where a Matroska track's blocks are, and what is needed to read them.

@@ -174,6 +174,49 @@ fn each_link_of_a_chained_ogg_lines_up_with_its_source() {
 }
 
 #[test]
+fn an_ogg_packet_may_span_pages_and_is_lost_with_any_of_them() {
+    let frames = tones(4 * 256);
+    // Each packet has five segments, and each page three.
+    let packets: Vec<_> = frames.chunks(256).map(|block| flac_frame(block, 2, RATE_HZ)).collect();
+    let segments: Vec<_> = packets.iter().flat_map(|packet| packet.chunks(255)).collect();
+    let mut pages = vec![ogg_page(&join![b"\x7fFLAC\x01\0\0\0fLaC", flac_info(0)], 2, 0, 0)];
+    for (number, page) in segments.chunks(3).enumerate() {
+        let flags = u8::from(3 * number % 5 != 0) | if number == 6 { 4 } else { 0 };
+        pages.push(ogg_page_of_segments(page, flags, 3 * (number + 1) / 5 * 256, pages.len()));
+    }
+    assert_reads(&pages.concat(), &frames, "whole");
+    pages.remove(3);
+    let decoded = decode(&pages.concat());
+    assert!(decoded.frames == [&frames[..256], &frames[512..]].concat());
+    assert_says(&decoded, "damaged in one place");
+}
+
+#[test]
+fn a_damaged_first_audio_page_is_reported_among_another_streams_pages() {
+    let mut pages = ogg_opus_pages(&tones(9000));
+    let mut foreign = pages[2].clone();
+    foreign[14] += 1;
+    foreign[22..26].fill(0);
+    let crc = little(checksum(&foreign, 0x04c1_1db7, 32), 4);
+    foreign[22..26].copy_from_slice(&crc);
+    pages.insert(3, foreign);
+    assert_eq!(whole_frames(&pages.concat()), 9000);
+    pages[2][40] ^= 1;
+    assert_says(&decode(&pages.concat()), "damaged in one place");
+}
+
+#[test]
+fn the_last_granule_position_trims_an_ogg_wherever_the_stream_starts() {
+    let packets = opus_packets(&tones(2000));
+    let packets: Vec<_> = packets.iter().map(Vec::as_slice).collect();
+    let headers = ogg_opus_pages(&tones(2000))[..2].concat();
+    let end = 2000 + OPUS_PRE_SKIP_FRAMES;
+    assert_eq!(whole_frames(&join![headers, ogg_page_of_segments(&packets, 4, end, 2)]), 2000);
+    let first = ogg_page(packets[0], 0, 90_000 + OPUS_PACKET_FRAMES, 2);
+    assert_eq!(whole_frames(&join![headers, first, ogg_page_of_segments(&packets[1..], 4, 90_000 + end, 3)]), 2000);
+}
+
+#[test]
 fn damage_costs_only_the_packets_that_it_touches() {
     let mut ogg = ogg_opus_pages(&tones(20_000));
     ogg.remove(9);

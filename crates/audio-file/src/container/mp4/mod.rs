@@ -12,7 +12,7 @@ use std::ops::Range;
 use self::boxes::{FullBox, Header, MAX_HEADER_BYTES};
 use self::trim::Timing;
 use super::bytes::{Bytes, is_printable};
-use super::part::{Demuxer, Format, Index, Packets, Part};
+use super::part::{Format, Index, Packets, Part};
 use super::track_choice::choose_track;
 use crate::error::{DecodeError, Result, damaged};
 
@@ -49,7 +49,7 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let mut end = top_level.end;
     let mut parts = if top_level.is_fragmented {
         index.is_cut_off = top_level.ends_within_a_box;
-        let packets = Packets::Demuxed { demuxer: Demuxer::FragmentedMp4, range: start..end, track_id: track.id };
+        let packets = Packets::FragmentedMp4 { range: start..end, track_id: track.id };
         vec![Part::new(track.formats[0].clone(), packets)]
     } else {
         let list = samples::list(boxes::require(track.body, "mdia/minf/stbl")?, &track.formats, start..file_end)?;

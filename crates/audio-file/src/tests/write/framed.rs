@@ -120,8 +120,14 @@ pub fn opus_packets(frames: &[[f32; 2]]) -> Vec<Vec<u8>> {
 
 /// A page with one packet of under 255 bytes. Flag 2 marks the first page, and 4 the last.
 pub fn ogg_page(packet: &[u8], flags: u8, granule: usize, sequence: usize) -> Vec<u8> {
+    ogg_page_of_segments(&[packet], flags, granule, sequence)
+}
+
+/// A segment of 255 bytes does not end its packet. Flag 1 marks a page that continues a packet.
+pub fn ogg_page_of_segments(segments: &[&[u8]], flags: u8, granule: usize, sequence: usize) -> Vec<u8> {
     let start = join![b"OggS\0", [flags], little(granule as u64, 8), little(7, 4), little(sequence as u64, 4)];
-    let rest = join![[1, packet.len() as u8], packet];
+    let lacing_values: Vec<u8> = segments.iter().map(|segment| segment.len() as u8).collect();
+    let rest = join![[segments.len() as u8], lacing_values, segments.concat()];
     join![start, little(checksum(&join![start, [0; 4], rest], 0x04c1_1db7, 32), 4), rest]
 }
 

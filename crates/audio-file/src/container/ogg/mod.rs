@@ -1,34 +1,23 @@
 //! One link of an Ogg file (RFC 3533): its audio's format, its end, and whether pages are missing.
 //!
-//! A chained file is several links joined. Symphonia's demuxer is given one at a time.
+//! A chained file is several links joined. Symphonia's demuxer skips damaged pages silently, and
+//! shows a link's format only on reaching it. Finding both means checking every page, so the
+//! packets are taken from those pages.
+
+pub mod packets;
+mod page;
 
 use std::io;
 use std::ops::Range;
 
-use symphonia::core::checksum::Crc32;
-use symphonia::core::io::Monitor;
-
+use self::page::Page;
 use super::bytes::{ByteOrder, Bytes, Fields};
 use super::codec_config::{self, FlacStreamInfo};
-use super::part::{Codec, Demuxer, Format, Index, Packets, Part};
+use super::part::{Format, Index, Packets, Part};
 use super::search;
 use super::signature::Kind;
 use super::track_choice::choose_track;
 use crate::error::{Result, damaged};
-
-const HEADER_BYTES: usize = 27;
-const CHECKSUM: Range<usize> = 22..26;
-
-struct Page {
-    start: u64,
-    is_first: bool,
-    is_last: bool,
-    /// Header pages have a granule position of zero, or none.
-    has_audio: bool,
-    serial: u32,
-    sequence: u64,
-    body: Range<u64>,
-}
 
 struct OggStream {
     serial: u32,
@@ -37,11 +26,13 @@ struct OggStream {
 
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let mut tracks = Vec::new();
+    let mut runs = Vec::new();
     let mut at = start;
-    while let Some(page) = page_at(bytes, at)?.filter(|page| page.is_first) {
+    while let Some(page) = Page::valid_at(bytes, at)?.filter(|page| page.is_first) {
         if let Some(format) = identify(bytes.head_of(&page.body, u64::MAX)?)? {
             tracks.push(OggStream { serial: page.serial, format });
         }
+        add_page(&mut runs, &page);
         at = page.body.end;
     }
     if at == start {
@@ -50,7 +41,8 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let track = choose_track(tracks, |track| &track.format, |_| true, index)?;
 
     let mut has_ended = false;
-    let mut next_sequence = None;
+    let mut has_audio = false;
+    let mut next_sequence = 1;
     let mut has_next_link = false;
     // After the last page a search would run through whatever file was joined to this one.
     while (!has_ended || bytes.get(at, 4)? == b"OggS")
@@ -61,26 +53,34 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
             break;
         }
         if page.serial == track.serial {
-            // A capture of a broadcast jumps from the headers to wherever the broadcast was.
-            let was_skipped_to = page.start > at;
-            let is_after_a_gap = next_sequence.map_or(was_skipped_to, |sequence| page.sequence != sequence);
+            let is_out_of_sequence = page.sequence != next_sequence;
+            // A capture of a broadcast jumps from the headers to wherever the broadcast was. So
+            // before the audio, a jump is damage only if bytes were skipped too.
+            let is_after_a_gap =
+                if has_audio { is_out_of_sequence } else { page.start > at || is_out_of_sequence && runs.len() > 1 };
             index.gaps += usize::from(is_after_a_gap);
-            if page.has_audio || next_sequence.is_some() {
-                next_sequence = Some(page.sequence + 1);
-            }
+            has_audio |= !matches!(page.granule_position, 0 | -1);
+            next_sequence = page.sequence + 1;
             has_ended = page.is_last;
         }
+        add_page(&mut runs, &page);
         at = page.body.end;
     }
-    let packets = Packets::Demuxed { demuxer: Demuxer::Ogg, range: start..at, track_id: track.serial };
-    index.parts.push(Part::new(track.format, packets));
+    index.parts.push(Part::new(track.format, Packets::Ogg { serial: track.serial, runs }));
     // Broadcasts often start a link without ending the one before.
     index.is_cut_off = !has_ended && !has_next_link;
-    if bytes.get(at, 4)? == b"OggS" && page_at(bytes, at)?.is_none() {
+    if bytes.get(at, 4)? == b"OggS" && Page::valid_at(bytes, at)?.is_none() {
         index.is_cut_off = true;
         return Ok(search::next_container(bytes, at + 1)?.at);
     }
     Ok(at)
+}
+
+fn add_page(runs: &mut Vec<Range<u64>>, page: &Page) {
+    match runs.last_mut() {
+        Some(run) if run.end == page.start => run.end = page.body.end,
+        _ => runs.push(page.start..page.body.end),
+    }
 }
 
 /// The first valid page from `at` on, unless another kind of container comes before it.
@@ -90,36 +90,11 @@ fn next_page(bytes: &mut Bytes, mut at: u64) -> io::Result<Option<Page>> {
         if found.kind != Some(Kind::Ogg) {
             return Ok(None);
         }
-        if let Some(page) = page_at(bytes, found.at)? {
+        if let Some(page) = Page::valid_at(bytes, found.at)? {
             return Ok(Some(page));
         }
         at = found.at + 1;
     }
-}
-
-/// The page at `at`, if it is whole and its checksum is right.
-fn page_at(bytes: &mut Bytes, at: u64) -> io::Result<Option<Page>> {
-    let head = bytes.get(at, HEADER_BYTES as u64 + 255)?;
-    let Some(&segments) = head.get(HEADER_BYTES - 1).filter(|_| head.starts_with(b"OggS")) else { return Ok(None) };
-    let body_start = HEADER_BYTES + usize::from(segments);
-    let Some(lengths) = head.get(HEADER_BYTES..body_start) else { return Ok(None) };
-    let page_bytes = body_start as u64 + lengths.iter().map(|&length| u64::from(length)).sum::<u64>();
-    let page = bytes.get(at, page_bytes)?;
-    let number = |field: Range<usize>| ByteOrder::Little.number(&page[field]);
-    let mut checksum = Crc32::new(0);
-    for piece in [&page[..CHECKSUM.start], &[0; 4], &page[CHECKSUM.end..]] {
-        checksum.process_buf_bytes(piece);
-    }
-    let is_valid = page.len() as u64 == page_bytes && u64::from(checksum.crc()) == number(CHECKSUM);
-    Ok(is_valid.then(|| Page {
-        start: at,
-        is_first: page[5] & 2 != 0,
-        is_last: page[5] & 4 != 0,
-        has_audio: !matches!(number(6..14), 0 | u64::MAX),
-        serial: number(14..18) as u32,
-        sequence: number(18..22),
-        body: at + body_start as u64..at + page_bytes,
-    }))
 }
 
 /// The format that a stream's first packet announces, or `None` if it is not audio.
@@ -129,14 +104,7 @@ fn identify(packet: &[u8]) -> Result<Option<Format>> {
         let channels = fields.skip(4)?.number(1)?;
         codec_config::vorbis(fields.number(4)?, channels)?
     } else if let Some(header) = packet.strip_prefix(b"OpusHead") {
-        let format = codec_config::opus(header, ByteOrder::Little)?;
-        match &format.codec {
-            // The demuxer passes over such streams.
-            Codec::Opus(opus) if opus.mapping_family > 1 => {
-                Format::unsupported("Ogg Opus with ambisonic or unnamed channels")
-            }
-            _ => format,
-        }
+        codec_config::opus(header, ByteOrder::Little)?
     } else if let Some(header) = packet.strip_prefix(b"\x7fFLAC") {
         FlacStreamInfo::read(Fields::big_endian(header).skip(8)?.rest)?.format()?
     } else if packet.starts_with(b"Speex   ") {
