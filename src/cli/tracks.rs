@@ -4,8 +4,8 @@ use std::path::Path;
 
 use panogram_analysis::layout::track::{Label, Linked};
 use panogram_analysis::tracks::fitter::TrackFitter;
-use panogram_audio_file::rate::RateConverter;
 use panogram_audio_file::remark::Remark;
+use panogram_dsp::resampling::Resampler;
 
 use super::console::remark;
 use super::failure::Failure;
@@ -64,7 +64,7 @@ impl Folder {
             let to_hz = mix.sample_rate_hz as u32;
             supplies.push(Supply {
                 frames: files.frames(None)?,
-                converter: (from_hz != to_hz).then(|| RateConverter::new(from_hz, to_hz)),
+                converter: (from_hz != to_hz).then(|| Resampler::for_files(from_hz, to_hz)),
                 ready: Vec::new(),
                 unwanted: (mix.start_s() * mix.sample_rate_hz).round() as usize,
                 has_ended: false,
@@ -97,7 +97,7 @@ impl Reader<'_> {
 
 struct Supply<'a> {
     frames: Frames<'a>,
-    converter: Option<RateConverter>,
+    converter: Option<Resampler>,
     ready: Vec<[f32; 2]>,
     /// The frames before the excerpt that have yet to be dropped.
     unwanted: usize,

@@ -1,11 +1,12 @@
 //! Decodes a file's parts, one after another, into stereo frames at one sample rate.
 
+use panogram_dsp::resampling::Resampler;
+
 use super::codec::Audio;
 use super::container::part::Part;
 use super::error::{DecodeError, Result, damaged};
 use super::input::Input;
 use super::part_decoder::PartDecoder;
-use super::rate::RateConverter;
 use super::remark::Remark;
 use super::tally::Tally;
 
@@ -15,7 +16,7 @@ pub struct Decoder<'a> {
     pair: [usize; 2],
     parts: std::slice::Iter<'a, Part>,
     part: Option<PartDecoder<'a>>,
-    converter: Option<RateConverter>,
+    converter: Option<Resampler>,
     audio: Audio,
     /// The pair's frames at the packet's rate.
     picked: Vec<[f32; 2]>,
@@ -131,13 +132,13 @@ impl<'a> Decoder<'a> {
     fn convert_rate(&mut self) {
         let from_hz = self.audio.sample_rate_hz;
         let to_hz = self.tally.sample_rate_hz;
-        if self.converter.as_ref().is_some_and(|converter| converter.from_hz != from_hz) {
+        if self.converter.as_ref().is_some_and(|converter| converter.input_rate_hz() != from_hz as usize) {
             self.finish_converting();
         }
         if from_hz == to_hz {
             self.frames.extend_from_slice(&self.picked);
         } else {
-            let converter = self.converter.get_or_insert_with(|| RateConverter::new(from_hz, to_hz));
+            let converter = self.converter.get_or_insert_with(|| Resampler::for_files(from_hz, to_hz));
             converter.push(&self.picked, &mut self.frames);
         }
     }

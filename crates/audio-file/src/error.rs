@@ -26,8 +26,8 @@ pub enum DecodeError {
     NoAudio,
     #[error("its sample rate is {rate_hz} Hz, and only {lowest_hz} to {highest_hz} Hz can be analysed")]
     SampleRate { rate_hz: u32, lowest_hz: f64, highest_hz: f64 },
-    #[error("it has {count} channels, and at most {most} channels can be read")]
-    ChannelLimit { count: u64, most: u64 },
+    #[error("it has {count} channels, and at most {limit} channels can be read")]
+    ChannelLimit { count: u64, limit: u64 },
     #[error("it has {0} channels: choose a pair with --channels A,B, such as --channels 1,2")]
     NoChannelsChosen(usize),
     #[error("it has {0} channels, but must be mono or stereo")]

@@ -12,7 +12,6 @@ pub mod error;
 pub mod input;
 mod packets;
 mod part_decoder;
-pub mod rate;
 pub mod remark;
 pub mod staged;
 mod tally;

@@ -10,7 +10,7 @@ use hound::{WavSpec, WavWriter};
 use super::staged::Staged;
 
 /// A WAV's lengths are 32-bit, and a float stereo frame has 8 bytes.
-const MOST_FRAMES: u64 = (u32::MAX as u64 - 100) / 8;
+const MAX_FRAMES: u64 = (u32::MAX as u64 - 100) / 8;
 
 /// A stereo WAV on its way to disk.
 pub struct StereoWav {
@@ -39,7 +39,7 @@ impl StereoWav {
 
     pub fn write(&mut self, frames: &[[f32; 2]]) -> io::Result<()> {
         self.frames += frames.len() as u64;
-        if self.frames > MOST_FRAMES {
+        if self.frames > MAX_FRAMES {
             return Err(io::Error::other("a WAV file cannot exceed 4 GB: use --start and --end"));
         }
         let write = |&sample: &f32| match self.format {

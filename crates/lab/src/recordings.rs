@@ -5,7 +5,7 @@ use std::path::Path;
 
 use panogram_audio_file::decode::Decoder;
 use panogram_audio_file::input::Input;
-use panogram_dsp::resampling::Intake;
+use panogram_dsp::resampling::Resampler;
 
 /// A whole file's first channel at the analysis rate.
 pub fn read_mono(path: &Path) -> Result<Vec<f32>, Box<dyn Error>> {
@@ -20,10 +20,10 @@ pub fn read_stereo(path: &Path) -> Result<Vec<[f32; 2]>, Box<dyn Error>> {
 fn read_channels(path: &Path, channels: Option<[usize; 2]>) -> Result<Vec<[f32; 2]>, Box<dyn Error>> {
     let input = Input::open(path)?;
     let mut decoder = Decoder::new(&input, channels)?;
-    let mut intake = Intake::new(input.sample_rate_hz() as usize);
+    let mut resampler = Resampler::to_analysis_rate(input.sample_rate_hz() as usize);
     let mut frames = Vec::new();
     while let Some(packet) = decoder.next_frames()? {
-        intake.push(packet, &mut frames);
+        resampler.push(packet, &mut frames);
     }
     Ok(frames)
 }

@@ -3,7 +3,7 @@
 pub mod detail;
 
 use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
-use panogram_dsp::resampling::{Intake, SAMPLE_RATES_HZ};
+use panogram_dsp::resampling::{Resampler, SAMPLE_RATES_HZ};
 use panogram_dsp::spectrum::Spectrum;
 
 use crate::input::error::Error;
@@ -30,7 +30,7 @@ pub struct Engine {
     pub locator: Box<dyn Locator>,
     pub covariances: Covariances,
     pub panogram: Panogram,
-    intake: Intake,
+    resampler: Resampler,
     waiting: Vec<[f32; 2]>,
     consumed: usize,
     spectrum: Spectrum,
@@ -50,7 +50,7 @@ impl Engine {
             locator: locator_for(settings.method, 0),
             covariances: Covariances::new(spectrum.bin_count(), spectrum.bin_hz()),
             panogram: Panogram::new(spectrum.bin_count(), spectrum.bin_hz()),
-            intake: Intake::new(sample_rate_hz.round() as usize),
+            resampler: Resampler::to_analysis_rate(sample_rate_hz.round() as usize),
             waiting: Vec::new(),
             consumed: 0,
             spectrum,
@@ -90,7 +90,7 @@ impl Engine {
     /// Queues audio for [`step`](Self::step).
     pub fn feed(&mut self, frames: &[[f32; 2]]) {
         self.waiting.drain(..std::mem::take(&mut self.consumed));
-        self.intake.push(frames, &mut self.waiting);
+        self.resampler.push(frames, &mut self.waiting);
     }
 
     /// Takes in the next 32 ms, if that much is queued, and passes its column to `on_column`.
@@ -131,7 +131,7 @@ impl Engine {
 
     /// Notes that `seconds` of audio are missing. Nothing is measured across the gap.
     pub fn skip(&mut self, seconds: f64) {
-        let unused = self.waiting.len() - self.consumed + self.intake.restart();
+        let unused = self.waiting.len() - self.consumed + self.resampler.restart();
         self.waiting.truncate(self.consumed);
         self.gaps.add(self.audio.end(), seconds + history::seconds(unused as u64));
         self.audio.splice();

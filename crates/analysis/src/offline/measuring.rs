@@ -1,7 +1,7 @@
 //! The half of an offline analysis that needs only the audio: meters, resampling and measurement.
 
 use panogram_dsp::history::AudioHistory;
-use panogram_dsp::resampling::Intake;
+use panogram_dsp::resampling::Resampler;
 
 use crate::analyzer::FEED_FRAMES;
 use crate::engine::STEP_SAMPLES;
@@ -24,7 +24,7 @@ pub struct MeasuringHalf {
     settings: Settings,
     sample_rate_hz: f64,
     frames_pushed: u64,
-    intake: Intake,
+    resampler: Resampler,
     waiting: Vec<[f32; 2]>,
     audio: AudioHistory,
     measurer: Option<Measurer>,
@@ -39,7 +39,7 @@ impl MeasuringHalf {
             settings,
             sample_rate_hz,
             frames_pushed: 0,
-            intake: Intake::new(sample_rate_hz.round() as usize),
+            resampler: Resampler::to_analysis_rate(sample_rate_hz.round() as usize),
             waiting: Vec::new(),
             audio: AudioHistory::new(UPDATE_SAMPLES as usize),
             measurer: (settings.method == Method::Default).then(|| Measurer::new(0, 0)),
@@ -51,7 +51,7 @@ impl MeasuringHalf {
         for frames in frames.chunks(FEED_FRAMES) {
             self.meters.feed(frames);
             while self.meters.step(&mut |observation| self.faults.take(observation)) {}
-            self.intake.push(frames, &mut self.waiting);
+            self.resampler.push(frames, &mut self.waiting);
             while self.waiting.len() >= UPDATE_SAMPLES as usize {
                 let frames: Vec<[f32; 2]> = self.waiting.drain(..UPDATE_SAMPLES as usize).collect();
                 self.audio.extend(&frames);

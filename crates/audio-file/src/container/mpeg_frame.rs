@@ -6,9 +6,8 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::{ByteOrder, Bytes, Fields};
-use super::codec_config;
 use super::part::{Codec, Format};
-use super::signature;
+use super::{codec_config, signature};
 use crate::error::Result;
 
 /// The longer of the two headers, which is ADTS's.

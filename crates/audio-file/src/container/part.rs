@@ -121,7 +121,7 @@ impl Format {
             return Err(damaged("it has no channels"));
         }
         if channels > MAX_CHANNELS {
-            return Err(DecodeError::ChannelLimit { count: channels, most: MAX_CHANNELS });
+            return Err(DecodeError::ChannelLimit { count: channels, limit: MAX_CHANNELS });
         }
         if sample_rate_hz == 0 {
             return Err(damaged("its sample rate is 0 Hz"));
