@@ -14,9 +14,13 @@ use panogram_report::{Report, readout};
 use super::console::{print, remark};
 use super::failure::Failure;
 use super::in_order::in_order;
-use super::inputs::{self, Origin};
+use super::inputs::{
+    Origin, {self},
+};
 use super::options::{Analysis, Excerpt, Units, within};
-use super::reading::{self, BARS, Recording};
+use super::reading::{
+    BARS, Recording, {self},
+};
 use super::tracks::Folder;
 
 #[derive(Args)]

@@ -1,6 +1,8 @@
 //! Results go to standard output, and all else to standard error.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::failure::Failure;
 

@@ -1,7 +1,9 @@
 //! `panogram analyze --png`.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{
+    Read, Write, {self},
+};
 use std::path::Path;
 
 use panogram_analysis::layout::track::Linked;

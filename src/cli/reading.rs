@@ -6,7 +6,9 @@ use std::sync::{LazyLock, mpsc};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
-use panogram_report::reference::{self, Reference};
+use panogram_report::reference::{
+    Reference, {self},
+};
 
 use super::console::remark;
 use super::failure::Failure;

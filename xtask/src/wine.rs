@@ -6,7 +6,9 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::bundle::{Built, CLAP};
-use crate::cross::{self, WINDOWS};
+use crate::cross::{
+    WINDOWS, {self},
+};
 use crate::{need, on_a_display, run};
 
 /// The CLAP's tests run on the bundle, with the editor too. The others link the plugin in.

@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use crate::fft::{self, Complex32, InverseRealFft};
+use crate::fft::{
+    Complex32, InverseRealFft, {self},
+};
 
 /// The phase transform (PHAT): every bin has the same weight, however loud it is.
 #[inline(always)]

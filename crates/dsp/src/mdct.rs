@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::fft::{self, Complex32, Complex64, ComplexFft};
+use crate::fft::{
+    Complex32, Complex64, ComplexFft, {self},
+};
 
 /// Maps frames of `2 * hop` samples to `hop` coefficients. Overlap-adding the inverses of
 /// half-overlapping frames gives the signal back.

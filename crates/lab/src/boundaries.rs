@@ -7,7 +7,9 @@ use rayon::prelude::*;
 
 use crate::Options;
 use crate::material::{RATE_HZ, analyze_whole, settings};
-use crate::plot::{self, Chart, Series};
+use crate::plot::{
+    Chart, Series, {self},
+};
 
 /// Half of the papers' block.
 const TOLERANCE_S: f32 = 0.075;

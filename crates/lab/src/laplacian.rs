@@ -5,7 +5,9 @@ use panogram_dsp::mixture::laplacian::{Laplacian, draw, fit_mixture};
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::plot::{self, Chart, Series};
+use crate::plot::{
+    Chart, Series, {self},
+};
 
 const RUNS: u64 = 50;
 const SAMPLES: f32 = 3000.0;

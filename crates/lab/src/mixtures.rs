@@ -10,7 +10,9 @@ use rayon::prelude::*;
 
 use crate::Options;
 use crate::material::{Material, errors, settings};
-use crate::plot::{self, Chart, Series};
+use crate::plot::{
+    Chart, Series, {self},
+};
 
 pub fn ranking(material: &Material, options: &Options) -> Result<()> {
     const DEEPEST: usize = 8;

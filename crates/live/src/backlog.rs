@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use crate::playhead::Playhead;
 use crate::tap::{Block, Transport};
 
 /// What is kept while nobody is watching.
@@ -15,8 +16,6 @@ const TAIL_S: f64 = 3.0;
 const QUIET: f32 = 1e-3;
 /// The picture holds again once that input has been quiet for this long.
 const QUIET_S: f64 = 1.0;
-/// A position this far from the expected one is a seek. Hosts round.
-const SEEK_S: f64 = 0.02;
 /// Small blocks are joined up to this length, so that their overhead stays small.
 const JOINED_S: f64 = 0.02;
 
@@ -38,8 +37,7 @@ impl Stretch {
 pub struct Backlog {
     stretches: VecDeque<Stretch>,
     seconds: f64,
-    reported_position_s: Option<f64>,
-    expected_position_s: Option<f64>,
+    playhead: Playhead,
     /// The gap that the next stretch pushed will follow.
     pending_gap_s: Option<f64>,
     stopped_s: f64,
@@ -53,8 +51,7 @@ impl Backlog {
         Self {
             stretches: VecDeque::new(),
             seconds: 0.0,
-            reported_position_s: None,
-            expected_position_s: None,
+            playhead: Playhead::default(),
             pending_gap_s: None,
             stopped_s: f64::INFINITY,
             quiet_s: f64::INFINITY,
@@ -82,17 +79,12 @@ impl Backlog {
         }
         self.dropped_frames += dropped_before;
         self.is_holding = !transport.is_playing && (self.stopped_s < TAIL_S || self.quiet_s > QUIET_S);
-        // A host that splits its blocks may give every part the position of the first.
-        let reported_s = transport.rolling_position_s();
-        if std::mem::replace(&mut self.reported_position_s, reported_s) == reported_s && reported_s.is_some() {
-            stretch.transport.position_s = self.expected_position_s;
+        let step =
+            self.playhead.advance(transport.rolling_position_s(), transport.sample_rate_hz, stretch.frames.len());
+        if let Some(position) = step.position {
+            stretch.transport.position_s = Some(position as f64 / f64::from(transport.sample_rate_hz));
         }
-        let position_s = stretch.transport.rolling_position_s();
-        let expected_s =
-            std::mem::replace(&mut self.expected_position_s, position_s.map(|position_s| position_s + seconds));
-        let has_jumped =
-            position_s.zip(expected_s).is_some_and(|(position_s, expected_s)| (position_s - expected_s).abs() > SEEK_S);
-        if self.is_holding || has_jumped || dropped_before > 0 {
+        if self.is_holding || step.is_seek || dropped_before > 0 {
             let lost_s =
                 if self.is_holding { 0.0 } else { dropped_before as f64 / f64::from(transport.sample_rate_hz) };
             *self.pending_gap_s.get_or_insert(0.0) += lost_s;

@@ -18,6 +18,7 @@ mod linker;
 mod listener;
 mod monitor;
 pub mod palette;
+mod playhead;
 pub mod record;
 mod request;
 mod shared;

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use panogram_analysis::layout::track::{Linked, LinkedTrack};
 use panogram_analysis::tracks::fitter::TrackFitter;
 
-use crate::link::{Membership, Playhead, Receiver};
+use crate::link::{Membership, Receiver};
+use crate::playhead::Playhead;
 use crate::tap::Block;
 
 /// The mix waits this long, for a track that the host processes after the master.

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::readout::{self, Readout};
+use crate::readout::{
+    Readout, {self},
+};
 use crate::reference::Place;
 use crate::reference::changes::Changes;
 

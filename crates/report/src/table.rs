@@ -7,7 +7,9 @@ use panogram_analysis::layout::Signal;
 
 use crate::document::Report;
 use crate::findings::{Finding, findings};
-use crate::readout::{self, Readout};
+use crate::readout::{
+    Readout, {self},
+};
 use crate::{changes, tracks};
 
 impl Report<'_> {

@@ -1,6 +1,8 @@
 //! The settings that the window of its own keeps from one run to the next.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 

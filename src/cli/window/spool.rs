@@ -1,7 +1,9 @@
 //! A song as the player reads it.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{
+    Read, Seek, SeekFrom, Write, {self},
+};
 use std::sync::Arc;
 
 use panogram_analysis::layout::track::Label;

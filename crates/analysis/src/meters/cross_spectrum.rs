@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::{LANES, Simd, vectorized};
-use panogram_dsp::stft::{self, StereoBins, Stft};
+use panogram_dsp::stft::{
+    StereoBins, Stft, {self},
+};
 
 use super::powers::Powers;
 

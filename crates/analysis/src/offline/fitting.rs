@@ -4,7 +4,9 @@
 
 use std::ops::Range;
 
-use panogram_dsp::history::{self, RATE_HZ};
+use panogram_dsp::history::{
+    RATE_HZ, {self},
+};
 use panogram_dsp::spans::Joining;
 
 use super::measuring::Batch;

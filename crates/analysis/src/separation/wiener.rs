@@ -8,7 +8,9 @@ use std::f32::consts::PI;
 
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
-use panogram_dsp::stft::{self, Stft};
+use panogram_dsp::stft::{
+    Stft, {self},
+};
 
 use super::Mask;
 use crate::Source;

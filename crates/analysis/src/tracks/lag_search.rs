@@ -4,7 +4,9 @@
 use std::f32::consts::FRAC_PI_2;
 
 use panogram_dsp::correlation::{CrossCorrelation, phat};
-use panogram_dsp::fft::{self, Complex32, RealFft};
+use panogram_dsp::fft::{
+    Complex32, RealFft, {self},
+};
 
 use super::cells::Grid;
 use super::lags::{ChannelCopy, Timing, dot};

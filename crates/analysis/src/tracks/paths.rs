@@ -7,7 +7,9 @@ use panogram_dsp::fft::{Complex32, Complex64};
 
 use super::cells::{BANDS, bins_of, in_band};
 use super::normal_equations::NormalEquations;
-use super::solver::{self, Estimate, Inputs, SIDES};
+use super::solver::{
+    Estimate, Inputs, SIDES, {self},
+};
 
 /// A band's noise cannot be judged from fewer degrees of freedom.
 const MIN_FREEDOM: f32 = 8.0;

@@ -1,7 +1,9 @@
 //! Turns a frame of two channels into their cells.
 
 use panogram_dsp::simd::LANES;
-use panogram_dsp::stft::{self, Stft};
+use panogram_dsp::stft::{
+    Stft, {self},
+};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
 use super::recent_audio::RecentAudio;

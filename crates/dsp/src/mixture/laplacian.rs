@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
-use super::kmeans::{self, Clusterable};
+use super::kmeans::{
+    Clusterable, {self},
+};
 use super::{Pack, Point, packed};
 use crate::simd::*;
 

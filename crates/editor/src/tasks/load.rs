@@ -6,8 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use panogram_analysis::{OfflineAnalyzer, Settings};
-use panogram_audio_file::whole::{self, Progress, Whole};
-use panogram_report::reference::{self, Reference, file_name};
+use panogram_audio_file::whole::{
+    Progress, Whole, {self},
+};
+use panogram_report::reference::{
+    Reference, file_name, {self},
+};
 
 use super::dialog::{Answer, Question};
 use super::{BackgroundTasks, Reading};

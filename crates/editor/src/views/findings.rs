@@ -8,7 +8,9 @@ use panogram_report::reference::changes::Changes;
 
 use crate::intents::Intents;
 use crate::render::theme;
-use crate::render::widgets::{self, Look};
+use crate::render::widgets::{
+    Look, {self},
+};
 use crate::scene::Scene;
 
 const HEADING_HEIGHT: f32 = 26.0;

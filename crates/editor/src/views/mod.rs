@@ -32,7 +32,9 @@ use self::panogram as panogram_view;
 use crate::intents::Intents;
 use crate::panes::{HEADER_HEIGHT, Panes};
 use crate::render::heat::Heat;
-use crate::render::theme::{self, GAP};
+use crate::render::theme::{
+    GAP, {self},
+};
 use crate::scene::Scene;
 use crate::state::SavedState;
 use crate::tasks::BackgroundTasks;

@@ -8,7 +8,9 @@ use super::marks;
 use crate::intents::{Intents, Press};
 use crate::names::Names;
 use crate::render::theme;
-use crate::render::widgets::{self, Look};
+use crate::render::widgets::{
+    Look, {self},
+};
 use crate::scene::Scene;
 use crate::state::{LONGEST_NAME, SavedState};
 

@@ -5,7 +5,9 @@ use std::hint::black_box;
 use panogram::{Analyzer, Settings};
 
 use crate::analysis::transforms_s;
-use crate::material::{self, Material, RATE_HZ};
+use crate::material::{
+    Material, RATE_HZ, {self},
+};
 use crate::seconds;
 
 /// The frames from one layout to the next.

@@ -6,7 +6,9 @@ use std::ops::Range;
 use fastrand::Rng;
 use panogram_dsp::fft;
 use panogram_dsp::fft::Complex32;
-use panogram_dsp::history::{self, RATE_HZ};
+use panogram_dsp::history::{
+    RATE_HZ, {self},
+};
 
 pub const RATE: f32 = RATE_HZ as f32;
 

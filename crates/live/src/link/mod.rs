@@ -7,13 +7,11 @@
 //!
 //! The [`Sender`] never allocates, locks or waits, and no master can hold it up. All else here may.
 
-mod playhead;
 mod receiver;
 mod registry;
 mod ring;
 mod sender;
 
-pub use self::playhead::Playhead;
 pub use self::receiver::Receiver;
 pub use self::registry::{InstanceCounts, Membership, Registry};
 pub use self::sender::Sender;

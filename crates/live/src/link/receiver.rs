@@ -8,9 +8,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use panogram_analysis::layout::track::Label;
 
-use super::playhead::JUMP_SAMPLES;
 use super::ring::{Ring, Run};
 use super::sender::SenderState;
+use crate::playhead::JUMP_SAMPLES;
 
 /// Matching by arrival is rough, so it is done again only when it is out by this much.
 const DRIFT_S: f32 = 0.25;

@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
-use super::playhead::Playhead;
 use super::ring::Ring;
+use crate::playhead::Playhead;
 
 #[derive(Default)]
 pub struct SenderState {

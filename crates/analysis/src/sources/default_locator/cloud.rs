@@ -2,7 +2,9 @@
 
 use std::f32::consts::{PI, TAU};
 
-use panogram_dsp::stokes::{self, Position};
+use panogram_dsp::stokes::{
+    Position, {self},
+};
 
 use crate::sources::cluster::delay_search::LONGEST_DELAY_S;
 use crate::sources::locator::Dot;

@@ -6,7 +6,9 @@ use panogram_dsp::history;
 
 pub use self::tracked_source::{SAME_AT_HZ, same_source_distance};
 use self::tracked_source::{State, TrackedSource, is_playing};
-use super::handover::{self, Handover};
+use super::handover::{
+    Handover, {self},
+};
 use super::pauses::Pauses;
 use crate::layout::Source;
 use crate::sources::locator::Detection;

@@ -1,7 +1,11 @@
-//! The host's position in whole samples, without its rounding.
+//! Follows the host's position in whole samples, without its rounding, and notices a seek.
+//!
+//! It neither allocates nor locks, so the audio thread may use it.
 
-/// A position this many samples from the expected one is a jump.
+/// A position this many samples from the expected one is a jump: a track and its mix must be matched again.
 pub const JUMP_SAMPLES: u64 = 32;
+/// A jump of this long is a seek, and the audio does not follow on. Varispeed makes shorter ones all the time.
+const SEEK_S: f32 = 0.02;
 
 #[derive(Default)]
 pub struct Playhead {
@@ -14,7 +18,9 @@ pub struct Playhead {
 pub struct Step {
     /// `None` while the transport is stopped, or the host does not say.
     pub position: Option<i64>,
+    /// Whether it has no jump before it, and the transport has neither started nor stopped.
     pub follows_on: bool,
+    pub is_seek: bool,
 }
 
 impl Playhead {
@@ -23,10 +29,12 @@ impl Playhead {
         let reported = position_s.map(|position_s| (position_s * f64::from(sample_rate_hz)).round() as i64);
         // A host that splits its blocks may give every part the position of the first.
         let is_repeated = std::mem::replace(&mut self.reported, reported) == reported;
-        let follows_on = is_repeated || reported.zip(self.expected).is_some_and(|(a, b)| a.abs_diff(b) <= JUMP_SAMPLES);
+        let error_samples = reported.zip(self.expected).filter(|_| !is_repeated).map(|(a, b)| a.abs_diff(b));
+        let is_seek = error_samples.is_some_and(|samples| samples as f32 > SEEK_S * sample_rate_hz);
+        let follows_on = is_repeated || (!is_seek && error_samples.is_some_and(|samples| samples <= JUMP_SAMPLES));
         let position = if follows_on { self.expected } else { reported };
         self.expected = position.map(|position| position.saturating_add(frames as i64));
-        Step { position, follows_on }
+        Step { position, follows_on, is_seek }
     }
 }
 
@@ -44,5 +52,14 @@ mod tests {
             [Some(-100), Some(0), Some(100), Some(200), Some(5000), None, None]
         );
         assert_eq!(steps.map(|step| step.follows_on), [false, true, true, true, false, false, true]);
+        assert_eq!(steps.map(|step| step.is_seek), [false, false, false, false, true, false, false]);
+    }
+
+    #[test]
+    fn varispeed_makes_jumps_but_no_seeks() {
+        let mut playhead = Playhead::default();
+        let steps: Vec<Step> =
+            (0..100).map(|block| playhead.advance(Some(0.102 * f64::from(block)), 48_000.0, 4800)).collect();
+        assert!(steps.iter().all(|step| !step.follows_on && !step.is_seek));
     }
 }
