@@ -77,7 +77,8 @@ impl BandGrid {
         self.range_hz(band_at(TAIL_SHARE)).start..self.range_hz(band_at(1.0 - TAIL_SHARE)).end
     }
 
-    /// Adds the energy in `range_hz` to the bands that it overlaps, evenly by octave. What lies beyond them is left out.
+    /// Adds the energy in `range_hz` to the bands that it overlaps, evenly by octave. What lies beyond them is left
+    /// out.
     pub fn spread(&self, energy: f32, range_hz: Range<f32>, energy_by_band: &mut [f32]) {
         let octaves = (range_hz.end / range_hz.start).log2();
         let overlapped = self.band_of(range_hz.start)..=self.band_of(range_hz.end);

@@ -4,14 +4,9 @@
 use std::collections::BTreeMap;
 
 use panogram_analysis::Source;
-use panogram_analysis::sources::song::tracker::{SAME_AT_HZ, same_source_distance};
+use panogram_analysis::layout::tolerance::Tolerance;
 
 use crate::state::{SavedPosition, SavedState};
-
-/// A name is saved again once its source is this far from where it was saved.
-const MOVED_DEG: f32 = 0.5;
-/// A saved position is taken to have this standard error.
-const SAVED_ERROR_DEG: f32 = 0.3;
 
 #[derive(Default)]
 pub struct Names {
@@ -40,13 +35,8 @@ impl Names {
         let mut in_use: Vec<SavedPosition> = known.iter().map(|source| self.bound[&source.id].clone()).collect();
         for source in unknown {
             let free = state.names.iter().filter(|saved_position| !in_use.contains(saved_position));
-            let near = free.filter_map(|saved_position| {
-                Some((
-                    same_source_distance(saved_position.position(), source.position(), SAVED_ERROR_DEG)?,
-                    saved_position,
-                ))
-            });
-            if let Some((_, saved_position)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            let free = free.map(|saved_position| (saved_position.position(), saved_position));
+            if let Some(saved_position) = Tolerance::SAME_SOURCE.nearest(source.position(), free) {
                 self.bound.retain(|_, other| other != saved_position);
                 self.bound.insert(source.id, saved_position.clone());
                 in_use.push(saved_position.clone());
@@ -55,7 +45,7 @@ impl Names {
         let mut names = BTreeMap::new();
         for source in sources {
             let Some(saved_position) = self.bound.get(&source.id).cloned() else { continue };
-            if may_move && saved_position.position().distance_deg(source.position(), SAME_AT_HZ) > MOVED_DEG {
+            if may_move && !Tolerance::WAVER.is_same(saved_position.position(), source.position()) {
                 self.set(source, &saved_position.name, state);
             }
             names.insert(source.id, saved_position.name);

@@ -4,9 +4,11 @@
 //! source can look like an inverted channel. The fault that explains the others is the one kept.
 
 use panogram_dsp::spans::{Joining, covered_share, length_s};
+use panogram_dsp::stokes::Position;
 
 use super::sources::SourceFault;
 use crate::layout::fault::{Cause, Fault, Notch};
+use crate::layout::tolerance::Tolerance;
 use crate::layout::{Layout, Source};
 
 /// One fault accounts for another if it covers this part of its time ...
@@ -27,7 +29,7 @@ const RANGE_SLACK: f32 = std::f32::consts::SQRT_2;
 const FAINT_SHARE: f32 = 0.05;
 const MOSTLY: f32 = 0.3;
 /// An inverted source this near to a normal one is the same position, cut in two by a filter.
-const TWIN_DEG: f32 = 3.0;
+const TWIN: Tolerance = Tolerance::of_deg(3.0);
 /// A range that loses this much holds nothing but what cancels.
 const WHOLE_RANGE_DB: f32 = 12.0;
 /// A wide part with a lower correlation than this cancels too.
@@ -131,7 +133,8 @@ fn settle(fault: &mut Fault, layout: &Layout, of_sources: &mut Vec<SourceFault>)
     let involved: Vec<&Source> =
         of_sources.iter().filter(|found| is_involved(found)).map(|found| &found.source).collect();
     let has_twin = |source: &Source| {
-        let is_twin = |other: &Source| !other.inverted && (other.angle_deg - source.angle_deg).abs() < TWIN_DEG;
+        let pan = |source: &Source| Position::from_display(source.angle_deg, 0.0, false);
+        let is_twin = |other: &Source| !other.inverted && TWIN.is_same(pan(other), pan(source));
         source.inverted && layout.sources.iter().any(is_twin)
     };
     let twin_count = involved.iter().filter(|source| has_twin(source)).count();

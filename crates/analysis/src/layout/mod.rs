@@ -5,6 +5,7 @@
 pub mod fault;
 pub mod readings;
 mod source;
+pub mod tolerance;
 pub mod track;
 
 use serde::Serialize;
@@ -12,6 +13,7 @@ use serde::Serialize;
 use self::fault::Fault;
 use self::readings::{Band, Reading};
 pub use self::source::{CoarseSpectrum, Source};
+use self::tolerance::Tolerance;
 use self::track::{Linked, Place};
 
 /// Sound that has no one direction, such as a spaced pair, a stereo chorus or strong reverb.
@@ -85,9 +87,8 @@ impl Layout {
     }
 
     fn source_at(&self, place: &Place) -> Option<u32> {
-        let distance_deg = |source: &Source| (source.angle_deg - place.angle_deg).abs();
-        let near = self.sources.iter().chain(&self.resting).filter(|source| place.belongs_to(source));
-        near.min_by(|a, b| distance_deg(a).total_cmp(&distance_deg(b))).map(|source| source.id)
+        let sources = self.sources.iter().chain(&self.resting).map(|source| (source.position(), source.id));
+        Tolerance::SAME_SOURCE.nearest(place.position(), sources).filter(|_| !place.is_wide())
     }
 
     /// Moves every time in it onto another clock.

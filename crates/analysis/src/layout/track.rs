@@ -2,14 +2,10 @@
 
 use std::ops::Range;
 
-use super::source::Source;
+use panogram_dsp::stokes::Position;
 
 /// A track that is wider than this has no one direction, and is no source's.
 const WIDE_DEG: f32 = 15.0;
-/// A track belongs to a source that is this near in angle ...
-const SAME_DEG: f32 = 2.5;
-/// ... and in delay.
-const SAME_MS: f32 = 0.15;
 
 /// What the user or the host calls a track. The analysis only hands it back.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,7 +15,7 @@ pub struct Label {
     pub colour: Option<[u8; 3]>,
 }
 
-/// Where a track lands in the mix. The fields mean what a [`Source`]'s do.
+/// Where a track lands in the mix. The fields mean what a [`Source`](super::Source)'s do.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Place {
     pub angle_deg: f32,
@@ -35,18 +31,8 @@ impl Place {
         self.width_deg > WIDE_DEG
     }
 
-    /// Whether it is near enough to a source to be one of its tracks.
-    pub(super) fn belongs_to(&self, source: &Source) -> bool {
-        !self.is_wide()
-            && (source.angle_deg - self.angle_deg).abs() < SAME_DEG
-            && self.is_in_step_with(source.delay_ms, source.inverted)
-    }
-
-    /// Whether a sound with this delay and polarity could be at this place. A hard pan has neither.
-    pub fn is_in_step_with(&self, delay_ms: Option<f32>, inverted: bool) -> bool {
-        self.delay_ms
-            .zip(delay_ms)
-            .is_none_or(|(own, other)| (own - other).abs() < SAME_MS && self.inverted == inverted)
+    pub fn position(&self) -> Position {
+        Position::from_display(self.angle_deg, self.delay_ms.unwrap_or(0.0), self.inverted)
     }
 }
 

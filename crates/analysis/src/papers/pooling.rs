@@ -7,8 +7,8 @@ use panogram_dsp::history::AudioHistory;
 use panogram_dsp::stokes::{Position, wrap_pan};
 
 use crate::input::settings::Settings;
+use crate::layout::tolerance::Tolerance;
 use crate::sources::locator::{Detection, Dot, Locator};
-use crate::sources::song::tracker::same_source_distance;
 
 /// In a mean, no detection counts as more precise than this.
 const MIN_ERROR_DEG: f32 = 0.01;
@@ -29,7 +29,7 @@ impl Pooling {
     fn add(&mut self, found: Detection) {
         let distance_deg = |pool: &[Detection]| {
             let pooled = mean(pool);
-            same_source_distance(pooled.position, found.position, found.error_deg.max(pooled.error_deg))
+            Tolerance::of_error(found.error_deg.max(pooled.error_deg)).matching(pooled.position, found.position)
         };
         let near = self.pools.iter_mut().filter_map(|pool| Some((distance_deg(pool)?, pool)));
         match near.min_by(|a, b| a.0.total_cmp(&b.0)) {

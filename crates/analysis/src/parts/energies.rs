@@ -10,12 +10,7 @@ use super::covariances::Covariances;
 use super::shares::Shares;
 use crate::input::settings::Settings;
 use crate::layout::Source;
-
-/// Energies are kept apart for positions that differ by this much, at this frequency ...
-const SAME_DEG: f32 = 0.25;
-const SAME_AT_HZ: f32 = 300.0;
-/// ... and in the end go to the nearest source within this angle, since an estimate moves as it firms.
-const REACH_DEG: f32 = 2.0;
+use crate::layout::tolerance::Tolerance;
 
 struct Place {
     position: Position,
@@ -30,11 +25,12 @@ pub struct Energies {
 }
 
 impl Place {
-    /// How far it is from a source. A moving one covers its travel, which its width is half of.
-    fn distance_deg(&self, source: &Source) -> f32 {
+    /// How far it is from a source, if that is within the tolerance. A moving one covers its travel, which its width is
+    /// half of.
+    fn matching(&self, source: &Source, tolerance: Tolerance) -> Option<f32> {
         let travel_deg = if source.moving { source.width_deg } else { 0.0 };
-        let distance_deg = (self.position.distance_deg(source.position(), SAME_AT_HZ) - travel_deg).max(0.0);
-        if self.is_moving == source.moving { distance_deg } else { f32::INFINITY }
+        let distance_deg = tolerance.widened(travel_deg).matching(self.position, source.position())?;
+        (self.is_moving == source.moving).then_some((distance_deg - travel_deg).max(0.0))
     }
 }
 
@@ -54,7 +50,7 @@ impl Energies {
         let (mut sources, mut doubtful): (Vec<Source>, Vec<Source>) =
             candidates.iter().cloned().partition(|source| source.confidence >= settings.confidence_needed());
         let mut shares = Shares::measure(covariances, &sources, span.start, settings);
-        let is_near = |a: &Source, b: &Source| a.position().distance_deg(b.position(), SAME_AT_HZ) < REACH_DEG;
+        let is_near = |a: &Source, b: &Source| Tolerance::SAME_SOURCE.is_same(a.position(), b.position());
         doubtful.retain(|candidate| !sources.iter().any(|source| is_near(source, candidate)));
         if !doubtful.is_empty() {
             sources.append(&mut doubtful);
@@ -70,14 +66,16 @@ impl Energies {
         add_scaled(self.mix.as_flattened_mut(), shares.mix.as_flattened(), seconds);
         for (source, by_band) in sources.iter().zip(&shares.sources) {
             let index =
-                self.places.iter().position(|place| place.distance_deg(source) < SAME_DEG).unwrap_or_else(|| {
-                    self.places.push(Place {
-                        position: source.position(),
-                        is_moving: source.moving,
-                        by_band: vec![0.0; by_band.len()],
-                    });
-                    self.places.len() - 1
-                });
+                self.places.iter().position(|place| place.matching(source, Tolerance::WAVER).is_some()).unwrap_or_else(
+                    || {
+                        self.places.push(Place {
+                            position: source.position(),
+                            is_moving: source.moving,
+                            by_band: vec![0.0; by_band.len()],
+                        });
+                        self.places.len() - 1
+                    },
+                );
             add_scaled(&mut self.places[index].by_band, by_band, seconds);
         }
     }
@@ -86,8 +84,11 @@ impl Energies {
     pub fn shares_of(self, sources: &[Source], band_count: usize) -> Shares {
         let mut shares = Shares { sources: vec![vec![0.0; band_count]; sources.len()], mix: self.mix };
         for place in &self.places {
-            let distances_deg = sources.iter().map(|source| place.distance_deg(source)).zip(&mut shares.sources);
-            let near = distances_deg.filter(|(distance_deg, _)| *distance_deg < REACH_DEG);
+            // An estimate moves as it firms.
+            let distances_deg = sources.iter().map(|source| place.matching(source, Tolerance::SAME_SOURCE));
+            let near = distances_deg
+                .zip(&mut shares.sources)
+                .filter_map(|(distance_deg, by_band)| Some((distance_deg?, by_band)));
             if let Some((_, by_band)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 add_scaled(by_band, &place.by_band, 1.0);
             }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use panogram_dsp::spans::{Joining, length_s};
 
 use super::cells::{BANDS, Grid};
+use crate::layout::tolerance::Tolerance;
 use crate::layout::track::{Crowding, Place};
 
 /// The centre is shared on purpose.
 const CENTRE_DEG: f32 = 5.0;
-const SHARED_DEG: f32 = 4.0;
+const SHARED: Tolerance = Tolerance::of_deg(4.0);
 /// Both tracks must have this part of the mix's energy in the same bands ...
 const MIN_MIX_PART: f32 = 0.01;
 /// ... and that must be this part of the quieter one.
@@ -83,8 +84,7 @@ impl Meetings {
 
 /// The energy that both have in each band, if they crowd each other.
 fn shared(first: &Presence, second: &Presence, mix_energy: f32) -> Option<[f32; BANDS]> {
-    let is_near = (first.place.angle_deg - second.place.angle_deg).abs() < SHARED_DEG
-        && first.place.is_in_step_with(second.place.delay_ms, second.place.inverted);
+    let is_near = SHARED.is_same(first.place.position(), second.place.position());
     let shared: [f32; BANDS] = std::array::from_fn(|band| first.energies[band].min(second.energies[band]));
     let quieter = first.energies.iter().sum::<f32>().min(second.energies.iter().sum());
     let needed = (MIN_MIX_PART * mix_energy).max(MIN_OWN_PART * quieter);

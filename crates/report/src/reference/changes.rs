@@ -1,13 +1,11 @@
 //! How a mix differs from its reference: what moved, appeared and went, and where the width differs.
 
+use panogram_analysis::layout::tolerance::Tolerance;
 use panogram_analysis::{Band, Layout, Source};
 use serde::Serialize;
 
 use super::{Place, Reference};
 
-/// Within these a source is where it was. Both are about twice the error of the analysis.
-const SAME_DEG: f32 = 1.0;
-const SAME_MS: f32 = 0.05;
 /// A source this near to a place that is now empty has moved from there, whatever it sounds like.
 const NEAR_DEG: f32 = 5.0;
 /// A farther one has, if each end of its range and its level are as they were to within these.
@@ -99,9 +97,7 @@ fn distance_deg(a: &Place, b: &Place) -> f32 {
 }
 
 fn is_same_place(a: &Place, b: &Place) -> bool {
-    // A hard pan has neither a delay nor a polarity.
-    let is_same_phase = |(a_ms, b_ms): (f32, f32)| (a_ms - b_ms).abs() <= SAME_MS && a.inverted == b.inverted;
-    distance_deg(a, b) <= SAME_DEG && a.delay_ms.zip(b.delay_ms).is_none_or(is_same_phase)
+    Tolerance::SAME_READING.is_same(a.position(), b.position())
 }
 
 fn sound_alike(a: &Place, b: &Place) -> bool {

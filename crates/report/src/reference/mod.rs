@@ -9,7 +9,7 @@ use std::path::Path;
 
 use panogram_analysis::layout::readings::Reading;
 use panogram_analysis::{Band, Layout, Settings, Source};
-use panogram_dsp::stokes::HARD_PAN_DEG;
+use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 use serde::{Deserialize, Serialize};
 
 const MAX_PLACES: usize = 64;
@@ -105,6 +105,10 @@ impl Reference {
 }
 
 impl Place {
+    pub fn position(&self) -> Position {
+        Position::from_display(self.angle_deg, self.delay_ms.unwrap_or(0.0), self.inverted)
+    }
+
     pub fn of(source: &Source) -> Self {
         let Source { angle_deg, delay_ms, inverted, level_share, width_deg, low_hz, high_hz, .. } = *source;
         Self { angle_deg, delay_ms, inverted, level_share, width_deg, low_hz, high_hz, name: String::new() }

@@ -1,20 +1,14 @@
 //! Which components stay: the description-length tests (`docs/model.md`, equations 16 and 17).
 
-use std::ops::Range;
-
 use panogram_dsp::mixture::mmdl;
 
 use super::component::Component;
+use crate::layout::tolerance::Tolerance;
 
 /// Pan, delay and variance.
 const PARAMETERS: usize = 3;
 /// A component is judged once it has had this many M-steps.
 const SETTLED_UPDATES: usize = 3;
-/// Two components are one, whatever they save, within this many of the weaker's resolutions, held to
-/// this range and taken at this frequency. Bleed or a codec can split a track's peak that far.
-const SAME_RESOLUTIONS: f32 = 2.0;
-const SAME_DEG: Range<f32> = 0.7..2.0;
-const SAME_AT_HZ: f32 = 2000.0;
 /// A rival takes at least this part as many patches as the component.
 const MIN_RIVAL_PART: f32 = 0.5;
 /// Among rivals at the same angle, each degree that their phases differ counts for this much, up to one.
@@ -30,8 +24,9 @@ impl Component {
         self.recent.totals.blocks / self.by_block.len().max(1) as f32
     }
 
-    fn same_deg(&self) -> f32 {
-        (SAME_RESOLUTIONS * self.song.resolution_deg()).clamp(SAME_DEG.start, SAME_DEG.end)
+    /// Two components are one within this, whatever they save.
+    fn tolerance(&self) -> Tolerance {
+        Tolerance::of_resolution(self.song.resolution_deg())
     }
 
     /// What it must have saved so far to pay for its own description.
@@ -48,7 +43,8 @@ pub fn rivals(components: &[Component]) -> Vec<Option<usize>> {
     let angles_deg: Vec<f32> = components.iter().map(|component| component.peak.position.angle_deg()).collect();
     let rival = |own: usize| {
         let apart_deg = |other: usize| {
-            let distance_deg = components[other].peak.position.distance_deg(components[own].peak.position, SAME_AT_HZ);
+            let distance_deg =
+                Tolerance::TAKEN.distance_deg(components[other].peak.position, components[own].peak.position);
             (angles_deg[other] - angles_deg[own]).abs() + (PHASE_PART * distance_deg).min(1.0)
         };
         let large =
@@ -68,9 +64,7 @@ pub fn annihilate(components: &mut Vec<Component>) {
         let component = &components[*index];
         let is_stronger =
             |other: &Component| other.is_settled() && other.song.ratio_nats() > component.song.ratio_nats();
-        let is_same = |other: &Component| {
-            other.peak.position.distance_deg(component.peak.position, SAME_AT_HZ) < component.same_deg()
-        };
+        let is_same = |other: &Component| component.tolerance().is_same(other.peak.position, component.peak.position);
         let adds_nothing = distinct_nats(index) < component.cost_nats();
         component.is_settled()
             && (components.iter().any(|other| is_same(other) && is_stronger(other))

@@ -6,6 +6,7 @@ use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 use super::delay_search::DelaySearch;
 use super::density::{Peak, PeakLanes};
 use super::history::Entry;
+use crate::layout::tolerance::Tolerance;
 use crate::sources::measure::bands::BANDS;
 
 /// The spacing of the trial angles.
@@ -14,9 +15,6 @@ const STEP_DEG: f32 = 1.5;
 const TRIAL_WIDTH_DEG: f32 = 0.7;
 /// A patch that is more precise than this gets a trial of its own.
 const NARROW_TRIAL_DEG: f32 = 0.2;
-/// No trial is made this close to a component, at this frequency.
-const NEAREST_DEG: f32 = 1.2;
-const NEAREST_AT_HZ: f32 = 2000.0;
 /// A trial this close in angle to a better one would find the same source.
 const SHOULDER_DEG: f32 = 1.1 * STEP_DEG;
 /// A trial that gains less is not worth a fit.
@@ -52,8 +50,7 @@ impl Search {
     pub fn propose(&mut self, entries: &[&Entry], taken: &[Position]) -> Vec<Peak> {
         let steps = (2.0 * HARD_PAN_DEG / STEP_DEG) as usize;
         let panned = (0..=steps).map(|step| Position::from_display(step as f32 * STEP_DEG - HARD_PAN_DEG, 0.0, false));
-        let is_free =
-            |position: &Position| taken.iter().all(|&other| position.distance_deg(other, NEAREST_AT_HZ) > NEAREST_DEG);
+        let is_free = |position: &Position| taken.iter().all(|&other| !Tolerance::TAKEN.is_same(*position, other));
         let positions = panned.chain(self.delays.likeliest(entries, taken)).filter(is_free);
         let peaks: Vec<Peak> = positions.map(first_peak).chain(most_precise(entries, is_free)).collect();
         let gains_nats = vectorized!(gains_nats(entries, &peaks));

@@ -6,6 +6,7 @@ use panogram_dsp::history;
 use panogram_dsp::stokes::Position;
 
 use super::alignment::Alignment;
+use crate::layout::tolerance::Tolerance;
 use crate::sources::cluster::motion::moving_source::MovingSource;
 use crate::sources::locator::{Detection, Sound};
 use crate::sources::measure::block::BLOCK_SAMPLES;
@@ -21,9 +22,7 @@ const MOVING_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
 /// A moving source's angle is good to about this, and it is drawn wider by its travel in this time.
 const MOVING_ERROR_DEG: f32 = 0.5;
 const MOVING_BLUR_S: f32 = 0.025;
-/// A moving source has settled when there is a still source this near to where it ended.
-const SETTLED_DEG: f32 = 2.0;
-/// One that is heard only within this long of that is still the moving source.
+/// A still source that is heard only within this long of where a moving one ended is that one.
 const LAST_MOMENTS_S: f64 = 1.0;
 
 /// A candidate, and the decision on it.
@@ -48,7 +47,7 @@ pub fn now(all: &[ScoredCandidate], now: u64, confidence_needed: f32) -> Vec<Det
     {
         let moving = moving(moving_source, judged, now);
         let is_its_end = |still: &Detection| {
-            still.confidence >= confidence_needed && still.position.distance_deg(moving.position, 0.0) < SETTLED_DEG
+            still.confidence >= confidence_needed && is_at_same_pan(still, moving.position.angle_deg())
         };
         if moving_source.is_followed || !found.iter().any(is_its_end) {
             found.push(moving);
@@ -75,8 +74,13 @@ fn is_left_by(still: &Detection, moving_source: &MovingSource) -> bool {
         let reach = history::samples(LAST_MOMENTS_S);
         active.start + reach >= span(moving_source).end && active.end <= span(moving_source).end + reach
     };
-    (still.position.angle_deg() - moving_source.last().angle_deg).abs() < SETTLED_DEG
-        && still.active.iter().all(is_at_its_end)
+    is_at_same_pan(still, moving_source.last().angle_deg) && still.active.iter().all(is_at_its_end)
+}
+
+/// Whether a moving source that ends at `angle_deg` has settled as this one. Its delay is not measured.
+fn is_at_same_pan(still: &Detection, angle_deg: f32) -> bool {
+    Tolerance::SAME_SOURCE
+        .is_same(Position { delay_s: 0.0, ..still.position }, Position::from_display(angle_deg, 0.0, false))
 }
 
 fn stills<'a>(all: &'a [ScoredCandidate]) -> impl Iterator<Item = &'a ScoredCandidate<'a>> {
@@ -143,7 +147,9 @@ fn travels(mut moving_sources: Vec<(&MovingSource, &ScoredCandidate)>) -> Vec<De
     moving_sources.sort_by(|(a, _), (b, _)| a.travel_deg.start.total_cmp(&b.travel_deg.start));
     let mut joined: Vec<(Range<f32>, Detection)> = Vec::new();
     for (moving_source, &ScoredCandidate { confidence, .. }) in moving_sources {
-        if joined.last().is_none_or(|(travel_deg, _)| travel_deg.end + SETTLED_DEG < moving_source.travel_deg.start) {
+        if joined.last().is_none_or(|(travel_deg, _)| {
+            travel_deg.end + Tolerance::SAME_SOURCE.reach_deg() < moving_source.travel_deg.start
+        }) {
             joined.push((moving_source.travel_deg.clone(), Detection::default()));
         }
         let Some((travel_deg, found)) = joined.last_mut() else { continue };

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use panogram_dsp::stokes::Position;
 
 use super::placement;
+use crate::layout::tolerance::Tolerance;
 use crate::sources::cluster::component::Component;
 use crate::sources::cluster::motion::moving_source::MovingSource;
 use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
@@ -15,9 +16,6 @@ const DRAWN_RESOLUTION_PART: f32 = 0.5;
 /// Near a hard pan a delay hardly shows, and its spread is drawn no larger than at this coherence.
 const MIN_COHERENCE: f32 = 0.25;
 const LOWEST_TYPICAL_HZ: f32 = 50.0;
-/// Two positions this close at this frequency would be read as the same.
-const SAME_PLACE_DEG: f32 = 1.0;
-const SAME_PLACE_AT_HZ: f32 = 150.0;
 /// Scatter under this part of what its patches' errors allow has no shape.
 const MIN_SCATTER_PART: f32 = 0.03;
 
@@ -76,7 +74,7 @@ impl<'a> Candidate<'a> {
     }
 
     pub fn is_at_same_place(&self, other: &Self) -> bool {
-        self.position.distance_deg(other.position, SAME_PLACE_AT_HZ) < SAME_PLACE_DEG
+        Tolerance::SAME_READING.is_same(self.position, other.position)
     }
 
     pub fn is_hard(&self) -> bool {

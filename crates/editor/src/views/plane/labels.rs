@@ -2,7 +2,7 @@
 
 use egui::{Color32, Rect, vec2};
 use panogram_analysis::Source;
-use panogram_analysis::sources::song::tracker::same_source_distance;
+use panogram_analysis::layout::tolerance::Tolerance;
 use panogram_report::tracks;
 
 use super::geometry::Plane;
@@ -30,7 +30,10 @@ pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>)
     }
     // A source's own label does for the pin that it is at.
     let is_vacant = |pin: &&SavedPosition| {
-        scene.sources.iter().all(|source| same_source_distance(pin.position(), source.position(), 0.0).is_none())
+        scene
+            .sources
+            .iter()
+            .all(|source| Tolerance::of_error(0.0).matching(pin.position(), source.position()).is_none())
     };
     for pin in scene.state.pinned.iter().filter(is_vacant).filter(|pin| plot.axis.shows(pin.angle_deg)) {
         draw_pin_label(plane, scene, pin, &mut taken);

@@ -4,7 +4,6 @@ mod tracked_source;
 
 use panogram_dsp::history;
 
-pub use self::tracked_source::{SAME_AT_HZ, same_source_distance};
 use self::tracked_source::{State, TrackedSource, is_playing};
 use super::handover::{
     Handover, {self},

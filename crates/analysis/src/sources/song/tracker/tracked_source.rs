@@ -3,6 +3,7 @@
 use panogram_dsp::history;
 use panogram_dsp::stokes::Position;
 
+use crate::layout::tolerance::Tolerance;
 use crate::sources::locator::Detection;
 use crate::sources::song::activity::HOLD_SAMPLES;
 use crate::sources::song::handover;
@@ -10,24 +11,12 @@ use crate::sources::song::pauses::Pauses;
 
 /// A source that enters the list stays for long enough to be read.
 const SHORTEST_STAY_S: f64 = 3.0;
-/// Two positions are one source within this angle and this many errors, up to the most. They are
-/// compared at a low frequency, so that a small change of delay does not make another source.
-const SAME_DEG: f32 = 1.2;
-const SAME_ERRORS: f32 = 2.0;
-const MAX_SAME_DEG: f32 = 3.0;
-pub const SAME_AT_HZ: f32 = 300.0;
 /// A moving source is known only at its notes, so it can be this far from its own trail.
-const MOVING_REACH_DEG: f32 = 10.0;
+const ON_TRAIL: Tolerance = Tolerance::of_deg(10.0);
 /// In matching, a position that is not playing counts as this much farther, and one that moves when
 /// the detection does not, or the reverse, as this much. A moving source must not swap ids with those it passes.
 const SILENT_PENALTY_DEG: f32 = 1.0;
 const OTHER_KIND_PENALTY_DEG: f32 = 4.0;
-
-/// How far apart two positions are, if they are near enough to be the same source.
-pub fn same_source_distance(a: Position, b: Position, error_deg: f32) -> Option<f32> {
-    let reach_deg = (SAME_DEG + SAME_ERRORS * error_deg).min(MAX_SAME_DEG);
-    Some(a.distance_deg(b, SAME_AT_HZ)).filter(|&distance_deg| distance_deg < reach_deg)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum State {
@@ -59,10 +48,9 @@ impl TrackedSource {
 
     /// How badly a detection fits as this member, if it fits at all.
     pub fn misfit_deg(&self, found: &Detection) -> Option<f32> {
-        let distance_deg = |place: Position| match found.is_moving() && self.found.is_moving() {
-            true => Some(place.distance_deg(self.found.position, SAME_AT_HZ)).filter(|&deg| deg < MOVING_REACH_DEG),
-            false => same_source_distance(place, self.found.position, found.error_deg),
-        };
+        let tolerance =
+            if found.is_moving() && self.found.is_moving() { ON_TRAIL } else { Tolerance::of_error(found.error_deg) };
+        let distance_deg = |place: Position| tolerance.matching(place, self.found.position);
         if found.is_moving() && matches!(self.state, State::Vacated { .. }) {
             return None;
         }
