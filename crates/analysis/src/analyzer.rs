@@ -2,13 +2,14 @@
 
 use panogram_dsp::history;
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Load};
 use crate::findings::log::Log;
 use crate::input::error::Error;
 use crate::input::settings::Settings;
 use crate::layout::{Layout, Source};
 use crate::meters::meter::Meters;
 use crate::parts::shares::Shares;
+use crate::parts::summary::{NO_ID, Summary};
 use crate::parts::wide::WideMeter;
 use crate::pictures::panogram::Column;
 use crate::sources::locator::UPDATE_SAMPLES;
@@ -17,7 +18,9 @@ use crate::sources::song::tracker::{Lists, SourceTracker};
 /// A boundary is reported once this much later audio has failed to move it.
 const BOUNDARY_DELAY_S: f64 = 3.0;
 /// Level shares are averaged over this long, if the history is no shorter.
-pub const SHARE_S: f64 = 6.0;
+const SHARE_S: f64 = 6.0;
+/// The summary divides the energy this often: 2 s, which even the shortest history holds.
+const SUMMARY_WINDOW_SAMPLES: u64 = 8 * UPDATE_SAMPLES;
 /// Input is resampled this many frames at a time, so a huge block needs no huge buffer.
 pub(super) const FEED_FRAMES: usize = 8192;
 
@@ -43,8 +46,8 @@ pub struct Analyzer {
     wide: WideMeter,
     /// The listed sources with the levels that they last had.
     described: Vec<Source>,
-    /// While set, audio is taken in but no layout is made.
-    is_catching_up: bool,
+    /// Only the editor shows it, so only there is it kept.
+    summary: Option<Summary>,
 }
 
 impl Analyzer {
@@ -60,8 +63,13 @@ impl Analyzer {
             tracker: SourceTracker::default(),
             wide: WideMeter::default(),
             described: Vec::new(),
-            is_catching_up: false,
+            summary: None,
         })
+    }
+
+    /// An analyzer that also keeps a [summary](Self::since_reset).
+    pub fn with_summary(sample_rate_hz: f64, settings: Settings) -> Result<Self, Error> {
+        Ok(Self { summary: Some(Summary::default()), ..Self::new(sample_rate_hz, settings)? })
     }
 
     /// Analyses the next `[left, right]` frames. NaN and infinity count as silence.
@@ -75,8 +83,11 @@ impl Analyzer {
                 if let Some(column) = newest.take() {
                     on_event(Event::Column(Column { meters: self.meters.reading(), ..column }));
                 }
-                if self.engine.is_at_update() && !self.is_catching_up {
-                    on_event(Event::Layout(self.update()));
+                match self.engine.load {
+                    _ if !self.engine.is_at_update() => {}
+                    Load::Normal => on_event(Event::Layout(self.update())),
+                    Load::CatchingUp if self.is_summary_due() => self.find_sources(),
+                    Load::CatchingUp | Load::Overloaded => self.close_summary_window(false),
                 }
             }
         }
@@ -95,19 +106,46 @@ impl Analyzer {
         self.engine.set_settings(settings);
     }
 
+    /// The flow of one update, after the engine has measured, segmented and clustered its audio.
     fn update(&mut self) -> Layout {
-        let mut layout = self.list_sources();
+        self.find_sources();
+        let mut layout = self.describe_parts();
         self.meters.describe_now(&mut layout);
         layout.faults = self.faults.follow(&layout, [layout.time_s - history::seconds(UPDATE_SAMPLES), layout.time_s]);
         layout
     }
 
-    /// Lists the sources as they now stand, and describes them.
-    fn list_sources(&mut self) -> Layout {
+    /// Selects the candidates as they now stand, and gives each the id of the source that it continues.
+    fn find_sources(&mut self) {
+        let engine = &mut self.engine;
+        let detections = engine.locator.locate(&engine.audio, &engine.settings);
+        self.tracker.update(detections.clone(), engine.audio.end(), engine.settings.confidence_needed());
+        let listed = self.tracker.listed();
+        let unlisted = detections.iter().filter(|found| listed.clone().all(|(_, own)| own.position != found.position));
+        let candidates = listed.clone().chain(unlisted.map(|found| (NO_ID, found)));
+        let has_new_source = self.summary.as_mut().is_some_and(|summary| summary.note(candidates));
+        drop(listed);
+        self.close_summary_window(has_new_source);
+    }
+
+    fn is_summary_due(&self) -> bool {
+        let due = |summary: &Summary| summary.divided_until() + SUMMARY_WINDOW_SAMPLES;
+        self.summary.as_ref().is_some_and(|summary| self.engine.audio.end() >= due(summary))
+    }
+
+    /// A new source does not wait for its level.
+    fn close_summary_window(&mut self, has_new_source: bool) {
+        let is_due = has_new_source || self.is_summary_due();
+        if let Some(summary) = self.summary.as_mut().filter(|_| is_due) {
+            let now = self.engine.audio.end() / UPDATE_SAMPLES * UPDATE_SAMPLES;
+            summary.close_window(&self.engine.covariances, now, &self.engine.settings);
+        }
+    }
+
+    /// Lists the sources, finds the wide parts in what they leave, and divides the energy among them all.
+    fn describe_parts(&mut self) -> Layout {
         let engine = &mut self.engine;
         let now = engine.audio.end();
-        let detections = engine.locator.locate(&engine.audio, &engine.settings);
-        self.tracker.update(detections, now, engine.settings.confidence_needed());
         let Lists { playing: sources, resting, fading } = self.tracker.lists(now, |sample| engine.time_s(sample));
         let since = now.saturating_sub(history::samples(SHARE_S));
         self.wide.follow(&engine.covariances, sources.iter().chain(&fading), since, &engine.settings);
@@ -135,15 +173,34 @@ impl Analyzer {
         self.described = [&layout.sources[..], &layout.resting].concat();
     }
 
-    /// While catching up on a backlog, only the last update is worth its cost.
-    pub fn set_catching_up(&mut self, is_catching_up: bool) {
-        self.is_catching_up = is_catching_up;
+    pub fn set_load(&mut self, load: Load) {
+        self.engine.load = load;
+    }
+
+    /// All that has been heard, as of the layout `now`: every known source, playing or resting, with its level and its
+    /// times. Without a summary those are empty.
+    pub fn since_reset(&self, now: &Layout) -> Layout {
+        let mut sources = [&now.sources[..], &now.resting].concat();
+        sources.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
+        let mut whole = Layout {
+            sources,
+            resting: Vec::new(),
+            fading: Vec::new(),
+            meters: now.meters_since_reset,
+            bands: now.bands_since_reset.clone(),
+            ..now.clone()
+        };
+        let no_summary = Summary::default();
+        let summary = self.summary.as_ref().unwrap_or(&no_summary);
+        summary.describe(&self.engine.covariances.bands, &mut whole, |sample| self.engine.time_s(sample));
+        whole
     }
 
     /// Lists the sources again under these settings, with no new audio. The layout has no meters.
     pub fn reconsider(&mut self, settings: Settings) -> Layout {
         self.engine.reconsider(settings);
-        self.list_sources()
+        self.find_sources();
+        self.describe_parts()
     }
 
     /// Drops a resting source from the list, until it is heard again.

@@ -15,12 +15,14 @@ const SCOPE_FRAMES: u64 = 6144;
 /// A layout, and what goes with it.
 pub struct Update {
     pub layout: Layout,
+    pub since_reset: Layout,
     pub findings: Vec<Finding>,
     pub cloud: Vec<Dot>,
 }
 
 impl Update {
     pub fn link(&mut self, linked: Linked) {
+        self.since_reset.link(linked.clone());
         self.layout.link(linked);
         self.findings = panogram_report::findings::findings(&self.layout);
     }
@@ -45,7 +47,11 @@ pub struct Follower {
 
 impl Follower {
     pub fn new(sample_rate_hz: f64, settings: Settings, origin_s: f64) -> Result<Self, Error> {
-        Ok(Self { analyzer: Analyzer::new(sample_rate_hz, settings)?, taker: DetailTaker::default(), origin_s })
+        Ok(Self {
+            analyzer: Analyzer::with_summary(sample_rate_hz, settings)?,
+            taker: DetailTaker::default(),
+            origin_s,
+        })
     }
 
     pub fn push(&mut self, frames: &[[f32; 2]]) -> News {
@@ -74,10 +80,13 @@ impl Follower {
     }
 
     fn update_of(&mut self, mut layout: Layout) -> Update {
+        let mut since_reset = self.analyzer.since_reset(&layout);
+        since_reset.map_times(|time_s| time_s + self.origin_s);
         layout.map_times(|time_s| time_s + self.origin_s);
         Update {
             findings: panogram_report::findings::findings(&layout),
             layout,
+            since_reset,
             cloud: detail::recent_cloud(self.analyzer.engine()),
         }
     }

@@ -117,7 +117,7 @@ impl Timeline {
         let mut timeline = Self { findings: Arc::new(panogram_report::findings::findings(&layout)), ..Self::default() };
         timeline.status.sample_rate_hz = sample_rate_hz;
         Arc::make_mut(&mut timeline.palette).add_layout(&layout);
-        timeline.record = Arc::new(Record::of_whole(layout, overview, start_s));
+        timeline.record = Arc::new(Record { overview, layout: Some(layout), start_s: Some(start_s) });
         let transport = Transport { sample_rate_hz, is_playing: true, position_s: Some(0.0), bars: None };
         timeline.note_transport(0.0, transport, None);
         timeline
@@ -168,35 +168,28 @@ impl Timeline {
             self.densities.extend(detail.densities.into_iter().map(Arc::new));
             self.revision += 1;
         }
-        for update in news.updates {
-            Arc::make_mut(&mut self.record).add_layout(&update.layout);
-            self.add_moment(update);
-        }
+        news.updates.into_iter().for_each(|update| self.add_moment(update));
     }
 
     /// Replaces the newest layout's sources with another judgement of the same audio.
-    pub fn revise(&mut self, Update { layout, cloud, .. }: Update) {
+    pub fn revise(&mut self, Update { layout, since_reset, cloud, .. }: Update) {
         let Some(replaced) = self.moments.pop_back() else { return };
-        let Layout { sources, resting, wide_parts, diffuse_share, .. } = layout;
-        let mut layout = Layout {
-            sources,
-            resting,
-            wide_parts,
-            diffuse_share,
-            fading: Vec::new(),
-            ..Layout::clone(&replaced.layout)
+        let revised = |old: &Layout, Layout { sources, resting, wide_parts, diffuse_share, .. }: Layout| {
+            let mut layout = Layout { sources, resting, wide_parts, diffuse_share, fading: Vec::new(), ..old.clone() };
+            layout.link(old.linked.clone());
+            layout
         };
-        layout.link(replaced.layout.linked.clone());
-        Arc::make_mut(&mut self.record).sum_up(&layout);
-        self.add_moment(Update { layout, findings: self.findings.to_vec(), cloud });
+        let since_reset = revised(self.record.layout.as_ref().unwrap_or(&replaced.layout), since_reset);
+        let layout = revised(&replaced.layout, layout);
+        self.add_moment(Update { layout, since_reset, findings: self.findings.to_vec(), cloud });
     }
 
     /// Replaces the newest layout's tracks.
     pub fn relink(&mut self, linked: Linked) {
         let Some(newest) = self.moments.back_mut().filter(|newest| newest.layout.linked != linked) else { return };
         let layout = Arc::make_mut(&mut newest.layout);
+        Arc::make_mut(&mut self.record).layout.iter_mut().for_each(|whole| whole.link(linked.clone()));
         layout.link(linked);
-        Arc::make_mut(&mut self.record).sum_up(layout);
         self.findings = Arc::new(panogram_report::findings::findings(&layout));
         self.revision += 1;
     }
@@ -215,7 +208,8 @@ impl Timeline {
         while self.moments.pop_front_if(|moment| moment.layout.time_s < oldest_s).is_some() {}
     }
 
-    fn add_moment(&mut self, Update { layout, findings, cloud }: Update) {
+    fn add_moment(&mut self, Update { layout, since_reset, findings, cloud }: Update) {
+        Arc::make_mut(&mut self.record).layout = Some(since_reset);
         Arc::make_mut(&mut self.palette).add_layout(&layout);
         let mut backed = self.moments.iter_mut().rev().filter(|moment| moment.backdrop.is_some());
         if let Some(last) = backed.next()

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use panogram_analysis::Settings;
+use panogram_analysis::engine::Load;
 
 use super::shared::Setup;
 use crate::backlog::{Backlog, Stretch};
@@ -18,8 +19,11 @@ const BUSY_POLL: Duration = Duration::from_millis(12);
 const IDLE_POLL: Duration = Duration::from_millis(80);
 /// A sender's worker has nothing to do until it is woken.
 const SENDER_POLL: Duration = Duration::from_secs(60);
-/// With more than this waiting, audio is measured but not clustered.
+/// With more than this waiting, no layouts are made.
 const BEHIND_S: f64 = 0.8;
+/// The backlog of an editor that has just opened is worked off sooner than this. A worker that has been behind for
+/// longer is overloaded, and stops clustering.
+const OVERLOADED_AFTER: Duration = Duration::from_millis(500);
 /// A worker that has been behind for this long skips to the present, if audio is still coming.
 const PATIENCE: Duration = Duration::from_millis(1500);
 /// A host that has sent nothing for this long has stopped processing.
@@ -211,7 +215,11 @@ impl Worker {
         }
         let Some(follower) = &mut self.follower else { return false };
         follower.analyzer.set_settings(settings);
-        follower.analyzer.set_catching_up(self.backlog.seconds() > BEHIND_S);
+        follower.analyzer.set_load(match self.behind_since {
+            _ if self.backlog.seconds() <= BEHIND_S => Load::Normal,
+            Some(since) if since.elapsed() > OVERLOADED_AFTER => Load::Overloaded,
+            _ => Load::CatchingUp,
+        });
         let gap_s = stretch.gap_s.map(|gap_s| gap_s.min(LONGEST_GAP_S));
         gap_s.inspect(|&gap_s| follower.analyzer.skip(gap_s));
         let start_s = self.time_s + gap_s.unwrap_or(0.0);
@@ -244,6 +252,9 @@ impl Worker {
 
 #[cfg(test)]
 mod tests {
+    use panogram_testing::Placement;
+    use panogram_testing::notes::pluck_mix;
+
     use super::*;
     use crate::{Transport, monitor, tap};
 
@@ -270,5 +281,55 @@ mod tests {
         assert!(analysed_s < 0.5 && lost_s > 1.5, "{analysed_s} s, {lost_s} s");
         let (analysed_s, lost_s) = analysed_and_lost_s(true);
         assert!(analysed_s > 1.8 && lost_s == 0.0, "{analysed_s} s, {lost_s} s");
+    }
+
+    /// Has a worker that has been `behind` analyse this backlog. It is shown once, just before it has caught up.
+    fn behind_with(frames: &[[f32; 2]], behind: Duration, mut before_catching_up: impl FnMut(&mut Worker)) -> Shared {
+        let (shared, mut worker) = (Shared::default(), Worker::new());
+        let transport = Transport { sample_rate_hz: 48_000.0, is_playing: true, ..Transport::default() };
+        for frames in frames.chunks(4800) {
+            worker.backlog.push(tap::Block { transport, frames: frames.to_vec(), is_mono: false, dropped_before: 0 });
+        }
+        while let Some(stretch) = worker.backlog.pop() {
+            worker.behind_since = Some(Instant::now() - behind).filter(|_| !behind.is_zero());
+            worker.analyse(&shared, &stretch, Settings::default());
+            if (BEHIND_S + 0.15..BEHIND_S + 0.25).contains(&worker.backlog.seconds()) {
+                before_catching_up(&mut worker);
+            }
+        }
+        shared
+    }
+
+    #[test]
+    fn an_overloaded_worker_skips_clustering_and_finds_the_sources_once_it_has_caught_up() {
+        let mix = pluck_mix(1, &[-30.0, 0.0, 25.0].map(Placement::panned), 6.0, 48_000.0);
+        for (behind, expected_early) in [(Duration::ZERO, 3), (Duration::from_secs(1), 0)] {
+            let mut found_early = None;
+            let shared = behind_with(&mix, behind, |worker| {
+                found_early =
+                    Some(worker.follower.as_mut().unwrap().reconsider(Settings::default()).layout.sources.len());
+            });
+            assert_eq!(found_early, Some(expected_early), "behind for {behind:?}");
+            assert_eq!(shared.timeline.lock().moments.back().unwrap().layout.sources.len(), 3, "behind for {behind:?}");
+        }
+    }
+
+    #[test]
+    fn shares_since_reset_count_the_audio_that_was_caught_up_on() {
+        // The left one has nearly all of the energy, but none of it lately.
+        let mut mix = pluck_mix(1, &[Placement::panned(25.0)], 11.5, 48_000.0);
+        let early = pluck_mix(2, &[Placement::panned(-30.0)], 4.0, 48_000.0);
+        let energy = |frames: &[[f32; 2]]| frames.as_flattened().iter().map(|sample| sample * sample).sum::<f32>();
+        let early_share = 16.0 * energy(&early) / (16.0 * energy(&early) + energy(&mix));
+        mix.as_flattened_mut().iter_mut().zip(early.as_flattened()).for_each(|(sum, sample)| *sum += 4.0 * sample);
+        let shared = behind_with(&mix, Duration::ZERO, |_| {});
+        let sources = shared.timeline.lock().record.layout.clone().unwrap().sources;
+        let [left, right] = &sources[..] else { panic!("{sources:?}") };
+        assert!((left.level_share - early_share).abs() < 0.05, "{} for {early_share}", left.level_share);
+        assert!((right.level_share - (1.0 - early_share)).abs() < 0.05, "{}", right.level_share);
+        assert!(
+            matches!(left.active_s[..], [[start_s, end_s]] if start_s < 1.0 && (end_s - 4.0).abs() < 1.0),
+            "{left:?}"
+        );
     }
 }

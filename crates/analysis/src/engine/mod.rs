@@ -26,7 +26,19 @@ const FRAME_SAMPLES: u64 = 4096;
 pub const KEPT_AUDIO_S: usize = 16;
 const REMEASURED_S: f64 = 8.0;
 
+/// How much of the work there is time for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Load {
+    #[default]
+    Normal,
+    /// A backlog is being worked off, so only its last layout is worth its cost.
+    CatchingUp,
+    /// The backlog is not shrinking fast enough. Audio is measured, but not clustered.
+    Overloaded,
+}
+
 pub struct Engine {
+    pub load: Load,
     pub settings: Settings,
     pub audio: AudioHistory,
     pub locator: Box<dyn Locator>,
@@ -47,6 +59,7 @@ impl Engine {
         }
         let spectrum = Spectrum::new(FRAME_SAMPLES as usize, *Settings::FREQUENCY_HZ.end());
         Ok(Self {
+            load: Load::Normal,
             settings: settings.clamped(),
             audio: AudioHistory::new(KEPT_AUDIO_S * RATE_HZ),
             locator: locator_for(settings.method, 0),
@@ -113,7 +126,10 @@ impl Engine {
         }
         if self.is_at_update() {
             self.covariances.finish_moment(end, self.settings.history_s);
-            self.locator.advance(&self.audio, &self.settings);
+            match self.load {
+                Load::Overloaded => self.locator.advance_hastily(&self.audio, &self.settings),
+                Load::Normal | Load::CatchingUp => self.locator.advance(&self.audio, &self.settings),
+            }
         }
         true
     }

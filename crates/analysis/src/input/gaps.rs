@@ -32,7 +32,8 @@ impl Gaps {
 
     /// The length of all the gaps before `sample`.
     pub fn skipped_s(&self, sample: u64) -> f64 {
-        self.gaps.iter().rfind(|gap| gap.sample <= sample).map_or(self.forgotten_s, |gap| gap.skipped_s)
+        let before = self.gaps.partition_point(|gap| gap.sample <= sample);
+        before.checked_sub(1).map_or(self.forgotten_s, |last| self.gaps[last].skipped_s)
     }
 }
 

@@ -1,13 +1,8 @@
 //! The half of an offline analysis that fits the sources and divides the energy among them.
-//!
-//! Only the levels are taken a window at a time, which keeps memory flat.
-
-use std::ops::Range;
 
 use panogram_dsp::history::{
     RATE_HZ, {self},
 };
-use panogram_dsp::spans::Joining;
 
 use super::measuring::Batch;
 use crate::engine::Engine;
@@ -16,24 +11,17 @@ use crate::input::error::Error;
 use crate::input::settings::{Method, Settings};
 use crate::layout::{Layout, Source};
 use crate::papers::Pooling;
-use crate::parts::energies::Energies;
-use crate::parts::wide::WideMeter;
+use crate::parts::summary::{MIN_CONFIDENCE, NO_ID, Summary};
 use crate::pictures::overview::Overview;
 use crate::sources::locator::{Detection, UPDATE_SAMPLES};
 
 /// 15.4 s.
 const WINDOW_SAMPLES: u64 = 60 * UPDATE_SAMPLES;
-/// A candidate below this confidence is given no part of the energy.
-const MIN_CONFIDENCE: f32 = 0.1;
-/// A pause shorter than this does not split a source's active time.
-const PAUSE_S: f64 = 2.0;
 
 pub struct FittingHalf {
     pub engine: Engine,
     pub overview: Option<Overview>,
-    divided_until: u64,
-    energies: Energies,
-    wide: WideMeter,
+    summary: Summary,
     boundaries_s: Vec<f64>,
     taker: DetailTaker,
 }
@@ -48,9 +36,7 @@ impl FittingHalf {
         Ok(Self {
             engine,
             overview: None,
-            divided_until: 0,
-            energies: Energies::default(),
-            wide: WideMeter::default(),
+            summary: Summary::default(),
             boundaries_s: Vec::new(),
             taker: DetailTaker::default(),
         })
@@ -60,7 +46,7 @@ impl FittingHalf {
         self.engine.locator.adopt(batch.blocks);
         self.engine.feed(&batch.frames);
         while self.step() {
-            if self.engine.audio.end() == self.divided_until + WINDOW_SAMPLES {
+            if self.engine.audio.end() == self.summary.divided_until() + WINDOW_SAMPLES {
                 let detections = self.engine.locator.locate(&self.engine.audio, &self.engine.settings);
                 self.divide_window(&detections);
             }
@@ -88,9 +74,10 @@ impl FittingHalf {
         self.engine.finish_update();
         self.take_detail();
         let mut detections = self.engine.locator.conclude(&self.engine.audio, &self.engine.settings);
-        if self.engine.audio.end() > self.divided_until {
+        if self.engine.audio.end() > self.summary.divided_until() {
             self.divide_window(&detections);
         }
+        self.summary.pool_wide(&self.engine.covariances, &self.engine.settings);
         self.boundaries_s.retain(|&boundary_s| boundary_s < start_s + duration_s);
 
         detections.retain(|found| found.confidence >= MIN_CONFIDENCE);
@@ -98,45 +85,28 @@ impl FittingHalf {
         let confidence_needed = self.engine.settings.confidence_needed();
         let (found, doubtful): (Vec<_>, Vec<_>) =
             detections.iter().partition(|found| found.confidence >= confidence_needed);
-        let source = |(index, found): (usize, &&Detection)| Source {
-            id: index as u32 + 1,
-            active_s: active_s(&found.active, start_s, duration_s),
-            ..found.to_source()
+        let source = |(found, id): (&Detection, u32)| {
+            self.summary.note_times(id, found);
+            Source { id, ..found.to_source() }
         };
         let mut layout = Layout {
             time_s: start_s + duration_s,
-            sources: found.iter().enumerate().map(source).collect(),
+            sources: found.into_iter().zip(1..).map(source).collect(),
             doubtful: doubtful.into_iter().map(Detection::to_source).collect(),
             boundaries_s: self.boundaries_s,
             ..Layout::default()
         };
-        let mut shares = self.energies.shares_of(&layout.sources, self.engine.covariances.bands.count());
-        layout.wide_parts = self.wide.take_from(&mut shares, &self.engine.covariances.bands);
-        shares.describe(&self.engine.covariances.bands, &mut layout);
+        let time_s = |sample: u64| start_s + history::seconds(sample).min(duration_s);
+        self.summary.describe(&self.engine.covariances.bands, &mut layout, time_s);
         (layout, self.overview.unwrap_or_default())
     }
 
     /// Divides the energy since the last window among the candidates that played in it.
     fn divide_window(&mut self, detections: &[Detection]) {
         let engine = &mut self.engine;
-        let (since, now) = (self.divided_until, engine.audio.end());
-        let has_stopped = |found: &Detection| {
-            let last_active = found.active.iter().map(|span| span.end).max().unwrap_or(0);
-            (1..=since).contains(&found.last_heard.max(last_active))
-        };
-        let played = detections.iter().filter(|found| found.confidence >= MIN_CONFIDENCE && !has_stopped(found));
-        let sources: Vec<Source> = played.map(Detection::to_source).collect();
-        self.energies.add_window(&engine.covariances, &sources, since..now, &engine.settings);
-        let known = sources.iter().filter(|source| source.confidence >= engine.settings.confidence_needed());
-        self.wide.pool(&engine.covariances, known, since, &engine.settings);
+        let now = engine.audio.end();
+        self.summary.note(detections.iter().map(|found| (NO_ID, found)));
+        self.summary.close_window(&engine.covariances, now, &engine.settings);
         self.boundaries_s.extend(engine.take_boundaries_s(now));
-        self.divided_until = now;
     }
-}
-
-/// Spans of samples as times in the recording, with short pauses closed.
-fn active_s(spans: &[Range<u64>], start_s: f64, duration_s: f64) -> Vec<[f64; 2]> {
-    let time_s = |sample: u64| start_s + history::seconds(sample).min(duration_s);
-    let spans_s = spans.iter().map(|span| [span.start, span.end].map(time_s)).collect();
-    Joining { max_pause: PAUSE_S, max_spans: usize::MAX }.join(spans_s)
 }

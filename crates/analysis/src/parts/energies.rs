@@ -12,7 +12,12 @@ use crate::input::settings::Settings;
 use crate::layout::Source;
 use crate::layout::tolerance::Tolerance;
 
+/// Beyond this many places the faintest is dropped, so that hours of doubtful candidates take no more memory.
+const MAX_PLACES: usize = 256;
+
 struct Place {
+    /// Of the source that was listed there, which keeps the energy if it moves. Zero if none was.
+    id: u32,
     position: Position,
     is_moving: bool,
     by_band: Vec<f32>,
@@ -25,6 +30,13 @@ pub struct Energies {
 }
 
 impl Place {
+    /// The index of the source that it is an earlier estimate of.
+    fn nearest(&self, sources: &[Source]) -> Option<usize> {
+        let distances_deg = sources.iter().map(|source| self.matching(source, Tolerance::SAME_SOURCE));
+        let near = distances_deg.enumerate().filter_map(|(index, distance_deg)| Some((index, distance_deg?)));
+        near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+    }
+
     /// How far it is from a source, if that is within the tolerance. A moving one covers its travel, which its width is
     /// half of.
     fn matching(&self, source: &Source, tolerance: Tolerance) -> Option<f32> {
@@ -47,8 +59,10 @@ impl Energies {
         settings: &Settings,
     ) {
         let seconds = history::seconds(span.end - span.start) as f32;
-        let (mut sources, mut doubtful): (Vec<Source>, Vec<Source>) =
-            candidates.iter().cloned().partition(|source| source.confidence >= settings.confidence_needed());
+        let (mut sources, mut doubtful): (Vec<Source>, Vec<Source>) = candidates
+            .iter()
+            .cloned()
+            .partition(|source| source.id > 0 || source.confidence >= settings.confidence_needed());
         let mut shares = Shares::measure(covariances, &sources, span.start, settings);
         let is_near = |a: &Source, b: &Source| Tolerance::SAME_SOURCE.is_same(a.position(), b.position());
         doubtful.retain(|candidate| !sources.iter().any(|source| is_near(source, candidate)));
@@ -65,32 +79,34 @@ impl Energies {
         self.mix.resize(shares.mix.len(), Stokes::default());
         add_scaled(self.mix.as_flattened_mut(), shares.mix.as_flattened(), seconds);
         for (source, by_band) in sources.iter().zip(&shares.sources) {
+            let is_its_own =
+                |place: &Place| place.id == source.id && place.matching(source, Tolerance::WAVER).is_some();
             let index =
-                self.places.iter().position(|place| place.matching(source, Tolerance::WAVER).is_some()).unwrap_or_else(
-                    || {
-                        self.places.push(Place {
-                            position: source.position(),
-                            is_moving: source.moving,
-                            by_band: vec![0.0; by_band.len()],
-                        });
-                        self.places.len() - 1
-                    },
-                );
+                self.places.iter().position(is_its_own).unwrap_or_else(|| self.add_place(source, by_band.len()));
             add_scaled(&mut self.places[index].by_band, by_band, seconds);
         }
     }
 
+    /// Returns its index.
+    fn add_place(&mut self, source: &Source, band_count: usize) -> usize {
+        if self.places.len() == MAX_PLACES {
+            let energy = |place: &Place| place.by_band.iter().sum::<f32>();
+            self.places.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+            self.places.pop();
+        }
+        let by_band = vec![0.0; band_count];
+        self.places.push(Place { id: source.id, position: source.position(), is_moving: source.moving, by_band });
+        self.places.len() - 1
+    }
+
     /// The sums, in energy times seconds, for the sources that were found in the end.
-    pub fn shares_of(self, sources: &[Source], band_count: usize) -> Shares {
-        let mut shares = Shares { sources: vec![vec![0.0; band_count]; sources.len()], mix: self.mix };
+    pub fn shares_of(&self, sources: &[Source], band_count: usize) -> Shares {
+        let mut shares = Shares { sources: vec![vec![0.0; band_count]; sources.len()], mix: self.mix.clone() };
+        shares.mix.resize(band_count, Stokes::default());
         for place in &self.places {
-            // An estimate moves as it firms.
-            let distances_deg = sources.iter().map(|source| place.matching(source, Tolerance::SAME_SOURCE));
-            let near = distances_deg
-                .zip(&mut shares.sources)
-                .filter_map(|(distance_deg, by_band)| Some((distance_deg?, by_band)));
-            if let Some((_, by_band)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                add_scaled(by_band, &place.by_band, 1.0);
+            let by_id = sources.iter().position(|source| place.id > 0 && source.id == place.id);
+            if let Some(index) = by_id.or_else(|| place.nearest(sources)) {
+                add_scaled(&mut shares.sources[index], &place.by_band, 1.0);
             }
         }
         // A candidate that was doubtful at first was credited with some of the others' energy.
@@ -149,5 +165,20 @@ mod tests {
         assert!((doubtful.places[1].by_band[0] - 4.0).abs() < 0.05);
         let sure = with_confidences([1.0, 0.1, 1.0]).shares_of(&at(&[0.0]), 1);
         assert!((sure.sources[0][0] - 12.0).abs() < 0.05, "{:?}", sure.sources);
+    }
+
+    #[test]
+    fn a_listed_source_keeps_its_energy_when_it_moves_and_faint_places_give_way() {
+        let listed = |angle_deg: f32| vec![Source { id: 7, ..at(&[angle_deg]).remove(0) }];
+        let window = |energy: f32| Shares { sources: vec![vec![energy]], mix: vec![[energy, 0.0, 0.0, 0.0]] };
+        let mut energies = Energies::default();
+        energies.add(&listed(-20.0), &window(5.0), 1.0);
+        for delay_ms in 1..1000 {
+            energies.add(&[Source::at(Position::from_display(0.0, delay_ms as f32, false))], &window(1.0), 1.0);
+        }
+        assert_eq!(
+            (energies.places.len(), energies.shares_of(&listed(30.0), 1).sources),
+            (MAX_PLACES, vec![vec![5.0]])
+        );
     }
 }

@@ -27,7 +27,7 @@ pub struct Detection {
     pub confidence: f32,
     /// The sample at which it was last heard, or zero.
     pub last_heard: u64,
-    /// The samples in which it plays, oldest first. A live update may leave them out.
+    /// The samples in which it plays, oldest first.
     pub active: Vec<Range<u64>>,
     /// For a moving source, the pans that it has passed through, oldest first.
     pub trail_rad: Vec<f32>,
@@ -84,6 +84,11 @@ pub struct Dot {
 pub trait Locator: Send {
     /// Takes in all the audio that is new.
     fn advance(&mut self, audio: &AudioHistory, settings: &Settings);
+
+    /// The same for a caller that is short of time: it may leave out the clustering.
+    fn advance_hastily(&mut self, audio: &AudioHistory, settings: &Settings) {
+        self.advance(audio, settings);
+    }
 
     /// Takes the next blocks, measured already, if the method measures patches.
     fn adopt(&mut self, _blocks: Vec<Measured>) {}

@@ -74,14 +74,29 @@ pub fn timeline(tracks: &[MadeSource], seconds: f64) -> Timeline {
             resting: stopped.iter().map(rests).collect(),
             ..mix(end_s)
         };
+        let since_reset = since_reset(tracks, &layout);
         timeline.add(News {
             columns: (0..8).map(column).collect(),
             scope: Some(detail.frames.clone()),
-            updates: vec![Update { layout, findings: findings(end_s), cloud: detail.dots.clone() }],
+            updates: vec![Update { layout, since_reset, findings: findings(end_s), cloud: detail.dots.clone() }],
             detail: Some(detail),
         });
     }
     timeline
+}
+
+fn since_reset(tracks: &[MadeSource], now: &Layout) -> Layout {
+    let summed = |source: &Source| {
+        let plays_s = &tracks[source.id as usize - 1].plays_s;
+        let end_s = plays_s.end.min(now.time_s);
+        let level_share = source.level_share * ((end_s - plays_s.start) / now.time_s) as f32;
+        Source { level_share, active_s: vec![[plays_s.start, end_s]], ..source.clone() }
+    };
+    let mut sources: Vec<Source> = now.sources.iter().chain(&now.resting).map(summed).collect();
+    sources.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
+    let diffuse_share = 1.0 - sources.iter().map(|source| source.level_share).sum::<f32>();
+    let bands = now.bands_since_reset.clone();
+    Layout { sources, resting: Vec::new(), diffuse_share, meters: SINCE_RESET, bands, ..now.clone() }
 }
 
 fn ridges<'a>(sources: impl Iterator<Item = &'a Source> + Clone, width_bins: f32) -> ByAngle {

@@ -47,16 +47,21 @@ impl WideMeter {
     }
 
     /// For a whole recording: adds the moments after sample `since`, which should be several
-    /// seconds that have not been added before.
+    /// seconds that have not been added before. Returns whether there were enough to judge.
     pub fn pool<'a>(
         &mut self,
         covariances: &Covariances,
         known: impl IntoIterator<Item = &'a Source>,
         since: u64,
         settings: &Settings,
-    ) {
-        self.add(covariances, known, since, settings);
+    ) -> bool {
+        let is_added = self.add(covariances, known, since, settings);
         self.parts = grouping::find(&self.evidence, &[]);
+        is_added
+    }
+
+    pub fn has_evidence(&self) -> bool {
+        !self.evidence.is_empty()
     }
 
     fn add<'a>(
@@ -65,15 +70,16 @@ impl WideMeter {
         known: impl IntoIterator<Item = &'a Source>,
         since: u64,
         settings: &Settings,
-    ) {
-        if covariances.weighted_since(since).len() < MIN_MOMENTS {
-            return;
+    ) -> bool {
+        if covariances.since(since).count() < MIN_MOMENTS {
+            return false;
         }
         let positions: Vec<Position> = known.into_iter().map(Source::position).collect();
         self.evidence.resize(covariances.bands.count(), Evidence::default());
         for (sum, new) in self.evidence.iter_mut().zip(evidence::measure(covariances, &positions, since, settings)) {
             *sum = *sum + new;
         }
+        true
     }
 
     /// The wide parts, from low to high. Their energy is taken out of the sources' `shares`, which

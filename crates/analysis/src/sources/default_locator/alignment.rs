@@ -54,11 +54,16 @@ impl Alignment {
         self.mixture.push(block);
     }
 
-    /// One step of the fit, over the last `history_s`.
-    pub fn cluster(&mut self, search: &mut Search, history_s: f32) {
+    /// Groups the last `history_s` into segments, and lets go of what is older.
+    pub fn segment(&mut self, history_s: f32) {
         let history = &self.mixture.history;
         let since = history.end().saturating_sub(history::samples(history_s.into()));
         self.mixture.set_segments(&self.segments.since(history.start()), since);
+    }
+
+    /// One step of the fit, over the last `history_s`.
+    pub fn cluster(&mut self, search: &mut Search, history_s: f32) {
+        self.segment(history_s);
         self.mixture.step(search, if self.lead_samples == 0 { Effort::FULL } else { Effort::LIGHT });
         self.activity.advance(&self.mixture);
     }

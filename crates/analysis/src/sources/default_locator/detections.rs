@@ -58,13 +58,9 @@ pub fn now(all: &[ScoredCandidate], now: u64, confidence_needed: f32) -> Vec<Det
 
 /// The detections of a whole recording, each with all the times at which it played.
 pub fn throughout(all: &[ScoredCandidate], confidence_needed: f32) -> Vec<Detection> {
-    let with_stretches = |judged: &ScoredCandidate| Detection {
-        active: judged.candidate.component.stretches(&judged.alignment.mixture.history),
-        ..still(judged)
-    };
     let believed: Vec<_> = moving_sources(all).filter(|(_, judged)| judged.confidence >= confidence_needed).collect();
     let is_its_own = |still: &Detection| !believed.iter().any(|(moving_source, _)| is_left_by(still, moving_source));
-    let stills: Vec<Detection> = stills(all).map(with_stretches).filter(is_its_own).collect();
+    let stills: Vec<Detection> = stills(all).map(still).filter(is_its_own).collect();
     stills.into_iter().chain(travels(believed)).collect()
 }
 
@@ -101,6 +97,7 @@ fn still(ScoredCandidate { alignment, candidate, confidence, .. }: &ScoredCandid
         delay_spread_ms: candidate.delay_spread_ms(),
         confidence: *confidence,
         last_heard: alignment.activity.last_heard(candidate.component),
+        active: candidate.component.stretches(&alignment.mixture.history),
         sound: Some(Sound {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age,
@@ -131,6 +128,7 @@ fn moving(
         width_deg: MOVING_ERROR_DEG + MOVING_BLUR_S * moving_source.course().rate_deg_per_s.abs(),
         confidence: *confidence,
         last_heard: span(moving_source).end,
+        active: vec![span(moving_source)],
         trail_rad: moving_source.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
         sound: Some(Sound {
             spectrum: candidate.amplitude_spectrum(),

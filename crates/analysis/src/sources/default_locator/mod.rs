@@ -31,6 +31,8 @@ const KNOWN_CONFIDENCE: f32 = 0.5;
 /// A new delay compensation begins this many steps back, 3 s, and catches up by this many at each update.
 const COMPENSATED_STEPS: u64 = 12;
 const CATCH_UP_STEPS: usize = 2;
+/// Of the steps that were left out in haste, this many are made up for afterwards. They visit most of the history.
+const MAX_OWED_STEPS: usize = 8;
 
 pub struct DefaultLocator {
     start: u64,
@@ -44,6 +46,7 @@ pub struct DefaultLocator {
     replays: Replays,
     /// The known positions, against which the cloud's phases are unwrapped.
     known: Vec<Position>,
+    owed_steps: usize,
 }
 
 impl DefaultLocator {
@@ -61,6 +64,7 @@ impl DefaultLocator {
             loudness: Loudness::default(),
             replays: Replays::default(),
             known: Vec::new(),
+            owed_steps: 0,
         }
     }
 
@@ -69,11 +73,10 @@ impl DefaultLocator {
         while self.direct.measurer.waiting_blocks(audio) >= UPDATE_BLOCKS {
             (0..UPDATE_BLOCKS).for_each(|_| self.measure_block(audio, settings));
             self.motion.advance(&mut self.direct.mixture.history);
-            self.direct.cluster(&mut self.search, settings.history_s);
-            if self.loudness.has_music_begun() {
-                let music_start = self.direct.mixture.history.end().saturating_sub(LOUD_BLOCKS as u64 * BLOCK_SAMPLES);
-                self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(music_start));
+            for _ in 0..=std::mem::take(&mut self.owed_steps) {
+                self.direct.cluster(&mut self.search, settings.history_s);
             }
+            self.forget_the_silence_before_the_music();
         }
         let steps_back = COMPENSATED_STEPS.min((audio.end() - self.start) / UPDATE_SAMPLES);
         self.compensations.update(&self.leads, audio.end() - steps_back * UPDATE_SAMPLES, audio.end());
@@ -84,6 +87,13 @@ impl DefaultLocator {
     pub fn converge(&mut self, audio: &AudioHistory, settings: &Settings) {
         self.fit_compensations(usize::MAX, audio, settings);
         self.alignments_mut().for_each(|alignment| alignment.mixture.converge());
+    }
+
+    fn forget_the_silence_before_the_music(&mut self) {
+        if self.loudness.has_music_begun() {
+            let music_start = self.direct.mixture.history.end().saturating_sub(LOUD_BLOCKS as u64 * BLOCK_SAMPLES);
+            self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(music_start));
+        }
     }
 
     fn measure_block(&mut self, audio: &AudioHistory, settings: &Settings) {
@@ -172,6 +182,15 @@ impl Locator for DefaultLocator {
     fn advance(&mut self, audio: &AudioHistory, settings: &Settings) {
         self.fit(audio, settings);
         self.mark_known();
+    }
+
+    fn advance_hastily(&mut self, audio: &AudioHistory, settings: &Settings) {
+        while self.direct.measurer.waiting_blocks(audio) >= UPDATE_BLOCKS {
+            (0..UPDATE_BLOCKS).for_each(|_| self.measure_block(audio, settings));
+            self.direct.segment(settings.history_s);
+            self.forget_the_silence_before_the_music();
+            self.owed_steps = (self.owed_steps + 1).min(MAX_OWED_STEPS);
+        }
     }
 
     fn adopt(&mut self, blocks: Vec<Measured>) {

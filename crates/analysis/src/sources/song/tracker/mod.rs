@@ -145,6 +145,11 @@ impl SourceTracker {
         }
     }
 
+    /// The latest detection of each listed source, with its id.
+    pub fn listed(&self) -> impl Iterator<Item = (u32, &Detection)> + Clone {
+        self.members.iter().filter(|member| member.is_listed()).map(|member| (member.id, &member.found))
+    }
+
     /// `time_s` gives the time of a sample.
     pub fn lists(&self, now: u64, time_s: impl Fn(u64) -> f64) -> Lists {
         let mut lists = Lists::default();
