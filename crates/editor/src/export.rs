@@ -48,7 +48,10 @@ pub fn export(
 
 fn in_host_time(shown: &Layout, scene: &Scene) -> Layout {
     let mut layout = Layout { boundaries_s: Vec::new(), ..shown.clone() };
-    layout.map_times(|time_s| scene.timeline.host_s(time_s).unwrap_or(time_s));
+    layout.map_times(
+        |time_s| scene.timeline.host_s(time_s).unwrap_or(time_s),
+        |spans_s| scene.timeline.host_spans_s(spans_s),
+    );
     // Since Reset, the resting sources are among the others.
     layout.sources.iter_mut().for_each(|source| source.last_heard_s = None);
     layout

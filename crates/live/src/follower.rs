@@ -81,8 +81,8 @@ impl Follower {
 
     fn update_of(&mut self, mut layout: Layout) -> Update {
         let mut since_reset = self.analyzer.since_reset(&layout);
-        since_reset.map_times(|time_s| time_s + self.origin_s);
-        layout.map_times(|time_s| time_s + self.origin_s);
+        since_reset.shift_times(self.origin_s);
+        layout.shift_times(self.origin_s);
         Update {
             findings: panogram_report::findings::findings(&layout),
             layout,

@@ -11,6 +11,7 @@ use panogram_analysis::pictures::detail::{Maps, Row};
 use panogram_analysis::pictures::overview::Overview;
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Column, Layout};
+use panogram_dsp::spans::Joining;
 use panogram_report::findings::Finding;
 
 use crate::Transport;
@@ -29,6 +30,8 @@ const SCOPE_STRIDE: usize = 3;
 const MAP_PART: f32 = 0.1;
 /// The most seeks, stops and gaps by which the time since Reset is labelled.
 const MAX_CLOCKS: usize = 4096;
+/// A clock foretells the host's time, or its bar, to within this.
+const CLOCK_SLACK_S: f64 = 0.05;
 /// A layout's time is the end of its audio, and a column's the middle, so they differ by less than this.
 const SLACK_S: f64 = 0.1;
 
@@ -227,7 +230,7 @@ impl Timeline {
     /// Records the transport of the audio at `time_s`, if the last clock does not foretell it.
     pub fn note_transport(&mut self, time_s: f64, transport: Transport, gap_s: Option<f64>) {
         let clock = Clock { time_s, transport, gap_s };
-        let agrees = |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() < 0.05);
+        let agrees = |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() < CLOCK_SLACK_S);
         let is_foretold = |last: &Clock| {
             agrees(last.host_s(time_s), clock.host_s(time_s)) && agrees(last.bar(time_s), clock.bar(time_s))
         };
@@ -257,6 +260,22 @@ impl Timeline {
     /// The host's time, if its transport was rolling.
     pub fn host_s(&self, time_s: f64) -> Option<f64> {
         self.clock_at(time_s)?.host_s(time_s)
+    }
+
+    /// The parts of the song that these spans cover, in order and apart. A span is cut at each seek or loop. Where the
+    /// transport was not rolling, the times stay as they are.
+    pub fn host_spans_s(&self, spans_s: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        let mut pieces_s = Vec::new();
+        for &[mut start_s, end_s] in spans_s {
+            let within =
+                self.clocks.iter().map(|clock| clock.time_s).filter(move |&time_s| start_s < time_s && time_s < end_s);
+            for cut_s in within.chain([end_s]) {
+                let host_s = self.host_s(start_s).unwrap_or(start_s);
+                pieces_s.push([host_s, host_s + (cut_s - start_s)]);
+                start_s = cut_s;
+            }
+        }
+        Joining { max_pause: CLOCK_SLACK_S, ..Joining::TOUCHING }.join(pieces_s)
     }
 
     pub fn clock_at(&self, time_s: f64) -> Option<&Clock> {

@@ -91,17 +91,24 @@ impl Layout {
         Tolerance::SAME_SOURCE.nearest(place.position(), sources).filter(|_| !place.is_wide())
     }
 
-    /// Moves every time in it onto another clock.
-    pub fn map_times(&mut self, map: impl Fn(f64) -> f64) {
-        let active_s = self.sources.iter_mut().flat_map(|source| source.active_s.as_flattened_mut());
-        let last_heard_s = self.resting.iter_mut().filter_map(|source| source.last_heard_s.as_mut());
-        let spans_s = self.faults.iter_mut().flat_map(|fault| fault.spans_s.as_flattened_mut());
-        let crowded_s = self.linked.crowdings.iter_mut().flat_map(|crowding| crowding.spans_s.as_flattened_mut());
-        let spans_s = spans_s.chain(crowded_s);
-        for time_s in
-            self.boundaries_s.iter_mut().chain([&mut self.time_s]).chain(last_heard_s).chain(spans_s).chain(active_s)
-        {
-            *time_s = map(*time_s);
+    /// Moves every time in it onto a clock that runs at the same pace.
+    pub fn shift_times(&mut self, by_s: f64) {
+        self.map_times(
+            |time_s| time_s + by_s,
+            |spans_s| spans_s.iter().map(|span_s| span_s.map(|time_s| time_s + by_s)).collect(),
+        );
+    }
+
+    /// Moves its moments and its spans onto another clock. That clock may jump, so a span is more than its two ends.
+    pub fn map_times(&mut self, moment: impl Fn(f64) -> f64, spans: impl Fn(&[[f64; 2]]) -> Vec<[f64; 2]>) {
+        let sources = self.sources.iter_mut().map(|source| &mut source.active_s);
+        let faults = self.faults.iter_mut().map(|fault| &mut fault.spans_s);
+        let crowdings = self.linked.crowdings.iter_mut().map(|crowding| &mut crowding.spans_s);
+        sources.chain(faults).chain(crowdings).for_each(|spans_s| *spans_s = spans(spans_s));
+        let last_heard_s =
+            self.sources.iter_mut().chain(&mut self.resting).filter_map(|source| source.last_heard_s.as_mut());
+        for time_s in self.boundaries_s.iter_mut().chain([&mut self.time_s]).chain(last_heard_s) {
+            *time_s = moment(*time_s);
         }
     }
 }

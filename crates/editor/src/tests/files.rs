@@ -219,3 +219,19 @@ fn another_song_is_opened_by_the_button_or_the_keys_with_progress_that_can_be_st
     rig.export("Save PNG");
     assert_eq!(questions.try_iter().last(), Some(Question::Save { name: "second".into(), extension: "png" }));
 }
+
+#[test]
+fn an_exported_span_is_cut_at_a_loop_and_never_runs_backwards() {
+    let mut timeline = BAND.clone();
+    timeline.note_transport(7.0, Transport { position_s: Some(20.0), ..timeline.clocks[0].transport }, Some(0.0));
+    let mut rig = Rig::on(&timeline);
+    rig.change_state(|state| state.since_reset = true);
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("looped.json");
+    rig.script_dialogs().1.send(Answer::Chosen(path.clone())).unwrap();
+    rig.export("Save JSON");
+    rig.wait_for("Saved");
+    let report: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let spans_s: Vec<[f64; 2]> = serde_json::from_value(report["sources"][0]["active_s"].clone()).unwrap();
+    assert_eq!(spans_s.iter().map(|span_s| span_s.map(f64::round)).collect::<Vec<_>>(), [[20.0, 29.0], [60.0, 67.0]]);
+}
