@@ -68,7 +68,7 @@ pub struct Editor {
     /// For a picture: the title that replaces the controls.
     caption: Option<String>,
     #[cfg(test)]
-    before_drawing: Option<Box<dyn FnOnce() + Send>>,
+    before_drawing: Option<Box<dyn Fn() + Send>>,
 }
 
 impl Editor {
@@ -110,21 +110,25 @@ impl Editor {
             return;
         }
         if catch_unwind(AssertUnwindSafe(|| self.draw(ui))).is_err() {
-            self.reset();
+            self.forget();
             self.faults += 1;
             self.watcher.listen(None);
-            ui.painter().rect_filled(ui.max_rect(), 0.0, theme::BACKGROUND);
-            let middle = ui.max_rect().center();
-            theme::label(
-                ui.painter(),
-                middle,
-                egui::Align2::CENTER_CENTER,
-                scene::FAULT,
-                theme::body(),
-                theme::WARNING,
-            );
-            ui.ctx().request_repaint_after(Duration::from_millis(500));
+            self.draw_fault(ui);
         }
+    }
+
+    /// Stands in for a frame that could not be drawn. The analysis is kept, but it may be what cannot be drawn, so the user
+    /// can reset it from here.
+    fn draw_fault(&mut self, ui: &mut Ui) {
+        ui.painter().rect_filled(ui.max_rect(), 0.0, theme::BACKGROUND);
+        let middle = ui.max_rect().center();
+        theme::label(ui.painter(), middle, egui::Align2::CENTER_CENTER, scene::FAULT, theme::body(), theme::WARNING);
+        let place = egui::Rect::from_center_size(middle + egui::vec2(0.0, 36.0), egui::vec2(160.0, 24.0));
+        if ui.put(place, egui::Button::new("Reset the analysis")).clicked() {
+            self.reset();
+            self.faults = 0;
+        }
+        ui.ctx().request_repaint_after(Duration::from_millis(500));
     }
 
     pub fn is_frozen(&self) -> bool {
@@ -187,7 +191,7 @@ impl Editor {
     fn draw_analysis(&mut self, ui: &mut Ui, shared: &Shared, before: &SavedState, state: &mut SavedState) -> bool {
         let live = shared.timeline.lock().recent(f64::from(state.span_s) + SETTLING_S);
         #[cfg(test)]
-        self.before_drawing.take().into_iter().for_each(|hook| hook());
+        self.before_drawing.iter().for_each(|hook| hook());
 
         let (frozen, caption) = (self.frozen.take(), self.caption.clone());
         let mut scene = match &frozen {

@@ -103,14 +103,24 @@ fn it_says_why_there_is_no_listening_while_bypassed_or_rendering() {
 }
 
 #[test]
-fn a_panic_in_the_drawing_is_contained_and_ends_listening() {
+fn a_panic_in_the_drawing_is_contained_and_ends_listening_but_keeps_the_analysis() {
     let mut rig = Rig::new();
     rig.button(rig.rect("Hear mono").center(), true);
     rig.harness.state_mut().before_drawing = Some(Box::new(|| panic!("a fault in the drawing")));
     rig.settle();
-    assert!(rig.shows("Restarted after a fault") && rig.heard().is_none());
-    assert!(rig.shared.timeline.lock().columns.is_empty());
-    *rig.shared.timeline.lock() = BAND.clone();
+    rig.harness.state_mut().before_drawing = None;
     rig.settle();
+    assert!(rig.shows("Restarted after a fault") && rig.heard().is_none());
+    assert_eq!(rig.shared.timeline.lock().columns.len(), BAND.columns.len());
     assert!(rig.shows("at R 33.0°"));
+}
+
+#[test]
+fn an_analysis_that_cannot_be_drawn_can_still_be_reset() {
+    let mut rig = Rig::new();
+    let shared = rig.shared.clone();
+    rig.harness.state_mut().before_drawing = Some(Box::new(move || assert!(shared.timeline.lock().columns.is_empty())));
+    rig.settle();
+    rig.click("Reset the analysis");
+    assert!(rig.shows("Settings") && !rig.shows("fault"));
 }
