@@ -10,19 +10,19 @@ use panogram_editor::Instance;
 use panogram_editor::state::SavedState;
 use panogram_live::Shared;
 use panogram_live::link::Registry;
-use serde_json::Value;
+use serde_json::value::{RawValue, to_raw_value};
 
-/// The saved state as untyped JSON, so that one bad field cannot lose the others.
+/// The saved state as JSON text, so that one bad field cannot lose the others.
 struct StateField(Arc<Instance>);
 
-impl PersistentField<'_, Value> for StateField {
-    fn set(&self, saved: Value) {
-        self.0.change_state(|state| *state = SavedState::from_json(&saved));
+impl PersistentField<'_, Box<RawValue>> for StateField {
+    fn set(&self, saved: Box<RawValue>) {
+        self.0.change_state(|state| *state = SavedState::from_raw(&saved));
         self.0.shared.repaint();
     }
 
-    fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
-        read(&self.0.state().to_json())
+    fn map<F: Fn(&Box<RawValue>) -> R, R>(&self, read: F) -> R {
+        read(&to_raw_value(&self.0.state().to_json()).unwrap_or_default())
     }
 }
 

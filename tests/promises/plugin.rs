@@ -102,3 +102,21 @@ fn every_choice_that_version_1_could_save_still_opens() {
         assert_keeps(&host.settings(), &saved, "");
     }
 }
+
+#[test]
+fn a_field_that_is_no_json_value_loses_only_itself() {
+    let (_turn, entry) = (alone(), load());
+    for bad in ["1e999".to_owned(), "[".repeat(100_000) + &"]".repeat(100_000), r#""\ud800""#.to_owned()] {
+        let saved = format!(
+            r#"{{"version": 1, "span_s": {bad}, "pan_law": "ardour", "analysis": {{"min_hz": {bad}, "history_s": 30.0}},
+                "names": [{{"name": "Keys", "angle_deg": {bad}}}, {{"name": "Vox", "angle_deg": 5.0}}]}}"#
+        );
+        let mut host = Host::new(&entry);
+        assert!(host.load_json(&json!({"version": "0.1.0", "params": {}, "fields": {"state": saved}}).to_string()));
+        let kept = json!({
+            "span_s": 10.0, "pan_law": "ardour", "analysis": {"min_hz": 20.0, "history_s": 30.0},
+            "names": [{"name": "Vox", "angle_deg": 5.0}],
+        });
+        assert_keeps(&host.settings(), &kept, "");
+    }
+}

@@ -10,6 +10,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 use panogram_audio_file::staged::Staged;
 use panogram_editor::Instance;
 use panogram_editor::state::SavedState;
+use serde_json::value::RawValue;
 
 use crate::cli::console::remark;
 
@@ -38,7 +39,7 @@ impl Remembered {
             state.size = FIRST_SIZE;
             state
         };
-        Self { path, state: saved.map_or_else(first, |saved| SavedState::from_json(&saved)) }
+        Self { path, state: saved.map_or_else(first, |saved: Box<RawValue>| SavedState::from_raw(&saved)) }
     }
 
     /// Keeps the file up to date until the sender of `closed` is dropped. Only the first failure is reported.

@@ -5,6 +5,8 @@
 
 pub mod panes;
 
+use std::collections::BTreeMap;
+
 use panogram_analysis::{Settings, Source};
 use panogram_dsp::stokes::Position;
 use panogram_live::timeline::LONGEST_SPAN_S;
@@ -12,6 +14,7 @@ use panogram_report::readout::{KnobScale, PanLaw, PositionUnit, Readout};
 use panogram_report::reference::Reference;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use self::panes::{Dividers, PanRange};
 
@@ -23,6 +26,8 @@ const LARGEST_SIZE: f32 = 8192.0;
 /// The steps of the delay axis.
 pub const DELAY_RANGES_MS: [f32; 4] = [1.0, 3.0, 10.0, 30.0];
 const MAX_SAVED_POSITIONS: usize = 64;
+/// No setting lies deeper than a field of a reference's source.
+const MAX_DEPTH: usize = 4;
 pub const LONGEST_NAME: usize = 40;
 
 /// A remembered source: a name's place, or part of the pinned layout.
@@ -136,6 +141,11 @@ impl SavedState {
         Self::deserialize(&merged).unwrap_or_default().clamped()
     }
 
+    /// The same from JSON that has not been parsed into values, where a field may hold what no value can.
+    pub fn from_raw(saved: &RawValue) -> Self {
+        Self::from_json(&salvage(saved, MAX_DEPTH))
+    }
+
     fn clamped(mut self) -> Self {
         self.version = VERSION;
         self.size = [0, 1].map(|axis| self.size[axis].clamp(SMALLEST_SIZE[axis], LARGEST_SIZE));
@@ -183,6 +193,21 @@ impl SavedState {
     pub fn add_name(&mut self, saved_position: SavedPosition) {
         self.names.drain(..(self.names.len() + 1).saturating_sub(MAX_SAVED_POSITIONS));
         self.names.push(saved_position);
+    }
+}
+
+/// Parses all that can be. A number out of range, a broken string or nesting without end becomes null.
+fn salvage(raw: &RawValue, depth: usize) -> Value {
+    let text = raw.get();
+    let inner = |part: &RawValue| salvage(part, depth - 1);
+    if let Ok(value) = serde_json::from_str(text) {
+        value
+    } else if depth == 0 {
+        Value::Null
+    } else if let Ok(fields) = serde_json::from_str::<BTreeMap<String, &RawValue>>(text) {
+        fields.into_iter().map(|(name, field)| (name, inner(field))).collect()
+    } else {
+        serde_json::from_str::<Vec<&RawValue>>(text).map_or(Value::Null, |items| items.into_iter().map(inner).collect())
     }
 }
 
