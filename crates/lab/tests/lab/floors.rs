@@ -5,8 +5,8 @@
 use std::sync::LazyLock;
 
 use fastrand::Rng;
-use panogram_lab::scoring::{Tally, Verdict, When, judge, score_live};
-use panogram_testing::desk::{LabelledMix, productions};
+use panogram_lab::scoring::{Tally, Verdict, When, is_due, is_hit, judge, score_live};
+use panogram_testing::desk::{LabelledMix, TruePosition, productions};
 use panogram_testing::song;
 
 use super::*;
@@ -42,7 +42,24 @@ fn precision_and_recall(sources: &[Vec<Source>]) -> (f64, f64) {
 #[test]
 fn whole_songs_keep_their_precision_and_recall() {
     let (precision, recall) = precision_and_recall(&SOURCES[1]);
-    assert!(precision >= 0.95 && recall >= 0.64, "precision {precision:.3}, recall {recall:.3}");
+    assert!(precision >= 0.96 && recall >= 0.655, "precision {precision:.3}, recall {recall:.3}");
+}
+
+/// The centre and the hard pans are nearly always found, and so can hide a loss among the others.
+#[test]
+fn the_positions_between_the_centre_and_the_sides_are_found() {
+    const FLOOR: f64 = 0.9;
+    let [strict, usual, _] = SOURCES.each_ref().map(|sources| {
+        let mut found = Vec::new();
+        for (sources, mix) in sources.iter().zip(&*MIXES) {
+            let is_between = |position: &&TruePosition| (1.0..44.0).contains(&position.placement.angle_deg.abs());
+            let due = mix.truth.iter().filter(is_between).filter(|position| is_due(position, mix, When::WholeFile));
+            found.extend(due.map(|due| sources.iter().any(|source| is_hit(source, due.placement, mix.tolerance))));
+        }
+        found.iter().filter(|&&is_found| is_found).count() as f64 / found.len() as f64
+    });
+    assert!(usual >= FLOOR, "recall {usual:.3}, {strict:.3}");
+    assert!(strict < FLOOR, "the floor would pass the lowest sensitivity, with {strict:.3}");
 }
 
 #[test]
@@ -56,9 +73,9 @@ fn sensitivity_trades_precision_for_recall() {
 fn the_live_list_is_right_and_steady() {
     let tally: Tally = MIXES.iter().map(|mix| score_live(mix, Settings::default())).sum();
     let (precision, recall) = (tally.precision().unwrap(), tally.recall().unwrap());
-    assert!(precision >= 0.92 && recall >= 0.67, "precision {precision:.3}, recall {recall:.3}");
-    assert!(tally.per_minute(tally.dropouts).unwrap() <= 3.1, "{tally:?}");
-    assert!(tally.per_minute(tally.id_switches).unwrap() <= 0.4, "{tally:?}");
+    assert!(precision >= 0.95 && recall >= 0.67, "precision {precision:.3}, recall {recall:.3}");
+    assert!(tally.per_minute(tally.dropouts).unwrap() <= 2.8, "{tally:?}");
+    assert!(tally.per_minute(tally.id_switches).unwrap() <= 0.2, "{tally:?}");
 }
 
 #[test]

@@ -146,5 +146,19 @@ mod tests {
                 assert_ne!(read(&ring, ring.written() - FRAMES as u64), Some(false));
             }
         });
+        assert_eq!(read(&ring, ring.written() - FRAMES as u64), Some(true), "silence must not pass for an answer");
+    }
+
+    #[test]
+    fn a_write_that_is_under_way_silences_only_the_frames_that_it_reaches() {
+        let ring = Ring::new();
+        (0..140).for_each(|_| write_block(&ring));
+        let oldest = ring.written() - FRAMES as u64;
+        assert_eq!(read(&ring, oldest), Some(true));
+        ring.claimed.store(ring.written() + BLOCK, Relaxed);
+        assert_eq!(
+            [oldest, oldest + BLOCK - 1, oldest + BLOCK].map(|start| read(&ring, start)),
+            [None, None, Some(true)]
+        );
     }
 }
