@@ -88,7 +88,7 @@ impl Layout {
 
     fn source_at(&self, place: &Place) -> Option<u32> {
         let sources = self.sources.iter().chain(&self.resting).map(|source| (source.position(), source.id));
-        Tolerance::SAME_SOURCE.nearest(place.position(), sources).filter(|_| !place.is_wide())
+        Tolerance::TRACK_AT_SOURCE.nearest(place.position(), sources).filter(|_| !place.is_wide())
     }
 
     /// Moves every time in it onto a clock that runs at the same pace.

@@ -24,6 +24,8 @@ impl Tolerance {
     pub const SAME_READING: Self = Self::of_deg(1.0);
     /// Two estimates of one source, made at different times or in different ways, whose errors are not known.
     pub const SAME_SOURCE: Self = Self::of_error(0.4);
+    /// A track and the source that it is a part of. Other tracks there pull the source a little aside.
+    pub const TRACK_AT_SOURCE: Self = Self::of_error(0.65);
     /// A new component is not started this near to another.
     pub const TAKEN: Self = Self { reach_deg: 1.2, at_hz: COMPONENT_HZ };
 
