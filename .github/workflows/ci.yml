@@ -39,7 +39,7 @@ jobs:
       - name: Check that the tag names this version
         if: github.ref_type == 'tag'
         shell: bash
-        run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" <(sed -n '/^\[package\]/,/^$/p' Cargo.toml | tr -d '\r')
+        run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" <(sed -n '/^\[workspace.package\]/,/^$/p' Cargo.toml | tr -d '\r')
       - run: ${{ matrix.test }}
       - run: cargo xtask dist ${{ matrix.dist }}
       - uses: actions/upload-artifact@v4

@@ -14,13 +14,9 @@ use panogram_report::{Report, readout};
 use super::console::{print, remark};
 use super::failure::Failure;
 use super::in_order::in_order;
-use super::inputs::{
-    Origin, {self},
-};
+use super::inputs::{self, Origin};
 use super::options::{Analysis, Excerpt, Units, within};
-use super::reading::{
-    BARS, Recording, {self},
-};
+use super::reading::{self, BARS, Recording};
 use super::tracks::Folder;
 
 #[derive(Args)]
@@ -202,7 +198,7 @@ impl Analyze {
 
     /// Says why there is no source, and what a check found: in full if the output has no place for that.
     fn verdict(&self, layout: &Layout, signal: Signal, input: &str) -> Outcome {
-        let findings = panogram_report::findings::findings(&layout);
+        let findings = panogram_report::findings::findings(layout);
         let mut remarks = Vec::new();
         if signal != Signal::Sound {
             remarks.push(format!("{input}: note: {}", readout::no_source(signal).trim_end_matches('.').to_lowercase()));

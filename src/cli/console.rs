@@ -1,8 +1,6 @@
 //! Results go to standard output, and all else to standard error.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::failure::Failure;
 

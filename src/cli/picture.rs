@@ -1,9 +1,7 @@
 //! `panogram analyze --png`.
 
 use std::fs::File;
-use std::io::{
-    Read, Write, {self},
-};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use panogram_analysis::layout::track::Linked;

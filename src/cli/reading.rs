@@ -6,9 +6,7 @@ use std::sync::{LazyLock, mpsc};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
-use panogram_report::reference::{
-    Reference, {self},
-};
+use panogram_report::reference::{self, Reference};
 
 use super::console::remark;
 use super::failure::Failure;

@@ -10,9 +10,7 @@ use panogram_dsp::resampling::Resampler;
 use super::console::remark;
 use super::failure::Failure;
 use super::frames::{Files, Frames};
-use super::inputs::{
-    Origin, {self},
-};
+use super::inputs::{self, Origin};
 use super::reading::{BARS, Recording};
 
 pub struct Folder {

@@ -15,9 +15,7 @@ use std::time::Instant;
 
 use nice_plug::prelude::*;
 use panogram_editor::platform::macos;
-use panogram_live::{
-    Stream, Tap, Threads, {self},
-};
+use panogram_live::{self, Stream, Tap, Threads};
 
 use self::bars::BarCounter;
 use self::pace::Pace;

@@ -21,9 +21,7 @@ use panogram_editor::{Editor, Instance, TaskStatus};
 use parking_lot::Mutex;
 
 use super::gestures::Gestures;
-use super::handle::{
-    Owner, Requests, {self},
-};
+use super::handle::{self, Owner, Requests};
 use super::parameters::Parameters;
 
 pub struct HostedEditor {

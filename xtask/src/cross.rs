@@ -18,8 +18,16 @@ const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_LIBRARY: &str = "/usr/lib/rustlib/src/rust/library";
 
 /// The tests of the kernels: each against its plain twin, and the arithmetic that they are made of.
-const KERNEL_TESTS: [&str; 7] =
-    ["twin", "dsp::", "mixture::", "least_squares::", "tracks::solver::", "tracks::sums::", "tracks::transform::"];
+const KERNEL_TESTS: [&str; 8] = [
+    "twin",
+    "simd::",
+    "stft::",
+    "mixture::",
+    "nnls::",
+    "tracks::solver::",
+    "normal_equations::",
+    "tracks::transform::",
+];
 
 /// Apart from the usual builds, as the compiler may be another.
 pub fn folder() -> Result<PathBuf> {
@@ -76,7 +84,7 @@ pub fn test_neon() -> Result<()> {
     need("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu and libc6-dev-arm64-cross")?;
     need("qemu-aarch64", "qemu-user")?;
     run(cargo_for("test", ARM_LINUX)?
-        .args(["--lib", "--no-default-features", "--features", "cli", "--"])
+        .args(["--lib", "--package", "panogram-dsp", "--package", "panogram-analysis", "--"])
         .args(KERNEL_TESTS)
         .env(setting(ARM_LINUX, "LINKER"), "aarch64-linux-gnu-gcc")
         .env(setting(ARM_LINUX, "RUNNER"), "qemu-aarch64 -L /usr/aarch64-linux-gnu"))

@@ -9,7 +9,7 @@ use crate::{cargo, need, on_a_display, run};
 
 pub fn test(built: &Built) -> Result<()> {
     let mut clap = cargo();
-    clap.args(["test", "--test", "clap_host"]).env("PANOGRAM_CLAP", built.bundled.join(CLAP));
+    clap.args(["test", "--package", "panogram", "--test", "clap_host"]).env("PANOGRAM_CLAP", built.bundled.join(CLAP));
     // The editor's tests move the pointer, and only Linux can give them a display of their own.
     if cfg!(target_os = "linux") {
         need("xdotool", "xdotool")?;

@@ -6,9 +6,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::bundle::{Built, CLAP};
-use crate::cross::{
-    WINDOWS, {self},
-};
+use crate::cross::{self, WINDOWS};
 use crate::{need, on_a_display, run};
 
 /// The CLAP's tests run on the bundle, with the editor too. The others link the plugin in.
@@ -16,7 +14,8 @@ pub fn test(built: &Built) -> Result<()> {
     let screenshot = cross::folder()?.join("editor-in-wine.png");
     let mut tests = cross::cargo_for("test", WINDOWS)?;
     tests
-        .args(["--no-fail-fast", "--test", "command", "--test", "promises", "--test", "clap_host"])
+        .args(["--package", "panogram", "--no-fail-fast"])
+        .args(["--test", "command", "--test", "promises", "--test", "clap_host"])
         .args(["--", "--include-ignored"])
         .env(cross::setting(WINDOWS, "RUNNER"), "wine")
         .env("PANOGRAM_CLAP", in_wine(&built.bundled.join(CLAP)))

@@ -3,9 +3,7 @@
 
 use std::ops::Range;
 
-use crate::fft::{
-    Complex32, InverseRealFft, {self},
-};
+use crate::fft::{self, Complex32, InverseRealFft};
 
 /// The phase transform (PHAT): every bin has the same weight, however loud it is.
 #[inline(always)]

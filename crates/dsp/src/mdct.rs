@@ -2,9 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::fft::{
-    Complex32, Complex64, ComplexFft, {self},
-};
+use crate::fft::{self, Complex32, Complex64, ComplexFft};
 
 /// Maps frames of `2 * hop` samples to `hop` coefficients. Overlap-adding the inverses of
 /// half-overlapping frames gives the signal back.

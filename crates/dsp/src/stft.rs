@@ -7,9 +7,7 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
-use crate::fft::{
-    Complex32, ComplexFft, {self},
-};
+use crate::fft::{self, Complex32, ComplexFft};
 use crate::simd::{Simd, vectorized};
 
 /// The sine window. Its squares sum to one when frames overlap by half.

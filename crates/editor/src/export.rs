@@ -8,7 +8,8 @@ use panogram_report::reference::changes::Changes;
 use crate::intents::Format;
 use crate::picture::Picture;
 use crate::scene::Scene;
-use crate::tasks::{BackgroundTasks, Export};
+use crate::tasks::BackgroundTasks;
+use crate::tasks::export::Export;
 
 /// `to_png` draws a picture, which takes a whole editor.
 pub fn export(

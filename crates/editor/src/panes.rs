@@ -11,9 +11,7 @@
 
 use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, vec2};
 
-use crate::render::theme::{
-    GAP, {self},
-};
+use crate::render::theme::{self, GAP};
 use crate::state::panes::Dividers;
 
 pub const HEADER_HEIGHT: f32 = 46.0;

@@ -11,9 +11,7 @@ use panogram_analysis::{Layout, Method, Source};
 use panogram_live::Listen;
 use panogram_live::link::InstanceCounts;
 use panogram_live::timeline::{Status, Timeline};
-use panogram_report::readout::{
-    Readout, {self},
-};
+use panogram_report::readout::{self, Readout};
 
 use crate::render::theme;
 use crate::state::SavedState;

@@ -3,13 +3,12 @@
 use anyhow::Result;
 use panogram_analysis::{Method, Segmentation};
 use panogram_testing::notes::NoteMix;
+use panogram_testing::signal::RATE;
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::material::{RATE_HZ, analyze_whole, settings};
-use crate::plot::{
-    Chart, Series, {self},
-};
+use crate::material::{analyze_whole, settings};
+use crate::plot::{self, Chart, Series};
 
 /// Half of the papers' block.
 const TOLERANCE_S: f32 = 0.075;
@@ -17,7 +16,7 @@ const SECONDS: f32 = 15.0;
 
 pub fn run(options: &Options) -> Result<()> {
     let mixes: Vec<NoteMix> =
-        options.seeds().par_iter().map(|&seed| NoteMix::random(seed, 2, SECONDS, 0.3, RATE_HZ)).collect();
+        options.seeds().par_iter().map(|&seed| NoteMix::random(seed, 2, SECONDS, 0.3, RATE)).collect();
     let changes = mixes.iter().map(|mix| mix.changes_s.len()).sum::<usize>() as f32;
     let mut series = vec![Series::ticks("note changes", &mixes[0].changes_s, 0.0)];
     println!(

@@ -3,9 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use panogram_lab::calibration::{
-    RIDGE, {self},
-};
+use panogram_lab::calibration::{self, RIDGE};
 use panogram_lab::corpus::Corpus;
 use panogram_lab::odds::Example;
 use panogram_lab::suite::Suite;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use fastrand::Rng;
+use panogram_dsp::history::RATE_HZ;
 use panogram_testing::desk::productions;
 use panogram_testing::multitrack::{Multitrack, SongTrack, Stems};
 use panogram_testing::signal::Stereo;
@@ -12,7 +13,6 @@ use panogram_testing::song;
 
 use crate::ffmpeg;
 use crate::recordings::read_mono;
-use crate::suite::RATE_HZ;
 
 /// Other files in a folder, such as notes and a DAW's caches, are passed over.
 const AUDIO_EXTENSIONS: [&str; 10] = ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "oga", "ogg", "wav"];

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
-use panogram_testing::signal::Stereo;
+use panogram_testing::signal::{RATE, Stereo};
 
 const PROGRAM: &str = "ffmpeg";
 /// How the desk's audio is laid out in a file or a pipe.
@@ -44,7 +44,7 @@ impl Codec {
         std::fs::write(&raw, bytes).with_context(|| format!("cannot write {}", raw.display()))?;
         run(command(PROGRAM).args(RAW).arg("-i").arg(&raw).args(["-ar", "44100"]).args(self.options).arg(&coded))
             .with_context(|| format!("cannot encode with {}", self.options[1]))?;
-        let mut decoded = decode(&coded, audio.len() as f32 / crate::suite::RATE_HZ as f32)?;
+        let mut decoded = decode(&coded, audio.len() as f32 / RATE)?;
         decoded.resize(audio.len(), [0.0; 2]);
         Ok(decoded)
     }

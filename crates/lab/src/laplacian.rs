@@ -5,9 +5,7 @@ use panogram_dsp::mixture::laplacian::{Laplacian, draw, fit_mixture};
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::plot::{
-    Chart, Series, {self},
-};
+use crate::plot::{self, Chart, Series};
 
 const RUNS: u64 = 50;
 const SAMPLES: f32 = 3000.0;

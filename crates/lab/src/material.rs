@@ -9,8 +9,8 @@ use panogram_lab::recordings::read_mono;
 use panogram_testing::Placement;
 use panogram_testing::desk::Tolerance;
 use panogram_testing::notes::{NoteMix, random_places};
+use panogram_testing::signal::RATE;
 
-pub const RATE_HZ: f32 = 48_000.0;
 /// The thesis's synthetic sources rest for this much of the time.
 const REST_SHARE: f32 = 0.7;
 
@@ -47,13 +47,13 @@ impl Material {
         let mut truth = random_places(count, &mut rng);
         truth.iter_mut().for_each(|place| place.delay_ms *= f32::from(is_delayed));
         if self.0.is_empty() {
-            return NoteMix::new(seed, &truth, seconds, REST_SHARE, RATE_HZ);
+            return NoteMix::new(seed, &truth, seconds, REST_SHARE, RATE);
         }
-        let mut audio = vec![[0.0; 2]; (seconds * RATE_HZ) as usize];
+        let mut audio = vec![[0.0; 2]; (seconds * RATE) as usize];
         let mut order: Vec<&Vec<f32>> = self.0.iter().collect();
         rng.shuffle(&mut order);
         let stems: Vec<Vec<f32>> = order[..count].iter().map(|whole| excerpt(whole, audio.len(), &mut rng)).collect();
-        stems.iter().zip(&truth).for_each(|(stem, place)| place.add(stem, RATE_HZ, &mut audio));
+        stems.iter().zip(&truth).for_each(|(stem, place)| place.add(stem, RATE, &mut audio));
         NoteMix { audio, truth, stems, changes_s: Vec::new() }
     }
 }
@@ -74,7 +74,7 @@ pub fn settings(method: Method, segmentation: Segmentation) -> Settings {
 }
 
 pub fn analyze_whole(mix: &NoteMix, settings: Settings) -> Layout {
-    let mut offline = OfflineAnalyzer::new(RATE_HZ.into(), settings).expect("a supported rate");
+    let mut offline = OfflineAnalyzer::new(RATE.into(), settings).expect("a supported rate");
     offline.push(&mix.audio);
     offline.finish()
 }

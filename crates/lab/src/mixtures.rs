@@ -10,9 +10,7 @@ use rayon::prelude::*;
 
 use crate::Options;
 use crate::material::{Material, errors, settings};
-use crate::plot::{
-    Chart, Series, {self},
-};
+use crate::plot::{self, Chart, Series};
 
 pub fn ranking(material: &Material, options: &Options) -> Result<()> {
     const DEEPEST: usize = 8;

@@ -4,10 +4,11 @@ use anyhow::Result;
 use panogram_analysis::Settings;
 use panogram_analysis::separation::choice::MaskKind;
 use panogram_lab::images::separate_all;
+use panogram_testing::signal::RATE;
 use rayon::prelude::*;
 
 use crate::Options;
-use crate::material::{Material, RATE_HZ, analyze_whole, errors};
+use crate::material::{Material, analyze_whole, errors};
 
 fn sdr_db(image: &[[f32; 2]], estimate: &[[f32; 2]]) -> f32 {
     let pairs = || image.as_flattened().iter().zip(estimate.as_flattened());
@@ -20,10 +21,10 @@ pub fn run(material: &Material, options: &Options) -> Result<()> {
         let mix = material.mix(seed, Some(4), 15.0, false);
         let layout = analyze_whole(&mix, Settings::default());
         let [hard, wiener] =
-            [MaskKind::Hard, MaskKind::Wiener].map(|kind| separate_all(&mix.audio, RATE_HZ.into(), &layout, kind));
+            [MaskKind::Hard, MaskKind::Wiener].map(|kind| separate_all(&mix.audio, RATE.into(), &layout, kind));
         let scores = mix.truth.iter().zip(&mix.stems).map(|(place, stem)| {
             let mut image = vec![[0.0; 2]; stem.len()];
-            place.add(stem, RATE_HZ, &mut image);
+            place.add(stem, RATE, &mut image);
             let found = layout.sources.iter().position(|source| errors(place, source.angle_deg, 0.0).is_some());
             // A source that was missed scores 0 dB, as silence would.
             let [hard, wiener] = [&hard, &wiener].map(|parts| found.map_or(0.0, |index| sdr_db(&image, &parts[index])));

@@ -11,8 +11,6 @@ use panogram_testing::multitrack::Stems;
 use crate::corpus::{Corpus, Shelf};
 use crate::ffmpeg::{COARSE_VORBIS, CODECS};
 
-/// Every mix is at this rate.
-pub const RATE_HZ: usize = 48_000;
 /// All mixes of solo recordings count as one song, since any two may share some. Synthesised solos
 /// are never shared, so their mixes are dealt into this many.
 const SYNTHESISED_SOLO_SETS: u8 = 6;

@@ -14,10 +14,10 @@ use panogram_analysis::{Column, Layout};
 use panogram_dsp::spans::Joining;
 use panogram_report::findings::Finding;
 
-use crate::Transport;
 use crate::follower::{News, Update};
 use crate::palette::Palette;
 use crate::record::Record;
+use crate::tap::Transport;
 
 pub const KEPT_S: f64 = 300.0;
 /// The longest span that the panogram shows. After this much silence, scrolling changes nothing.
@@ -193,7 +193,7 @@ impl Timeline {
         let layout = Arc::make_mut(&mut newest.layout);
         Arc::make_mut(&mut self.record).layout.iter_mut().for_each(|whole| whole.link(linked.clone()));
         layout.link(linked);
-        self.findings = Arc::new(panogram_report::findings::findings(&layout));
+        self.findings = Arc::new(panogram_report::findings::findings(layout));
         self.revision += 1;
     }
 

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::readout::{
-    Readout, {self},
-};
+use crate::readout::{self, Readout};
 use crate::reference::Place;
 use crate::reference::changes::Changes;
 

@@ -7,9 +7,7 @@ use panogram_analysis::layout::Signal;
 
 use crate::document::Report;
 use crate::findings::{Finding, findings};
-use crate::readout::{
-    Readout, {self},
-};
+use crate::readout::{self, Readout};
 use crate::{changes, tracks};
 
 impl Report<'_> {

@@ -7,9 +7,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::Sender;
 use panogram_analysis::{OfflineAnalyzer, Settings};
-use panogram_audio_file::whole::{
-    Progress, {self},
-};
+use panogram_audio_file::whole::{self, Progress};
 use panogram_demo as demo;
 use panogram_editor::deck::Song;
 use panogram_live::link::Registry;

@@ -1,8 +1,6 @@
 //! The settings that the window of its own keeps from one run to the next.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 

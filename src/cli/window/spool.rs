@@ -1,9 +1,7 @@
 //! A song as the player reads it.
 
 use std::fs::File;
-use std::io::{
-    Read, Seek, SeekFrom, Write, {self},
-};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
 use panogram_analysis::layout::track::Label;

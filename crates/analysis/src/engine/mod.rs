@@ -2,9 +2,7 @@
 
 pub mod detail;
 
-use panogram_dsp::history::{
-    AudioHistory, RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
 use panogram_dsp::resampling::{Resampler, SAMPLE_RATES_HZ};
 use panogram_dsp::spectrum::Spectrum;
 

@@ -7,9 +7,7 @@ use panogram_dsp::spans::{Joining, covered_share};
 use super::persistence::{Confirmed, FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Notch, lost_share};
 use crate::meters::powers::Powers;
-use crate::meters::thirds::{
-    Thirds, {self},
-};
+use crate::meters::thirds::{self, Thirds};
 
 /// A band cancels if it keeps half of what unrelated channels do, and does not if it keeps as much.
 const CANCELS_DB: f32 = 6.0;

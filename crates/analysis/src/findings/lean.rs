@@ -4,9 +4,7 @@ use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdic
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::meters::powers::Powers;
-use crate::meters::thirds::{
-    BASS, Thirds, {self},
-};
+use crate::meters::thirds::{self, BASS, Thirds};
 
 /// A fault has twice the energy on one side, over passages that each lean half as much at least.
 const FAULT_DB: f32 = 3.0;

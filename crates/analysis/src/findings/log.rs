@@ -1,16 +1,12 @@
 //! Every fault since the start, with its times.
 
 use super::cancellation::Cancellations;
-use super::causes::{
-    Symptoms, {self},
-};
+use super::causes::{self, Symptoms};
 use super::dead::Channel;
 use super::inverted;
 use super::lean::Leans;
 use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
-use super::sources::{
-    SourceFault, Suspects, {self},
-};
+use super::sources::{self, SourceFault, Suspects};
 use crate::layout::Layout;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::SILENT_DB;

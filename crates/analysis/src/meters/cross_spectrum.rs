@@ -4,9 +4,7 @@ use std::ops::Range;
 
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::{LANES, Simd, vectorized};
-use panogram_dsp::stft::{
-    StereoBins, Stft, {self},
-};
+use panogram_dsp::stft::{self, StereoBins, Stft};
 
 use super::powers::Powers;
 

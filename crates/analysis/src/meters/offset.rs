@@ -9,9 +9,7 @@ use std::f64::consts::TAU;
 use panogram_dsp::correlation::CrossCorrelation;
 use panogram_dsp::fft::{Complex32, Complex64};
 
-use super::cross_spectrum::{
-    Bins, CrossSpectrum, {self},
-};
+use super::cross_spectrum::{self, Bins, CrossSpectrum};
 use super::powers::Powers;
 use super::thirds::Thirds;
 

@@ -1,8 +1,6 @@
 //! The half of an offline analysis that fits the sources and divides the energy among them.
 
-use panogram_dsp::history::{
-    RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, RATE_HZ};
 
 use super::measuring::Batch;
 use crate::engine::Engine;

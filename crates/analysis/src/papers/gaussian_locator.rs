@@ -4,9 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use fastrand::Rng;
-use panogram_dsp::history::{
-    AudioHistory, {self},
-};
+use panogram_dsp::history::{self, AudioHistory};
 use panogram_dsp::mixture::cem::Model;
 use panogram_dsp::mixture::gaussian::{Covariance, Gaussian};
 use panogram_dsp::mixture::segmentation::Segmenter;
@@ -14,9 +12,7 @@ use panogram_dsp::mixture::{Point, kmeans, order};
 use panogram_dsp::stokes::Position;
 
 use super::lowband::{DECIMATION, Lowband};
-use super::narrowband::{
-    DELAY_UNIT_S, Indicator, Measurement, Narrowband, {self},
-};
+use super::narrowband::{self, DELAY_UNIT_S, Indicator, Measurement, Narrowband};
 use super::selection;
 use crate::input::settings::{Method, Segmentation, Settings};
 use crate::sources::locator::{Detection, Dot, Locator};

@@ -4,13 +4,9 @@ use std::collections::VecDeque;
 use std::f32::consts::{FRAC_PI_4, PI, SQRT_2};
 use std::ops::Range;
 
-use panogram_dsp::history::{
-    AudioHistory, RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
 use panogram_dsp::mdct::Mdct;
-use panogram_dsp::mixture::laplacian::{
-    Laplacian, {self},
-};
+use panogram_dsp::mixture::laplacian::{self, Laplacian};
 use panogram_dsp::stokes::{Position, wrap_pan};
 
 use crate::input::settings::Settings;

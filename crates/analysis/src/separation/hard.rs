@@ -5,9 +5,7 @@ use std::f32::consts::{FRAC_PI_4, PI};
 
 use fastrand::Rng;
 use panogram_dsp::mdct::Mdct;
-use panogram_dsp::mixture::laplacian::{
-    Laplacian, {self},
-};
+use panogram_dsp::mixture::laplacian::{self, Laplacian};
 use panogram_dsp::resampling::sanitize;
 
 use super::Mask;

@@ -8,9 +8,7 @@ use std::f32::consts::PI;
 
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
-use panogram_dsp::stft::{
-    Stft, {self},
-};
+use panogram_dsp::stft::{self, Stft};
 
 use super::Mask;
 use crate::Source;

@@ -6,9 +6,7 @@ use super::cells::{CELLS, Cell, Cells, Grid};
 use super::fitted_track::FittedTrack;
 use super::lag_search::EARLY_FRAMES;
 use super::normal_equations::NormalEquations;
-use super::paths::{
-    FAINT_SCORE, Paths, first_input, {self},
-};
+use super::paths::{self, FAINT_SCORE, Paths, first_input};
 use super::recent_audio::RecentAudio;
 use super::solver::SIDES;
 use super::transform::Transform;

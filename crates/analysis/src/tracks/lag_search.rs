@@ -4,9 +4,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use panogram_dsp::correlation::{CrossCorrelation, phat};
-use panogram_dsp::fft::{
-    Complex32, RealFft, {self},
-};
+use panogram_dsp::fft::{self, Complex32, RealFft};
 
 use super::cells::Grid;
 use super::lags::{ChannelCopy, Timing, dot};

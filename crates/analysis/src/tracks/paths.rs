@@ -7,9 +7,7 @@ use panogram_dsp::fft::{Complex32, Complex64};
 
 use super::cells::{BANDS, bins_of, in_band};
 use super::normal_equations::NormalEquations;
-use super::solver::{
-    Estimate, Inputs, SIDES, {self},
-};
+use super::solver::{self, Estimate, Inputs, SIDES};
 
 /// A band's noise cannot be judged from fewer degrees of freedom.
 const MIN_FREEDOM: f32 = 8.0;

@@ -1,9 +1,7 @@
 //! Turns a frame of two channels into their cells.
 
 use panogram_dsp::simd::LANES;
-use panogram_dsp::stft::{
-    Stft, {self},
-};
+use panogram_dsp::stft::{self, Stft};
 
 use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
 use super::recent_audio::RecentAudio;

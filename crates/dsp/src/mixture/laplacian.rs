@@ -5,9 +5,7 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
-use super::kmeans::{
-    Clusterable, {self},
-};
+use super::kmeans::{self, Clusterable};
 use super::{Pack, Point, packed};
 use crate::simd::*;
 

@@ -1,11 +1,7 @@
 //! Saves an export where the user says, or else in a folder in their documents under a fresh name.
 
-use std::fs::{
-    File, {self},
-};
-use std::io::{
-    Write, {self},
-};
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use panogram_audio_file::staged::Staged;

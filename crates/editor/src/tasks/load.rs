@@ -3,41 +3,17 @@
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use panogram_analysis::{OfflineAnalyzer, Settings};
-use panogram_audio_file::whole::{
-    Progress, Whole, {self},
-};
-use panogram_report::reference::{
-    Reference, file_name, {self},
-};
+use panogram_audio_file::whole::{self, Progress, Whole};
+use panogram_report::reference::{self, Reference, file_name};
 
 use super::dialog::{Answer, Question};
+use super::purpose::{Outcome, Purpose};
 use super::{BackgroundTasks, Reading};
 
 /// The editor is drawn again for each step of progress this large.
 const PROGRESS_STEP: f32 = 0.01;
-
-/// Reads a file, and has it played unless the progress said to stop.
-pub type OpenSong = Arc<dyn Fn(&Path, Progress) -> Outcome + Send + Sync>;
-/// The warnings about a file that was read, or why it could not be.
-type Outcome = Result<Vec<String>, Box<dyn Error>>;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Purpose {
-    Reference,
-    Song,
-}
-
-impl Purpose {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Reference => "Load a reference: audio, or a layout's JSON",
-            Self::Song => "Open an audio file",
-        }
-    }
-}
 
 impl BackgroundTasks {
     pub fn choose_and_load(&self, purpose: Purpose) {

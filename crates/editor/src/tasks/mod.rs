@@ -2,8 +2,9 @@
 //! reading files. Each background task has a thread of its own, and tells how it goes on a [`TaskStatus`].
 
 pub mod dialog;
-mod export;
+pub mod export;
 mod load;
+mod purpose;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -12,8 +13,7 @@ use std::sync::{Arc, Weak};
 use parking_lot::Mutex;
 
 use self::dialog::{Answer, Ask, Question};
-pub use self::export::Export;
-pub use self::load::{OpenSong, Purpose};
+pub use self::purpose::{OpenSong, Purpose};
 use crate::instance::Instance;
 use crate::library;
 

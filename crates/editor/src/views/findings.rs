@@ -8,9 +8,7 @@ use panogram_report::reference::changes::Changes;
 
 use crate::intents::Intents;
 use crate::render::theme;
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 
 const HEADING_HEIGHT: f32 = 26.0;

@@ -11,9 +11,7 @@ use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
+use crate::render::heat::{self, Heat};
 use crate::render::{theme, waterfall, widgets};
 use crate::scene::Scene;
 

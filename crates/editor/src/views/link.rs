@@ -5,9 +5,7 @@ use panogram_analysis::layout::track::Label;
 use panogram_live::link::InstanceCounts;
 use panogram_live::palette::COLOURS;
 
-use crate::render::theme::{
-    GAP, {self},
-};
+use crate::render::theme::{self, GAP};
 use crate::state::{LONGEST_NAME, SENDER_SIZE, SavedState};
 
 const MENU_WIDTH: f32 = 300.0;

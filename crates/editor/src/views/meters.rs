@@ -6,12 +6,8 @@ use panogram_live::{Filter, Listen};
 use panogram_report::readout;
 
 use crate::intents::{Intents, Press};
-use crate::render::theme::{
-    GAP, {self},
-};
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::theme::{self, GAP};
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 
 /// The ends of the scales.

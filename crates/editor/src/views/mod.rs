@@ -32,9 +32,7 @@ use self::panogram as panogram_view;
 use crate::intents::Intents;
 use crate::panes::{HEADER_HEIGHT, Panes};
 use crate::render::heat::Heat;
-use crate::render::theme::{
-    GAP, {self},
-};
+use crate::render::theme::{self, GAP};
 use crate::scene::Scene;
 use crate::state::SavedState;
 use crate::tasks::BackgroundTasks;

@@ -13,12 +13,8 @@ use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use super::time_axis::TimeAxis;
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
-use crate::render::waterfall::{
-    Grid, {self},
-};
+use crate::render::heat::{self, Heat};
+use crate::render::waterfall::{self, Grid};
 use crate::scene::Scene;
 
 const MAX_ROWS: f64 = 200.0;

@@ -8,9 +8,7 @@ use super::marks;
 use crate::intents::{Intents, Press};
 use crate::names::Names;
 use crate::render::theme;
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 use crate::state::{LONGEST_NAME, SavedState};
 

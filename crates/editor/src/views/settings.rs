@@ -2,9 +2,7 @@
 
 use egui::{Align2, Area, Button, Frame, Grid, Order, Rect, RichText, ScrollArea, Slider, TextEdit, Ui};
 use panogram_analysis::{Method, Settings};
-use panogram_report::readout::{
-    KnobScale, PanLaw, PositionUnit, {self},
-};
+use panogram_report::readout::{self, KnobScale, PanLaw, PositionUnit};
 
 use crate::render::theme;
 use crate::state::{LONGEST_NAME, SavedState};

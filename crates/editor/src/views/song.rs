@@ -9,18 +9,10 @@ use parking_lot::Mutex;
 
 use crate::deck::{Deck, Song};
 use crate::intents::Intents;
-use crate::render::heat::{
-    Heat, {self},
-};
-use crate::render::theme::{
-    GAP, {self},
-};
-use crate::render::waterfall::{
-    Grid, {self},
-};
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::heat::{self, Heat};
+use crate::render::theme::{self, GAP};
+use crate::render::waterfall::{self, Grid};
+use crate::render::widgets::{self, Look};
 use crate::state::SavedState;
 use crate::tasks::Purpose;
 

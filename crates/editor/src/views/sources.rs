@@ -4,12 +4,8 @@ use egui::{Align2, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2};
 use panogram_analysis::layout::Signal;
 use panogram_report::readout;
 
-use super::row::{
-    Columns, {self},
-};
-use super::rows::{
-    Row, Subject, {self},
-};
+use super::row::{self, Columns};
+use super::rows::{self, Row, Subject};
 use super::track_row;
 use crate::intents::Intents;
 use crate::names::Names;

@@ -4,9 +4,7 @@ use egui::{Align2, Mesh, Rect, Slider, Ui, pos2, vec2};
 use panogram_analysis::Method;
 
 use crate::intents::Intents;
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::widgets::{self, Look};
 use crate::render::{heat, theme, waterfall};
 use crate::scene::Scene;
 use crate::state::SavedState;

@@ -4,9 +4,7 @@ use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 use panogram_analysis::layout::track::LinkedTrack;
 use panogram_report::{readout, tracks};
 
-use super::row::{
-    INDENT, MARGIN, MIN_NAME_WIDTH, {self},
-};
+use super::row::{self, INDENT, MARGIN, MIN_NAME_WIDTH};
 use crate::intents::Intents;
 use crate::render::{theme, widgets};
 use crate::scene::Scene;

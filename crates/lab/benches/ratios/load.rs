@@ -5,9 +5,7 @@ use std::hint::black_box;
 use panogram::{Analyzer, Settings};
 
 use crate::analysis::transforms_s;
-use crate::material::{
-    Material, RATE_HZ, {self},
-};
+use crate::material::{self, Material, RATE_HZ};
 use crate::seconds;
 
 /// The frames from one layout to the next.

@@ -4,9 +4,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::material::{
-    SONG_S, {self},
-};
+use crate::material::{self, SONG_S};
 use crate::seconds;
 
 const ROUNDS: usize = 3;

@@ -6,9 +6,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use panogram_dsp::fft;
 use panogram_dsp::fft::Complex32;
-use panogram_dsp::history::{
-    RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, RATE_HZ};
 
 pub const RATE: f32 = RATE_HZ as f32;
 

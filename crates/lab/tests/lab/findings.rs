@@ -60,13 +60,13 @@ fn with_offset(mix: &[[f32; 2]], samples: i32) -> Stereo {
 }
 
 fn kinds(layout: &Layout) -> Vec<FindingKind> {
-    findings(&layout).iter().map(|finding| finding.kind).collect()
+    findings(layout).iter().map(|finding| finding.kind).collect()
 }
 
 #[track_caller]
 fn only(layout: &Layout, kind: FindingKind) -> Finding {
-    assert_eq!(kinds(layout), [kind], "{:#?}\n{}", findings(&layout), brief(layout));
-    findings(&layout).remove(0)
+    assert_eq!(kinds(layout), [kind], "{:#?}\n{}", findings(layout), brief(layout));
+    findings(layout).remove(0)
 }
 
 #[track_caller]
@@ -78,7 +78,7 @@ fn assert_spans(finding: &Finding, start_s: f64, end_s: f64) {
 #[test]
 fn a_healthy_mix_has_no_finding() {
     assert_eq!(findings(&analyze_whole(&HEALTHY)), []);
-    assert!(follow(&HEALTHY, Settings::default()).iter().all(|layout| findings(&layout).is_empty()));
+    assert!(follow(&HEALTHY, Settings::default()).iter().all(|layout| findings(layout).is_empty()));
 }
 
 #[test]
@@ -207,14 +207,14 @@ fn a_solo_intro_is_no_fault() {
         // Until the other side first sounds, nothing tells a hard pan from a dead channel.
         let judged_from_s = if angle_deg == -45.0 { 9.5 } else { 0.0 };
         let mut layouts = follow(&song, Settings::default()).into_iter().filter(|layout| layout.time_s > judged_from_s);
-        assert_eq!(layouts.find(|layout| !findings(&layout).is_empty()).map(|layout| findings(&layout)), None);
+        assert_eq!(layouts.find(|layout| !findings(layout).is_empty()).map(|layout| findings(&layout)), None);
     }
 }
 
 #[test]
 fn live_a_lean_is_reported_once_it_has_outlasted_an_intro() {
     let layouts = follow(&with_gains(&HEALTHY.repeat(2), [0.5, 1.0], 0..24), Settings::default());
-    let first = layouts.iter().find(|layout| !findings(&layout).is_empty()).unwrap();
+    let first = layouts.iter().find(|layout| !findings(layout).is_empty()).unwrap();
     assert!((20.0..22.0).contains(&first.time_s), "{}", first.time_s);
     assert_spans(&only(layouts.last().unwrap(), Lopsided), 0.0, 24.0);
 }

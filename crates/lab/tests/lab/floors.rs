@@ -27,8 +27,7 @@ static MIXES: LazyLock<Vec<LabelledMix>> = LazyLock::new(|| {
 /// Each mix's sources at the lowest, the default and the highest sensitivity.
 static SOURCES: LazyLock<[Vec<Vec<Source>>; 3]> = LazyLock::new(|| {
     [0.0, 0.5, 1.0].map(|sensitivity| {
-        let mut settings = Settings::default();
-        settings.sensitivity = sensitivity;
+        let settings = Settings { sensitivity, ..Settings::default() };
         MIXES.iter().map(|mix| analyze_whole_with(&mix.audio, RATE_HZ, settings).sources).collect()
     })
 });

@@ -8,7 +8,7 @@ use panogram_testing::notes::{pluck_mix, plucks};
 use super::*;
 
 fn kinds(layout: &Layout) -> Vec<(FindingKind, Option<u32>)> {
-    findings(&layout).iter().map(|finding| (finding.kind, finding.source_id)).collect()
+    findings(layout).iter().map(|finding| (finding.kind, finding.source_id)).collect()
 }
 
 #[test]
@@ -113,8 +113,7 @@ fn shares_and_ranges_describe_each_source() {
     assert!((layout.meters.level_db - 10.0 * 0.05f32.log10()).abs() < 0.3 && layout.diffuse_share < 0.02, "{layout:?}");
     assert_eq!(kinds(&layout), [(FindingKind::BassOffCentre, Some(1))]);
 
-    let mut treble = Settings::default();
-    treble.min_hz = 500.0;
+    let treble = Settings { min_hz: 500.0, ..Settings::default() };
     assert_exactly(&analyze_whole_with(&mix, RATE_HZ, treble), &panned([20.0]));
 }
 

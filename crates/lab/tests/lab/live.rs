@@ -24,9 +24,7 @@ fn last_layout(analyzer: &mut Analyzer, frames: &[[f32; 2]]) -> Layout {
 }
 
 fn with_history(history_s: f32) -> Settings {
-    let mut settings = Settings::default();
-    settings.history_s = history_s;
-    settings
+    Settings { history_s, ..Settings::default() }
 }
 
 #[test]
@@ -192,8 +190,7 @@ fn a_gap_does_not_change_when_a_resting_source_was_last_heard() {
 fn a_long_delay_is_found_whenever_the_method_was_chosen() {
     let places = [Placement::panned(-20.0), Placement { angle_deg: 15.0, delay_ms: 12.0, inverted: false }];
     let mix = pluck_mix(4, &places, 8.0, RATE_HZ);
-    let mut settings = Settings::default();
-    settings.method = Method::Icassp2018;
+    let settings = Settings { method: Method::Icassp2018, ..Settings::default() };
     let mut analyzer = Analyzer::new(RATE_HZ.into(), settings).unwrap();
     let (before, after) = mix.split_at(5000);
     analyzer.push(before, drop);
@@ -209,8 +206,7 @@ fn the_method_can_change_mid_stream() {
     let mut analyzer = Analyzer::new(RATE_HZ.into(), Settings::default()).unwrap();
     let methods = [Method::Default, Method::Icassp2018, Method::Thesis2017, Method::Laplacian, Method::Default];
     for (index, (method, part)) in methods.into_iter().zip(mix.chunks(144_000)).enumerate() {
-        let mut settings = Settings::default();
-        settings.method = method;
+        let settings = Settings { method, ..Settings::default() };
         analyzer.set_settings(settings);
         let last = last_layout(&mut analyzer, part);
         assert_exactly(&last, &places);

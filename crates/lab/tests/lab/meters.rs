@@ -100,10 +100,7 @@ proptest! {
         min_hz in 20.0f32..2000.0,
     ) {
         let frames = uneven_noise(seed, 2 + (10f32.powf(log_seconds) * sample_rate_hz) as usize);
-        let mut settings = Settings::default();
-        settings.method = method;
-        settings.min_hz = min_hz;
-        settings.max_hz = 2.0 * min_hz;
+        let settings = Settings { method, min_hz, max_hz: 2.0 * min_hz, ..Settings::default() };
         Direct::of(&frames).assert_matches(&analyze_whole_with(&frames, sample_rate_hz, settings));
     }
 

@@ -89,8 +89,7 @@ proptest! {
         sample_rate_hz in prop::sample::select(vec![8000.0, 44_100.0, 48_000.0, 96_000.0]),
         method in prop::sample::select(vec![Method::Default, Method::Default, Method::Icassp2018, Method::Thesis2017, Method::Laplacian]),
     ) {
-        let mut settings = Settings::default();
-        settings.method = method;
+        let settings = Settings { method, ..Settings::default() };
         let audio = &audio[..audio.len().min(3 * sample_rate_hz as usize)];
         let events = |sizes: &[usize]| {
             let mut analyzer = Analyzer::new(sample_rate_hz.into(), settings).unwrap();

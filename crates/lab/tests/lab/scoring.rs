@@ -6,11 +6,7 @@ use panogram_testing::Placement;
 use panogram_testing::desk::{LabelledMix, Tolerance, TruePosition};
 
 fn source(id: u32, angle_deg: f32) -> Source {
-    let mut source = Source::default();
-    source.id = id;
-    source.angle_deg = angle_deg;
-    source.delay_ms = Some(0.0);
-    source
+    Source { id, angle_deg, delay_ms: Some(0.0), ..Source::default() }
 }
 
 /// A position that is audible in these of a 20 s mix's half-second frames.
@@ -78,11 +74,10 @@ fn an_auto_pan_excuses_one_moving_source_and_no_fixed_one() {
 #[test]
 fn leaving_the_list_is_a_dropout_only_while_the_position_plays() {
     let ids = [None, Some(1), None, None, Some(2), Some(2), None];
-    let update = |(time_s, id): (f64, Option<u32>)| {
-        let mut layout = Layout::default();
-        layout.time_s = time_s;
-        layout.sources.extend(id.map(|id| source(id, 0.0)));
-        layout
+    let update = |(time_s, id): (f64, Option<u32>)| Layout {
+        time_s,
+        sources: id.map(|id| source(id, 0.0)).into_iter().collect(),
+        ..Layout::default()
     };
     let updates: Vec<Layout> = [3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 12.0].into_iter().zip(ids).map(update).collect();
     let tally = Tally::of_updates(&updates, &mix(vec![position(0.0, 0..20)]));

@@ -13,17 +13,13 @@ mod times;
 use std::ops::Range;
 
 use super::log::Log;
-use crate::FindingKind::{
-    *, {self},
-};
+use crate::FindingKind::{self, *};
 use crate::layout::fault::{Cause, Fault, Notch};
 use crate::layout::{Layout, Source};
 use crate::meters::offset::ChannelTiming;
 use crate::meters::passage::Passage;
 use crate::meters::powers::Powers;
-use crate::meters::thirds::{
-    Thirds, {self},
-};
+use crate::meters::thirds::{self, Thirds};
 
 const RATE_HZ: f64 = 48_000.0;
 const START_S: f64 = 100.0;

@@ -4,9 +4,7 @@ use std::ops::Range;
 
 use panogram_dsp::stokes::Position;
 
-use super::evidence::{
-    Evidence, {self},
-};
+use super::evidence::{self, Evidence};
 use super::{grouping, shape};
 use crate::input::settings::Settings;
 use crate::layout::{Source, WidePart};

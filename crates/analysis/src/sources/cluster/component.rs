@@ -67,7 +67,7 @@ impl Component {
         Self {
             key,
             peak,
-            by_block: vec![SufficientStatistics::default(); history.len()].into(),
+            by_block: vec![SufficientStatistics::default(); history.block_count()].into(),
             recent: SufficientStatistics::default(),
             song: SufficientStatistics::default(),
             updates: 0,

@@ -31,7 +31,7 @@ impl History {
         self.entries.push_back(Entry { block, coverage, previous_hearing: None, is_superseded: false });
     }
 
-    pub fn len(&self) -> usize {
+    pub fn block_count(&self) -> usize {
         self.entries.len()
     }
 
@@ -68,7 +68,7 @@ impl History {
 
     /// Notes that the audio from sample `since` on repeats what came `lag_samples` before it.
     pub fn mark_replay(&mut self, since: u64, lag_samples: u64) {
-        for index in self.index_of(since)..self.len() {
+        for index in self.index_of(since)..self.block_count() {
             let block = &self.entries[index].block;
             let earlier = block.start().midpoint(block.end).saturating_sub(lag_samples);
             self.entries[index].previous_hearing = Some(earlier);

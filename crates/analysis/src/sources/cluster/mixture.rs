@@ -87,7 +87,7 @@ impl Mixture {
     pub fn step(&mut self, search: &mut Search, effort: Effort) {
         let is_due = self.due_blocks(effort);
         self.visit(&is_due);
-        if self.history.len() <= NEWEST_BLOCKS {
+        if self.history.block_count() <= NEWEST_BLOCKS {
             // With so few blocks there is time for another round, so the first sources show sooner.
             self.visit(&is_due);
         }
@@ -99,8 +99,8 @@ impl Mixture {
 
     /// Whether to visit each block now. The older ones take turns, from new to old.
     fn due_blocks(&mut self, effort: Effort) -> Vec<bool> {
-        let older = self.history.len().saturating_sub(effort.fresh_blocks);
-        let mut is_due = vec![false; self.history.len()];
+        let older = self.history.block_count().saturating_sub(effort.fresh_blocks);
+        let mut is_due = vec![false; self.history.block_count()];
         is_due[older..].fill(true);
         let resume = self.history.index_of(self.revisited).saturating_sub(1).min(older);
         for index in (0..resume).rev().chain((resume..older).rev()).take(effort.revisited_blocks) {
@@ -111,7 +111,7 @@ impl Mixture {
     }
 
     fn search(&mut self, search: &mut Search, effort: Effort) {
-        let blocks = self.history.len();
+        let blocks = self.history.block_count();
         let turn = self.steps / effort.steps_per_search + 1;
         let stride = blocks.div_ceil(SAMPLED_BLOCKS).max(1);
         let searched = match turn % 2 {
@@ -129,7 +129,7 @@ impl Mixture {
 
     /// Brings the fit to rest, for when no more audio will come.
     pub fn converge(&mut self) {
-        let all = vec![true; self.history.len()];
+        let all = vec![true; self.history.block_count()];
         (0..LAST_SWEEPS).for_each(|_| self.visit(&all));
     }
 
@@ -166,7 +166,7 @@ impl Mixture {
     fn visit(&mut self, is_due: &[bool]) {
         let usual: Vec<ByBand> =
             self.components.iter().map(|component| Counts::of(&component.song).usual_mixing()).collect();
-        let counts = self.history.background_counts(0..self.history.len());
+        let counts = self.history.background_counts(0..self.history.block_count());
         let usual_background =
             Background { diffuse: counts.diffuse.usual_mixing(), overlap: counts.overlap.usual_mixing() };
         let rivals = rivals(&self.components);

@@ -84,7 +84,7 @@ fn evidence_adds_up_beyond_the_history_and_outlasts_a_rest() {
     fit.play(&panned(&[0.0, 20.0]), 60);
     fit.play(&panned(&[0.0]), 60);
     assert!((fit.nats_at(20.0) / first_nats - 4.0).abs() < 0.2, "{first_nats} became {}", fit.nats_at(20.0));
-    assert!(fit.mixture.history.len() < 48, "the history stays bounded");
+    assert!(fit.mixture.history.block_count() < 48, "the history stays bounded");
     assert_eq!(
         fit.at(20.0).unwrap().stretches(&fit.mixture.history).as_slice(),
         std::slice::from_ref(&(0..160 * BLOCK_SAMPLES))

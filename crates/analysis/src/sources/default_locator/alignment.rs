@@ -3,9 +3,7 @@
 //! The channels are measured as they are, and again with each long delay taken out. Without that,
 //! the two channels of a Haas-delayed source would not even share a frame.
 
-use panogram_dsp::history::{
-    RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, RATE_HZ};
 
 use crate::input::settings::Settings;
 use crate::sources::cluster::mixture::{Effort, Mixture};

@@ -2,9 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use panogram_dsp::stokes::{
-    Position, {self},
-};
+use panogram_dsp::stokes::{self, Position};
 
 use crate::sources::cluster::delay_search::LONGEST_DELAY_S;
 use crate::sources::locator::Dot;

@@ -3,9 +3,7 @@
 //! Each costs a part of the whole analysis again, and spaced microphones or a chorus suggest delays
 //! without end. So only one at a time is on trial, and the rest hold a known position.
 
-use panogram_dsp::history::{
-    RATE_HZ, {self},
-};
+use panogram_dsp::history::{self, RATE_HZ};
 
 use super::alignment::Alignment;
 use crate::sources::cluster::delay_search::LONGEST_DELAY_S;

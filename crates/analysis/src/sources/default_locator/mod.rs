@@ -19,9 +19,7 @@ use super::locator::{Detection, Dot, Locator, UPDATE_BLOCKS, UPDATE_SAMPLES};
 use super::measure::Measured;
 use super::measure::block::{BLOCK_SAMPLES, Block};
 use super::select::candidate::{Candidate, Context};
-use super::select::features::{
-    Features, {self},
-};
+use super::select::features::{self, Features};
 use super::song::loudness::{LOUD_BLOCKS, Loudness};
 use super::song::replay::Replays;
 use crate::input::settings::Settings;

@@ -4,9 +4,7 @@ use std::f32::consts::TAU;
 
 use fastrand::Rng;
 use panogram_dsp::random::normal;
-use panogram_dsp::stokes::{
-    Direction, Position, {self},
-};
+use panogram_dsp::stokes::{self, Direction, Position};
 
 use super::block::{BLOCK_SAMPLES, Block};
 use super::patch::Patch;

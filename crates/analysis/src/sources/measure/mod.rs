@@ -13,9 +13,7 @@ mod tiling;
 
 use std::collections::VecDeque;
 
-use panogram_dsp::history::{
-    AudioHistory, {self},
-};
+use panogram_dsp::history::{self, AudioHistory};
 use panogram_dsp::spectrum::{FIRST_BIN, Spectrum};
 
 use self::bands::HIGHEST_HZ;

@@ -1,8 +1,6 @@
 //! The ways in which a candidate can be wrong, and the features that speak for each.
 
-use super::features::Feature::{
-    *, {self},
-};
+use super::features::Feature::{self, *};
 
 /// One explanation of a candidate other than a source at its position.
 pub struct FalsePositiveClass {

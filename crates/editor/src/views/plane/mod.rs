@@ -13,13 +13,9 @@ use self::loose::{Loose, loose_colour, loose_tracks};
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::{Intents, Press};
-use crate::render::heat::{
-    Heat, {self},
-};
+use crate::render::heat::{self, Heat};
 use crate::render::theme;
-use crate::render::widgets::{
-    Look, {self},
-};
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 use crate::state::{DELAY_RANGES_MS, SavedPosition, SavedState};
 

@@ -1,9 +1,7 @@
 //! The recent observations that belong to no moving source, and the still sources among them.
 
 use super::observations::Observation;
-use super::sweep::{
-    Line, {self},
-};
+use super::sweep::{self, Line};
 
 /// Observations are kept this long, which sets the slowest sweep that is noticed.
 pub const KEPT_S: f64 = 8.0;

@@ -5,9 +5,7 @@ mod tracked_source;
 use panogram_dsp::history;
 
 use self::tracked_source::{State, TrackedSource, is_playing};
-use super::handover::{
-    Handover, {self},
-};
+use super::handover::{self, Handover};
 use super::pauses::Pauses;
 use crate::layout::Source;
 use crate::sources::locator::Detection;
