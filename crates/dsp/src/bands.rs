@@ -1,4 +1,4 @@
-//! A grid of frequency bands. Each stage chooses its own edges, and all ask the same questions of them.
+//! A grid of frequency bands: look-ups between frequencies, bins and bands. Each stage chooses its own edges.
 
 use std::ops::Range;
 

@@ -1,5 +1,5 @@
-//! Finds delays by generalized cross-correlation (GCC; Knapp & Carter 1976): a weighted cross-spectrum is
-//! transformed back, and peaks at the delay.
+//! Time-delay estimation by generalized cross-correlation (GCC; Knapp & Carter 1976): the inverse FFT of a weighted
+//! cross-spectrum peaks at the delay. With the [`phat`] weighting it is GCC-PHAT.
 
 use std::ops::Range;
 
@@ -11,8 +11,8 @@ pub fn phat(bin: Complex32) -> Complex32 {
     bin * (bin.norm_sqr() + f32::MIN_POSITIVE).sqrt().recip()
 }
 
-/// Half of that: a bin far above 1 is compressed to the root of its size, and a small one stays as it is. So a few
-/// steady partials count for less than broad agreement, and an empty bin adds no noise.
+/// Partial whitening (PHAT-β with β = 0.5): a bin far above 1 is compressed to the root of its magnitude, and a small
+/// bin stays as it is. So a few steady partials count for less than broad agreement, and an empty bin adds no noise.
 #[inline(always)]
 pub fn partial_phat(bin: Complex32) -> Complex32 {
     bin / (bin.norm_sqr() + 1.0).sqrt().sqrt()
@@ -66,7 +66,7 @@ impl CrossCorrelation {
         self.at(lag).abs() > self.at(lag - 1).abs() && self.at(lag).abs() >= self.at(lag + 1).abs()
     }
 
-    /// The lag at which it is farthest from zero.
+    /// The lag at which the correlation has its largest magnitude.
     pub fn highest_in(&self, lags: Range<isize>) -> Option<isize> {
         lags.max_by(|&a, &b| self.at(a).abs().total_cmp(&self.at(b).abs()))
     }

@@ -1,4 +1,8 @@
-//! Signal processing that knows nothing of sources, settings or threads.
+//! Signal processing and statistics: STFT, MDCT, generalized cross-correlation, resampling, frequency bands, time spans
+//! and SIMD, and in [`mixture`] EM, MMDL, k-means and optimal segmentation. It knows nothing of sources or settings.
+//!
+//! It starts no thread: everything runs on the caller's. Much of it allocates, so check a function before calling it on
+//! an audio thread.
 
 pub mod bands;
 pub mod correlation;

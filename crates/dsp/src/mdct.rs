@@ -1,4 +1,4 @@
-//! The orthonormal modified discrete cosine transform with a sine window, through one FFT.
+//! The orthonormal modified discrete cosine transform (MDCT) with a sine window, computed with one FFT.
 
 use std::f64::consts::PI;
 

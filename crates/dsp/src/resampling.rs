@@ -1,4 +1,4 @@
-//! Makes arbitrary samples finite, and changes their rate.
+//! Sanitizes samples, so that they are finite and never denormal, and changes their rate with an FFT resampler.
 
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
@@ -54,12 +54,12 @@ impl Resampler {
         }
     }
 
-    /// With chunks that are short enough for live analysis.
+    /// A resampler to [`RATE_HZ`], with chunks that are short enough for live analysis.
     pub fn to_analysis_rate(from_hz: usize) -> Self {
         Self::new(from_hz, RATE_HZ, ((CHUNK_S * from_hz as f64) as usize).max(256))
     }
 
-    /// With longer chunks, for audio that is read from a file and may be listened to.
+    /// A resampler with longer chunks, for audio that is read from a file and may be listened to.
     pub fn for_files(from_hz: u32, to_hz: u32) -> Self {
         Self::new(from_hz as usize, to_hz as usize, 1024)
     }

@@ -1,4 +1,4 @@
-//! Eight-lane arithmetic for the kernels, on the best instruction set found at run time.
+//! Eight-lane SIMD arithmetic for the kernels, on the best instruction set found at run time.
 //!
 //! A kernel is generic over [`Simd`], marked `#[inline(always)]` like everything it calls, and
 //! entered through [`vectorized!`]. Without the inlining it compiles for the baseline CPU.

@@ -4,7 +4,7 @@ pub fn add_scaled(sums: &mut [f32], values: &[f32], gain: f32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += gain * value);
 }
 
-/// Moves `values` this `part` of the way to `others`.
+/// Moves `values` the fraction `part` of the way to `others`.
 pub fn blend(values: &mut [f32], others: &[f32], part: f32) {
     // A value that decays for long would become denormal, and slow.
     const NOTHING: f32 = 1e-30;

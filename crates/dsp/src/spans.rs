@@ -1,4 +1,5 @@
-//! Spans of time: when something holds or plays. A plain one is a `[start, end]` pair in seconds.
+//! Time intervals, such as when a source plays: their length, overlap and merging. A plain span is a `[start, end]`
+//! pair in seconds.
 
 use std::ops::Range;
 
@@ -41,7 +42,7 @@ impl Span for Range<u64> {
     }
 }
 
-/// When two spans become one.
+/// The rule for merging neighbouring spans.
 #[derive(Clone, Copy)]
 pub struct Joining {
     /// A pause up to this long is closed. It is in the spans' own unit.
@@ -65,7 +66,7 @@ impl Joining {
         }
     }
 
-    /// The same times in order and apart.
+    /// Sorts the spans, and merges those that the rule allows.
     pub fn join<S: Span>(self, mut spans: Vec<S>) -> Vec<S> {
         spans.sort_by(|a, b| a.ends()[0].total_cmp(&b.ends()[0]));
         let mut joined = Vec::new();

@@ -1,4 +1,4 @@
-//! One windowed frame's Stokes vector in every frequency bin.
+//! The Stokes vector (the 2×2 channel covariance) in every frequency bin of one STFT frame.
 
 use crate::history::RATE_HZ;
 use crate::stft::{Stft, hann};

@@ -1,8 +1,8 @@
 //! One frame of a stereo short-time Fourier transform (STFT), and its inverse.
 //!
-//! Both channels go through one complex FFT as `left + i·right`. A real signal's spectrum mirrors itself, so a bin is
-//! `L + iR` and its mirror at the negative frequency is `L* + iR*`. Their sum and their difference part the channels.
-//! Each channel then holds the other's rounding errors, about 130 dB down, but a silent one is exactly zero.
+//! Both channels go through one complex FFT as `left + i·right`. A real signal's spectrum is conjugate-symmetric, so a
+//! bin is `L + iR` and its mirror at the negative frequency is `L* + iR*`. Their sum and their difference separate the
+//! channels. Each channel then holds the other's rounding errors, about 130 dB down, but a silent one is exactly zero.
 
 use std::f32::consts::PI;
 use std::ops::Range;
@@ -118,7 +118,7 @@ fn fill_windowed<S: Simd>(_: S, [left, right]: [&[f32]; 2], window: &[f32], wind
     }
 }
 
-/// The products of the channels follow from a bin and its mirror without parting them.
+/// The channels' powers and cross power follow from a bin and its mirror, without separating the channels first.
 #[inline(always)]
 fn fill_stokes<S: Simd>(_: S, bins: &[Complex32], stokes: &mut [Vec<f32>; 4]) {
     let [total, in_phase, level_difference, quadrature] = stokes;

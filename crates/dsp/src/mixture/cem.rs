@@ -1,4 +1,5 @@
-//! Gaussian mixtures by component-wise EM with Dirichlet annihilation (Figueiredo & Jain 2002).
+//! Gaussian mixtures by component-wise EM (CEM), in which a Dirichlet prior annihilates weak components and MMDL
+//! chooses the order (Figueiredo & Jain 2002).
 
 use super::gaussian::{Cloud, Covariance, Gaussian};
 use super::{Point, mmdl};
@@ -8,7 +9,7 @@ use crate::simd::{LANES, Lanes, Simd, vectorized};
 const TOLERANCE_NATS: f32 = 1e-3;
 /// ... or after this many sweeps.
 const MAX_SWEEPS: usize = 100;
-/// The order stops falling once this many in a row have been no better than the best.
+/// Components stop being removed once this many orders in a row have been no better than the best.
 const MAX_WORSE_ORDERS: usize = 3;
 
 /// The family that a mixture's components come from.
@@ -38,7 +39,7 @@ impl Model {
         self.fit_mmdl_narrowly(points, means, f32::INFINITY)
     }
 
-    /// The same, but no component starts with more than this variance.
+    /// Like [`fit_mmdl`](Self::fit_mmdl), but no component starts with more than `max_variance`.
     pub fn fit_mmdl_narrowly(&self, points: &[Point], means: &[Point], max_variance: f32) -> Fit {
         let mut em = Em::new(*self, points, means, max_variance, self.covariance.parameters());
         let mut best = em.converge();

@@ -1,4 +1,4 @@
-//! The two-dimensional Gaussian: its density over many points, and its weighted fit.
+//! The two-dimensional Gaussian: its density at many points, and the weighted moments that EM fits it from.
 
 use std::f32::consts::TAU;
 

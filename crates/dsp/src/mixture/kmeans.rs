@@ -1,4 +1,5 @@
-//! K-means and its k-means++ start (Hjerrild 2017, section 2.4), in any geometry.
+//! K-means (Lloyd's algorithm) with k-means++ seeding (Hjerrild 2017, section 2.4), for anything that can be embedded
+//! in the plane.
 
 use fastrand::Rng;
 
@@ -9,9 +10,9 @@ const MAX_ITERATIONS: usize = 25;
 
 /// Something that can be clustered.
 pub trait Clusterable: Copy + PartialEq {
-    /// A point that is as far from the others' as it is. A cluster's centre follows ...
+    /// Maps the item into the plane, where Euclidean distance is the distance between items.
     fn embed(self) -> Point;
-    /// ... from the mean of those.
+    /// The centre of a cluster whose embedded points have this mean.
     fn from_mean(mean: Point) -> Self;
 }
 

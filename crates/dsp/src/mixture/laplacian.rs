@@ -1,4 +1,5 @@
-//! The directional Laplacian density and its mixtures (Mitianoudis 2010). Angles repeat every π.
+//! The directional Laplacian density, and mixtures of it fitted by EM from a k-means start (Mitianoudis 2010). Angles
+//! repeat every π.
 
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::sync::LazyLock;
@@ -19,12 +20,13 @@ const FIRST_CONCENTRATION: f32 = 15.0;
 const STARTS: usize = 6;
 const TRIAL_ITERATIONS: usize = 8;
 const ITERATIONS: usize = 40;
-/// No angle pulls a mean as if it were nearer than this.
+/// The floor on `|sin(θ − m)|`, whose reciprocal weights an angle in the update of a mean.
 const MIN_DEVIATION: f32 = 1e-4;
 /// A density this far below the greatest counts as no smaller, which keeps the sums normal.
 const MIN_LOG_RATIO: f32 = -40.0;
 
-/// An angle, as the unit vector of twice the angle. Two are twice the sine of their difference apart.
+/// An angle, as the unit vector of twice the angle. The distance between two axes is twice the sine of the angle
+/// between them.
 #[derive(Clone, Copy, PartialEq)]
 struct Axis(Point);
 
@@ -126,8 +128,8 @@ pub fn starting_at(means_rad: impl ExactSizeIterator<Item = f32>) -> Vec<Laplaci
 
 /// EM (eqs. 15 to 19). Returns the log-likelihood before the last iteration.
 ///
-/// The paper's Newton step for the mean has a Dirac term and need not raise the likelihood. This
-/// step maximises a bound instead, `|s| ≤ s²/2|s₀| + |s₀|/2`, which has a closed form and must.
+/// The paper's Newton step for the mean has a Dirac term and need not raise the likelihood. This is a minorize-maximize
+/// (MM) step instead, from the bound `|s| ≤ s²/2|s₀| + |s₀|/2`. It has a closed form and cannot lower the likelihood.
 pub fn refine(angles_rad: &[f32], components: &mut [Laplacian], iterations: usize) -> f32 {
     let packs = packed(angles_rad.iter().map(|angle| angle.sin_cos().into()));
     let mut log_likelihood = 0.0;

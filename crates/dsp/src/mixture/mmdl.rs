@@ -1,4 +1,4 @@
-//! The mixture minimum description length criterion (Figueiredo & Jain 2002).
+//! The mixture minimum description length (MMDL) criterion (Figueiredo & Jain 2002).
 
 /// What one component adds to the description length, in nats.
 ///

@@ -1,4 +1,5 @@
-//! Criteria for a mixture's order, other than MMDL (Hjerrild 2017, sections 2.4 and 3.0.1).
+//! Criteria for a mixture's order other than MMDL: AIC, BIC and the Calinski-Harabasz index (Hjerrild 2017, sections
+//! 2.4 and 3.0.1).
 
 use super::{Point, kmeans};
 
