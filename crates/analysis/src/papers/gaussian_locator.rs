@@ -1,4 +1,7 @@
-//! The Gaussian-mixture methods: Hjerrild & Christensen 2018, and Hjerrild's 2017 thesis.
+//! The Gaussian mixture (GMM) methods: Hjerrild & Christensen 2018, and Hjerrild's 2017 thesis.
+//!
+//! Both segment time by dynamic programming, and cluster narrowband measurements of angle and delay by component-wise
+//! EM with MMDL.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -30,18 +33,19 @@ const SEGMENT_CANDIDATES: usize = 6;
 const POINTS_PER_CANDIDATE: usize = 8;
 /// The measurements that each block contributes.
 const POINTS_PER_BLOCK: usize = 20;
-/// A block with this part of the energy of its segment's loudest is silent. Every seventh sample tells.
+/// A block with this fraction of the energy of its segment's loudest is silent. Energy is estimated from every seventh
+/// sample.
 const SILENT_PART: f32 = 1e-3;
 const ENERGY_STRIDE: usize = 7;
 /// The floor on each standard deviation, in degrees and in samples.
 const MIN_DEVIATION: f32 = 0.05;
-/// The most that a candidate starts with. A wider one swallows two sources that are close.
+/// The largest standard deviation that a component starts with. A wider one swallows two sources that are close.
 const WIDEST_START: f32 = 2.0;
 /// A segment's likelihood is taken against a uniform density over 90° and ±5.5 samples, so that
 /// it gains nothing merely by having more points.
 const PLANE_AREA: f32 = 1000.0;
-/// The bins of one partial are no independent measurements. Counted as such, they pay for a new
-/// segment at almost every block.
+/// The log-likelihood is divided by this, because the bins of one partial are not independent measurements. Counted as
+/// independent, they would justify a new segment at almost every block.
 const DEPENDENCE: f32 = 10.0;
 
 static SILENCE: [f32; BLOCK_SAMPLES as usize] = [0.0; _];

@@ -1,4 +1,4 @@
-//! The directional Laplacian method (Mitianoudis 2010): a mixture over MDCT coefficients' angles.
+//! The directional Laplacian method (Mitianoudis 2010): a mixture fitted by EM to the angles of MDCT coefficients.
 
 use std::collections::VecDeque;
 use std::f32::consts::{FRAC_PI_4, PI, SQRT_2};

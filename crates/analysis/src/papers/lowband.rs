@@ -1,4 +1,4 @@
-//! The last blocks of audio at a quarter of the rate, which is all that the measured band needs.
+//! Decimates the latest audio by four with a low-pass FIR filter. The measured band needs no higher rate.
 //!
 //! Each block is transformed as a part of 210 segments, so their length is most of the cost.
 
@@ -18,7 +18,7 @@ pub struct Lowband {
 }
 
 impl Lowband {
-    /// It keeps what stands for `kept_samples` at the full rate.
+    /// Keeps as much audio as `kept_samples` at the full rate.
     pub fn new(kept_samples: usize) -> Self {
         let tap = |index: usize| {
             let from_middle = index as f32 - 0.5 * (TAPS - 1) as f32;
@@ -43,7 +43,7 @@ impl Lowband {
         }
     }
 
-    /// What stands for the newest `samples` at the full rate.
+    /// The newest decimated audio, as long as `samples` at the full rate.
     pub fn newest(&self, samples: usize) -> [&[f32]; 2] {
         self.channels.each_ref().map(|channel| &channel[channel.len() - samples / DECIMATION..])
     }

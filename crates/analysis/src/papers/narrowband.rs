@@ -27,7 +27,7 @@ const SILENT_POWER: f32 = 1e-13;
 const FLOOR_PART: f32 = 1e-3;
 /// Both ends of the window together: one block.
 const TAPER_SAMPLES: usize = 7200 / DECIMATION;
-/// A bin's overlap is judged with this many to each side, and none counts as having less than the least.
+/// A bin's overlap is judged with `SIDE_BINS` to each side, and `MIN_OVERLAP` is added as a floor.
 const SIDE_BINS: usize = 2;
 const MIN_OVERLAP: f32 = 1e-5;
 
@@ -66,7 +66,7 @@ pub struct Narrowband {
     spectra: HashMap<usize, Spectrum>,
     strengths: Vec<f32>,
     overlap_scores: Vec<Lanes>,
-    /// Each bin above the floor, after the bits of its overlap score, which sort as the overlap scores do.
+    /// Sort keys of the bins above the floor: the overlap score's bits, which sort as the scores do, and then the bin.
     ranking: Vec<u64>,
 }
 

@@ -1,5 +1,5 @@
-//! A whole recording under a published method, which knows only its history: each stretch is
-//! clustered alone, and the sources of all are pooled.
+//! Offline analysis with a published method, which sees only its sliding history: each window is clustered alone, and
+//! the detections of all the windows are merged by inverse-variance weighting.
 
 use std::ops::Range;
 

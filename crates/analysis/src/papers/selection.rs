@@ -1,4 +1,5 @@
-//! Choosing the sources among a mixture's components, which always outnumber them.
+//! Chooses the sources among a mixture's components, which always outnumber them: by generalized variance (Hjerrild &
+//! Christensen 2018), or by stickiness and peakiness (Hjerrild 2017).
 
 use panogram_dsp::mixture::Point;
 use panogram_dsp::mixture::gaussian::Gaussian;

@@ -35,7 +35,7 @@ pub struct Detection {
     pub sound: Option<Sound>,
 }
 
-/// What a position sounds like, and when.
+/// A position's spectrum and recent activity, by which it is recognised after its pan changes.
 #[derive(Clone, Debug)]
 pub struct Sound {
     /// Its amplitude in each band, as a part of their sum.
@@ -47,7 +47,7 @@ pub struct Sound {
 }
 
 impl Detection {
-    /// A detection that plays in these samples, with no more said of it yet.
+    /// A detection that plays in these samples, with defaults for everything else.
     pub fn playing_in(active: Vec<Range<u64>>) -> Self {
         Self { last_heard: active.last().map_or(0, |span| span.end), active, ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! The blind search: finds the point sources of a stereo signal.
+//! Blind source localization: finds the point sources of a stereo signal, without being told how many there are.
 //!
 //! ```text
 //! audio ─► measure ─► segment ─► cluster ─► select ─► song ─► sources

@@ -1,4 +1,4 @@
-//! Which components stay: the description-length tests (`docs/model.md`, equations 16 and 17).
+//! Component annihilation: the MMDL tests that decide which components stay (`docs/model.md`, equations 16 and 17).
 
 use panogram_dsp::mixture::mmdl;
 
@@ -19,24 +19,25 @@ impl Component {
         self.updates >= SETTLED_UPDATES
     }
 
-    /// The part of the history that it has been tried on.
+    /// The fraction of the history's blocks on which the E-step has evaluated this component.
     pub fn visited_part(&self) -> f32 {
         self.recent.totals.blocks / self.by_block.len().max(1) as f32
     }
 
-    /// Two components are one within this, whatever they save.
+    /// Within this tolerance two components are the same, whatever their likelihoods.
     fn tolerance(&self) -> Tolerance {
         Tolerance::of_resolution(self.song.resolution_deg())
     }
 
-    /// What it must have saved so far to pay for its own description.
+    /// The component's description length, scaled by the fraction of the history visited. Its log-likelihood ratio must
+    /// reach this.
     fn cost_nats(&self) -> f32 {
         let all = self.song.all_bands();
         mmdl::component_cost_nats(PARAMETERS, all.count, all.patches) * self.visited_part()
     }
 }
 
-/// For each component, the one that it is likeliest to be a part of: the nearest in angle that is
+/// Each component's rival: the component that it is likeliest to be a part of, which is the nearest in angle that is
 /// not much smaller. A few partials fit many delays, so the phases hardly count.
 pub fn rivals(components: &[Component]) -> Vec<Option<usize>> {
     let counts: Vec<f32> = components.iter().map(|component| component.recent.all_bands().count).collect();

@@ -19,23 +19,23 @@ const LONGEST_DELAY_STEP_S: f32 = 5e-5;
 const LONGEST_LOG_VARIANCE_STEP: f32 = 1.5;
 /// A delay must be this many standard errors from zero, by how well the bands agree on it, ...
 const DELAY_ERRORS: f32 = 4.0;
-/// ... and this part of one patch's error, since bleed biases the phases of all alike.
+/// ... and this fraction of one patch's error, since bleed biases the phases of all patches alike.
 const DELAY_RESOLUTIONS: f32 = 0.7;
-/// One that is longer than the first is never dropped, and one shorter than the second always is.
+/// A delay longer than `LASTING_DELAY_S` is never set to zero, and one shorter than `SHORTEST_DELAY_S` always is.
 const LASTING_DELAY_S: f32 = 2e-4;
 const SHORTEST_DELAY_S: f32 = 3e-7;
 /// The range of a component's own width. A wider one would take in its neighbours' patches.
 const WIDTH_DEG: Range<f32> = 0.03..1.5;
-/// A stretch is heard if its log-likelihood ratio reaches this ...
+/// A component is heard in a stretch if its log-likelihood ratio there reaches this ...
 const HEARD_NATS: f32 = 6.0;
 /// ... and this times the root of what is usual for a stretch that long. The root lets a source be
 /// heard under a full mix although it had a solo.
 const HEARD_PER_ROOT_NAT: f32 = 0.7;
-/// After a pause of 3 s, a stretch begins only with this many times that, which a stray note of a
+/// After a pause of 3 s, a stretch begins only with `ENTRY_FACTOR` times that evidence, which a stray note of a
 /// neighbour seldom gives.
 const PAUSE_SAMPLES: u64 = 24 * BLOCK_SAMPLES;
 const ENTRY_FACTOR: f32 = 2.0;
-/// Within its segment it begins and ends at blocks with this part of the mean evidence.
+/// Within its segment, a stretch begins and ends at blocks with this fraction of the mean evidence.
 const EDGE_PART: f32 = 0.3;
 /// A shorter stretch than this is as likely to be two neighbours on one note.
 const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
@@ -43,7 +43,7 @@ const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
 const JOINING: Joining = Joining { max_pause: 8.0 * BLOCK_SAMPLES as f64, max_spans: 256 };
 
 pub struct Component {
-    /// Tells it from every other component that its mixture has had.
+    /// Unique among all the components that its mixture has had.
     pub key: u32,
     pub peak: Peak,
     /// The statistics of each block in the history. Those not yet visited are zero.
@@ -53,7 +53,7 @@ pub struct Component {
     pub song: SufficientStatistics,
     /// How many M-steps it has had.
     pub updates: usize,
-    /// Whether it is a known position, which makes room only when too many are known.
+    /// Whether it is a known position: a confident source, which is evicted only when too many are known.
     pub is_known: bool,
     /// The statistics and the samples of the segments that it was heard in before the history.
     past: SufficientStatistics,
@@ -134,8 +134,8 @@ impl Component {
         SufficientStatistics::of(blocks.map(|index| &self.by_block[index])).into_segment(self.peak.position.pan_rad)
     }
 
-    /// Lets go of the history's first segment. A rest is no evidence against a position, so only a
-    /// segment that it was heard in is remembered.
+    /// Takes the history's first segment out of the per-block statistics. Silence is no evidence against a position, so
+    /// the segment's statistics are kept only if the component was heard in it.
     pub fn retire_first_segment(&mut self, history: &History) {
         let segment = &history.segments[0];
         if self.is_heard_in(segment.clone()) {
@@ -194,7 +194,8 @@ impl Component {
         (0.5 * (log_variance + step)).exp().to_degrees()
     }
 
-    /// Most sources have no delay, and one that the patches do not insist on is noise.
+    /// The delay after a Newton step, or zero if it is not significant. Most sources have no delay, so such an estimate
+    /// is noise.
     fn next_delay_s(&self) -> f32 {
         let parabola = self.song.all_bands().delay;
         let present_s = self.peak.position.delay_s;

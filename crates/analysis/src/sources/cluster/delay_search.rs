@@ -12,7 +12,7 @@ use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 use super::history::Entry;
 use crate::sources::measure::bands::HIGHEST_HZ;
 
-/// Delays up to this are searched here. Longer ones need the channels delay-compensated first.
+/// Delays up to this are searched here. Longer ones need delay compensation first.
 pub const LONGEST_DELAY_S: f32 = 0.0013;
 const SLICE_DEG: f32 = 1.5;
 const SLICES: usize = 61;
@@ -25,13 +25,14 @@ const LAG_S: f32 = 1.0 / (FFT_LENGTH as f32 * GRID_HZ);
 const PRECISE_DEG2: f32 = 0.5;
 /// A peak of the correlation counts from this height on.
 const MIN_AGREEMENT: f32 = 1.0;
-/// A peak this near to lag zero is at zero.
+/// A peak within this many lags of zero counts as no delay.
 const NO_DELAY_LAGS: f32 = 0.2;
 /// The most delays that are returned, and the most within this range of angle.
 const MAX_DELAYS: usize = 16;
 const MAX_AT_ONE_ANGLE: usize = 3;
 const ONE_ANGLE_DEG: f32 = 1.5 * SLICE_DEG;
-/// A source's shoulders agree on its delay too, this far from a component and from a stronger peak.
+/// The flanks of a source's peak agree on its delay too. They reach this far in angle from a component, and from a
+/// stronger correlation peak.
 const COMPONENT_SHOULDER_DEG: f32 = 12.0;
 const PEAK_SHOULDER_DEG: f32 = 3.5 * SLICE_DEG;
 

@@ -1,8 +1,8 @@
 //! The densities of the mixture's components at each patch (`docs/model.md`, equations 8 and 9).
 //!
-//! Distances are taken after whitening by each patch's surroundings. There, patches in which no
-//! source stands out are uniform on the sphere, so the diffuse density is 1 everywhere and a peak
-//! means the same beside a loud source as far from it.
+//! A point source is a heavy-tailed peak on the sphere of directions. Distances are taken after whitening by each
+//! patch's surroundings. There, patches in which no source stands out are uniform on the sphere, so the diffuse density
+//! is 1 everywhere and a peak means the same beside a loud source as far from it.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::Position;
@@ -30,7 +30,7 @@ pub struct PeakLanes<S: Simd> {
     smear: f32,
 }
 
-/// A peak, seen from eight patches.
+/// A peak evaluated at eight patches: its density, and the terms that its derivatives share.
 pub struct View<S: Simd> {
     pub direction: [f32x8<S>; 3],
     /// The direction's derivative by twice the pan.

@@ -1,5 +1,5 @@
-//! The derivatives of the log-likelihood by a peak's pan, delay and variance (`docs/model.md`,
-//! equations 12 and 13). The tests of `expectation` check them against finite differences.
+//! The score and the observed information: the derivatives of the log-likelihood by a peak's pan, delay and variance
+//! (`docs/model.md`, equations 12 and 13). The tests of `expectation` check them against finite differences.
 
 use std::f32::consts::TAU;
 
@@ -14,12 +14,12 @@ pub struct Derivatives<S: Simd> {
     pub slope: f32x8<S>,
     /// The observed information: the second derivative, negated.
     pub information: f32x8<S>,
-    /// What EM takes the information to be, as if each patch's component were known. It is the
-    /// larger, so a step that is divided by it is always safe.
+    /// The complete-data information, which EM assumes: as if each patch's component were known. It is larger than the
+    /// observed information, so a step that is divided by it is always safe.
     pub complete_information: f32x8<S>,
 }
 
-/// What eight patches say of a peak, before they are weighted by its responsibility for them.
+/// The log-likelihood's derivatives at eight patches, before they are weighted by the peak's responsibility for them.
 pub struct Scores<S: Simd> {
     pub pan: Derivatives<S>,
     pub delay: Derivatives<S>,

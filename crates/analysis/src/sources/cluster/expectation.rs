@@ -1,5 +1,5 @@
-//! The E-step on one block: each component's responsibilities, and the statistics that follow from
-//! them (`docs/model.md`, equations 10 to 13 and 17).
+//! The E-step on one block: each component's responsibilities, and the sufficient statistics that follow from them
+//! (`docs/model.md`, equations 10 to 13 and 17).
 
 use panogram_dsp::simd::*;
 
@@ -15,11 +15,11 @@ const HALF_WEIGHT_TURNS: f32 = 1.0 / 30.0;
 /// A parabola's curvature is at least this part of the complete information. A step of more than
 /// twice EM's can land farther from the top than it began.
 const MIN_CURVATURE: f32 = 0.55;
-/// The variance's step is this many times EM's, which would creep.
+/// Over-relaxation: the variance's step is this many times EM's, which converges slowly.
 const VARIANCE_HASTE: f32 = 4.0;
 /// One patch's part in a log-likelihood ratio is at most the logarithm of this.
 const MAX_ODDS: f32 = 1e6;
-/// A patch is nearby if it is within about the first angle, and precise to about the second.
+/// A patch is nearby if it is within about `NEARBY_RAD`, and precise to about `PRECISE_RAD`.
 const NEARBY_RAD: f32 = 4f32.to_radians();
 const PRECISE_RAD: f32 = 1f32.to_radians();
 
@@ -31,7 +31,7 @@ pub struct Term {
     pub rival: Option<usize>,
 }
 
-/// Something of each of the two components that have no position.
+/// A value for each of the two background components, which have no position.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Background<T> {
     pub diffuse: T,
@@ -50,7 +50,7 @@ pub struct Coverage {
     pub inverse_density: Vec<Lanes>,
 }
 
-/// Brings `coverage` up to date, and returns the sums of each term.
+/// Brings `coverage` up to date, and returns each term's sufficient statistics.
 pub fn expect(
     block: &Block,
     terms: &[Term],

@@ -40,7 +40,7 @@ impl History {
         self.entries.partition_point(|entry| entry.block.end <= sample)
     }
 
-    /// The samples of some entries, which must not be none.
+    /// The samples that a range of entries covers. The range must not be empty.
     pub fn span(&self, entries: Range<usize>) -> Range<u64> {
         self.entries[entries.start].block.start()..self.entries[entries.end - 1].block.end
     }

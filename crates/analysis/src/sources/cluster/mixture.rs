@@ -1,4 +1,4 @@
-//! The mixture, and the schedule on which it is fitted.
+//! The mixture model, and the schedule of its incremental EM.
 //!
 //! Each step visits the newest blocks and a few of the older ones in turn, and then searches for new
 //! components. So the E-step costs the same for any history, and the M-step only adds up stored statistics.
@@ -28,7 +28,7 @@ const MAX_KNOWN: usize = 32;
 /// A component is new until it has been tried on this part of the history, or this many times.
 const TRIED_PART: f32 = 0.9;
 const TRIED_UPDATES: usize = 10;
-/// Each kind of background keeps about this much of a cell, so that no patch is impossible.
+/// The floor on each background component's mixing weight in a band of a segment, so that no patch has zero density.
 const MIN_BACKGROUND: f32 = 0.02;
 
 /// How much work a step does.
@@ -43,7 +43,7 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// For the channels as they are.
+    /// For the channels without delay compensation.
     pub const FULL: Self = Self { fresh_blocks: 8, revisited_blocks: 8, max_unknown: 12, steps_per_search: 1 };
     /// With a long delay taken out, only the sources that have it and the hard pans are in phase.
     pub const LIGHT: Self = Self { fresh_blocks: 4, revisited_blocks: 6, max_unknown: 7, steps_per_search: 3 };
@@ -127,7 +127,7 @@ impl Mixture {
         }
     }
 
-    /// Brings the fit to rest, for when no more audio will come.
+    /// Runs EM over the whole history a few more times, for when no more audio will come.
     pub fn converge(&mut self) {
         let all = vec![true; self.history.block_count()];
         (0..LAST_SWEEPS).for_each(|_| self.visit(&all));
@@ -198,7 +198,7 @@ impl Mixture {
     }
 }
 
-/// Makes each cell's weights add up to one.
+/// Makes the mixing weights in each band add up to one.
 fn normalise(terms: &mut [Term], background: &mut Background<ByBand>) {
     for band in 0..BANDS {
         let diffuse = background.diffuse[band].max(MIN_BACKGROUND);

@@ -1,4 +1,5 @@
-//! Starting points for new components, from the patches that the mixture does not yet explain.
+//! Proposes new components by greedy search: trial peaks on a grid of angles, at likely delays and at the most precise
+//! patch are ranked by the log-likelihood that they would add to the mixture.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
@@ -11,7 +12,7 @@ use crate::sources::measure::bands::BANDS;
 
 /// The spacing of the trial angles.
 const STEP_DEG: f32 = 1.5;
-/// A trial is wide enough to feel a source between two steps.
+/// A trial peak is wide enough to respond to a source between two steps.
 const TRIAL_WIDTH_DEG: f32 = 0.7;
 /// A patch that is more precise than this gets a trial of its own.
 const NARROW_TRIAL_DEG: f32 = 0.2;
@@ -19,9 +20,9 @@ const NARROW_TRIAL_DEG: f32 = 0.2;
 const SHOULDER_DEG: f32 = 1.1 * STEP_DEG;
 /// A trial that gains less is not worth a fit.
 const MIN_GAIN_NATS: f32 = 10.0;
-/// A trial with a delay was the best of many, and pays this for the search.
+/// Subtracted from the gain of a trial with a delay, since that delay was the best of many.
 const DELAY_COST_NATS: f32 = 10.0;
-/// In each band, a trial takes the best of no weight and these two.
+/// In each band, a trial takes the best of three mixing weights: zero and these two.
 const SMALL_MIXING: f32 = 0.005;
 const LARGE_MIXING: f32 = 0.1;
 /// So many delays are tried that one fits a little by chance, so its gain counts for this much, ...

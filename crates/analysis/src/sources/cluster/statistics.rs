@@ -35,9 +35,8 @@ macro_rules! additive {
 }
 
 additive! {
-    /// The log-likelihood as a parabola in one parameter (`docs/model.md`, equation 14). Parabolas
-    /// that were taken at different values of the parameter still add up, so a block that is not
-    /// visited again keeps its say.
+    /// A quadratic approximation of the log-likelihood in one parameter (`docs/model.md`, equation 14). Parabolas that
+    /// were taken at different values of the parameter still add up, so a block that is not visited again still counts.
     pub struct Parabola {
         pub curvature: f32,
         /// The slope at zero.
@@ -46,7 +45,7 @@ additive! {
 }
 
 additive! {
-    /// The statistics that are kept for each band. Every sum over patches but a power is weighted by theirs.
+    /// The statistics that are kept for each band. Every sum over patches uses the patches' weights, except the powers.
     pub struct BandStatistics {
         /// All the patches.
         pub patches: f32,
@@ -71,7 +70,7 @@ additive! {
         pub squared_nats: f32,
         /// The squares of its responsibilities.
         pub squared_count: f32,
-        /// The count of the patches that place it. Those below are sums over them.
+        /// The weighted count of the patches that determine its position. The fields below are sums over those patches.
         pub placing: f32,
         /// The information about its pan, observed and complete.
         pub information: f32,
@@ -79,7 +78,8 @@ additive! {
         /// The squared slopes along the circle of pans, and across it.
         pub along: f32,
         pub across: f32,
-        /// No likelihood: the slope by the variance over its scale, which is the step in its logarithm.
+        /// Not a log-likelihood: it holds the slope by the variance and that slope's scale, whose ratio is the step in
+        /// the log variance.
         pub log_variance: Parabola,
         /// The log-likelihood that is lost if its rival takes its mixing weight.
         pub distinct_nats: f32,
@@ -113,7 +113,7 @@ impl Parabola {
         self.moment - self.curvature * value
     }
 
-    /// The way from `value` to the top, but no farther than `longest`.
+    /// The Newton step from `value` to the maximum, limited to `longest`.
     pub fn step_from(self, value: f32, longest: f32) -> f32 {
         ratio(self.slope_at(value), self.curvature).clamp(-longest, longest)
     }
@@ -149,7 +149,7 @@ impl SufficientStatistics {
         self.bands.iter().map(|band| band.ratio_nats).sum()
     }
 
-    /// Completes the sums of one segment's blocks, for a component that is now at `pan_rad`.
+    /// Completes the statistics of one segment's blocks, for a component that is now at `pan_rad`.
     pub fn into_segment(mut self, pan_rad: f32) -> Self {
         let all = self.all_bands();
         let ratio_nats = all.ratio_nats.max(0.0);

@@ -1,15 +1,16 @@
-//! Mixing weights (`docs/model.md`, equation 15).
+//! Mixing weights by hierarchical shrinkage: each estimate is pulled toward a coarser one (`docs/model.md`, equation
+//! 15).
 //!
-//! A source fills some bands and some segments and not others, so its weight differs from cell to
-//! cell. That is how the segmentation shapes the clustering.
+//! A source fills some bands and some segments and not others, so it has a weight for each cell, which is one band of
+//! one segment. That is how the segmentation shapes the clustering.
 
 use super::statistics::SufficientStatistics;
 use crate::sources::measure::bands::ByBand;
 
 /// The weight of a component that has not been seen yet.
 const FIRST_MIXING: f32 = 0.02;
-/// How many patches each prior is worth: on the weight overall, in a band, on a segment's multiple
-/// of that, and in a cell.
+/// Each prior's strength as a count of patches: for the overall weight, a band's weight, a segment's factor on the
+/// bands' weights, and a cell's weight.
 const OVERALL_PRIOR: f32 = 100.0;
 const BAND_PRIOR: f32 = 30.0;
 const SEGMENT_PRIOR: f32 = 10.0;
@@ -46,7 +47,7 @@ impl Counts {
     }
 }
 
-/// `part / whole`, as if `strength` more of the whole had had the ratio `prior`.
+/// `part / whole`, shrunk toward `prior` by a pseudo-count of `strength`.
 fn shrunk(part: f32, whole: f32, prior: f32, strength: f32) -> f32 {
     (part + strength * prior) / (whole + strength)
 }

@@ -1,7 +1,7 @@
 //! Measurement, segmentation and clustering under one alignment of the channels.
 //!
-//! The channels are measured as they are, and again with each long delay taken out. Without that,
-//! the two channels of a Haas-delayed source would not even share a frame.
+//! The channels are measured as they are, and again with delay compensation for each long delay. Without that, the two
+//! channels of a Haas-delayed source would not even share a frame.
 
 use panogram_dsp::history::{self, RATE_HZ};
 

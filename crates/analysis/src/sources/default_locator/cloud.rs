@@ -22,8 +22,8 @@ pub fn dots<'a>(blocks: impl Iterator<Item = &'a Block>, lead_s: f32, sources: &
     patches.iter().step_by(stride).filter_map(|patch| dot(patch, lead_s, sources)).collect()
 }
 
-/// A patch's phase fixes its delay only to a whole number of periods, so it takes the number that
-/// puts it nearest a source that it could belong to.
+/// Unwraps a patch's phase, which fixes its delay only to a whole number of periods. It takes the number that puts the
+/// patch nearest a source that it could belong to.
 fn dot(patch: &Patch, lead_s: f32, sources: &[Position]) -> Option<Dot> {
     let phase_rad = stokes::phase_rad(patch.direction);
     let radians_per_s = TAU * patch.frequency_hz;

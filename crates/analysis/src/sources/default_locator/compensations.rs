@@ -1,7 +1,7 @@
-//! The alignments with a long delay taken out: when each is opened, and when it is given up.
+//! Delay compensation: decides when an alignment with a long delay taken out is opened, and when it is closed.
 //!
-//! Each costs a part of the whole analysis again, and spaced microphones or a chorus suggest delays
-//! without end. So only one at a time is on trial, and the rest hold a known position.
+//! Each one repeats a part of the analysis, and spaced microphones or a chorus suggest delays without end. So only one
+//! at a time is on trial, and every other must hold a known position.
 
 use panogram_dsp::history::{self, RATE_HZ};
 

@@ -1,4 +1,4 @@
-//! The default method's candidates and moving sources, as the detections that every method gives.
+//! Converts the default method's candidates and moving sources into the detections that every method returns.
 
 use std::ops::Range;
 
@@ -17,15 +17,16 @@ use crate::sources::song::activity::HOLD_SAMPLES;
 
 /// How far back a [`Sound`] tells when a position played: 8 s.
 const SOUND_BLOCKS: usize = 64;
-/// A moving source is still given for this long after its last note, so that it is seen to fall silent.
+/// A moving source is still reported for this long after its last note, so that it is seen to fall silent.
 const MOVING_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
 /// A moving source's angle is good to about this, and it is drawn wider by its travel in this time.
 const MOVING_ERROR_DEG: f32 = 0.5;
 const MOVING_BLUR_S: f32 = 0.025;
-/// A still source that is heard only within this long of where a moving one ended is that one.
+/// A still source that is heard only within this long of a moving source's end, and at its last angle, is that moving
+/// source.
 const LAST_MOMENTS_S: f64 = 1.0;
 
-/// A candidate, and the decision on it.
+/// A candidate with its features and its confidence.
 pub struct ScoredCandidate<'a> {
     pub alignment: &'a Alignment,
     pub candidate: Candidate<'a>,
@@ -73,7 +74,8 @@ fn is_left_by(still: &Detection, moving_source: &MovingSource) -> bool {
     is_at_same_pan(still, moving_source.last().angle_deg) && still.active.iter().all(is_at_its_end)
 }
 
-/// Whether a moving source that ends at `angle_deg` has settled as this one. Its delay is not measured.
+/// Whether a moving source that ends at `angle_deg` has settled as `still`. Only the pans are compared, since a moving
+/// source's delay is not measured.
 fn is_at_same_pan(still: &Detection, angle_deg: f32) -> bool {
     Tolerance::SAME_SOURCE
         .is_same(Position { delay_s: 0.0, ..still.position }, Position::from_display(angle_deg, 0.0, false))

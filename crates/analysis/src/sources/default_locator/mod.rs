@@ -1,4 +1,6 @@
-//! The default method. `docs/model.md` gives its equations, and `docs/method.md` the reasons.
+//! The default method: measures time-frequency patches, segments them by dynamic programming, clusters them by
+//! incremental EM with MMDL, and gives each candidate a confidence from a logistic model. `docs/model.md` gives its
+//! equations, and `docs/method.md` the reasons.
 
 mod alignment;
 mod cloud;
@@ -29,7 +31,8 @@ const KNOWN_CONFIDENCE: f32 = 0.5;
 /// A new delay compensation begins this many steps back, 3 s, and catches up by this many at each update.
 const COMPENSATED_STEPS: u64 = 12;
 const CATCH_UP_STEPS: usize = 2;
-/// Of the steps that were left out in haste, this many are made up for afterwards. They visit most of the history.
+/// Of the clustering steps that were skipped under overload, this many are made up afterwards. They visit most of the
+/// history.
 const MAX_OWED_STEPS: usize = 8;
 
 pub struct DefaultLocator {
@@ -81,7 +84,7 @@ impl DefaultLocator {
         self.fit_compensations(CATCH_UP_STEPS, audio, settings);
     }
 
-    /// Brings the fit to rest, for when no more audio will come.
+    /// Finishes the delay compensations and the EM, for when no more audio will come.
     pub fn converge(&mut self, audio: &AudioHistory, settings: &Settings) {
         self.fit_compensations(usize::MAX, audio, settings);
         self.alignments_mut().for_each(|alignment| alignment.mixture.converge());

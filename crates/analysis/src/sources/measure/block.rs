@@ -134,8 +134,8 @@ impl Block {
         self.packs.iter().flat_map(|pack| (0..LANES).filter_map(|lane| pack.patch(lane)))
     }
 
-    /// The block as it would be if each patch and its surroundings were panned right by the degrees
-    /// that follow from its age. One that gets none is left out, and none is claimed.
+    /// The block with each patch and its surroundings panned right by `turn_deg` of the patch's age. A patch for which
+    /// that is `None` is left out, and no patch is claimed.
     pub fn panned(&self, turn_deg: impl Fn(f32) -> Option<f32>) -> Self {
         let pan = |pack: &Pack| {
             let turns_deg = pack.age_s.map(&turn_deg);

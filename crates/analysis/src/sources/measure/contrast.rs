@@ -1,5 +1,5 @@
-//! The direction in which a patch stands out from its surroundings (`docs/model.md`, equations 2
-//! and 3).
+//! The direction in which a patch stands out from its surroundings, by a generalized eigenvalue decomposition (GEVD) of
+//! their covariances (`docs/model.md`, equations 2 and 3).
 //!
 //! If one source rose, the patch's covariance is `C = λB + p·aaᴴ`, where `B` is the surroundings'.
 //! Then `λ` is the smaller generalized eigenvalue of `C` and `B`, and `C − λB` has the source's
@@ -9,11 +9,12 @@ use panogram_dsp::simd::*;
 
 /// −150 dBFS a patch: silence, whatever else is playing.
 pub const SILENT_POWER: f32 = 1e-15;
-/// Surroundings are taken to be at least this mixed, so that a source alone still stands out ...
+/// Diagonal loading: the surroundings count as at least this mixed, so that a source alone still stands out ...
 const LOADING: f32 = 0.003;
-/// ... and to have at least this part of the patch's power, so that one after silence is finite.
+/// ... and as having at least this fraction of the patch's power, so that the contrast after silence is finite.
 const MIN_SURROUNDINGS: f32 = 1e-4;
-/// Taking out all of the surroundings pushes directions away from the loudest source in them.
+/// The fraction of the surroundings that is subtracted. Subtracting all would push directions away from the loudest
+/// source in them.
 const TAKEN_OUT: f32 = 0.88;
 
 pub struct Contrast<S: Simd> {

@@ -1,4 +1,4 @@
-//! A fingerprint of the audio, by which a passage is known when it is played again.
+//! A binary audio fingerprint, by which a passage is recognised when it is played again.
 //!
 //! Each frame gives a word. A bit says whether one band has grown more than the band above it, so
 //! the words depend on neither the level nor the pans, and little on where the frames fall.

@@ -1,4 +1,4 @@
-//! Finds long delays between the channels by generalized cross-correlation (GCC).
+//! Finds long delays between the channels by generalized cross-correlation (GCC) with a partial PHAT weighting.
 //!
 //! Only the correlation's odd part is searched. Amplitude-panned sources have none, however loud
 //! or periodic they are.
@@ -9,7 +9,7 @@ use panogram_dsp::history;
 use panogram_dsp::spectrum::FIRST_BIN;
 
 pub const FRAME_SAMPLES: usize = 8192;
-/// The most that are proposed at once.
+/// The most delays that are proposed at once.
 const MAX_LEADS: usize = 2;
 /// From 1 ms to 32 ms.
 const LAGS: std::ops::Range<usize> = 48..1536;

@@ -1,5 +1,5 @@
-//! Measurement: from audio to blocks of patches, each with a direction, a spread and a weight
-//! (`docs/model.md`, equations 1 to 6).
+//! Measurement: from a multi-resolution STFT to blocks of time-frequency patches, each with a direction, a spread and a
+//! weight (`docs/model.md`, equations 1 to 6).
 
 pub mod bands;
 pub mod block;
@@ -46,7 +46,7 @@ pub struct Measured {
     pub power: f32,
     /// One word for each frame of [`fingerprint::FRAME_SAMPLES`] that ended in the block.
     pub fingerprint: Vec<u32>,
-    /// The likely long delays, in every other block of the channels as they are.
+    /// The likely long delays. Given in every second block, and only without delay compensation.
     pub leads: Option<Vec<i64>>,
 }
 
@@ -54,7 +54,7 @@ pub struct Measured {
 pub struct Measurer {
     resolutions: Vec<Resolution>,
     fingerprinter: Fingerprinter,
-    /// Only the channels as they are are searched.
+    /// `None` under delay compensation: only the unshifted channels are searched for long delays.
     long_delays: Option<LongDelays>,
     /// How many samples early the leading channel is read. Positive for the right one.
     lead_samples: i64,
@@ -90,8 +90,8 @@ impl Measurer {
         audio.end().saturating_sub(self.measured_until) / BLOCK_SAMPLES
     }
 
-    /// Takes blocks that another measurer made of the same audio, so that it need not measure them.
-    /// It must then be given all the rest too.
+    /// Takes blocks that another measurer made of the same audio, so that this one need not measure them. All later
+    /// blocks must then be supplied in the same way.
     pub fn adopt(&mut self, blocks: Vec<Measured>) {
         self.adopted.extend(blocks);
     }

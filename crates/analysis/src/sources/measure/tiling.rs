@@ -23,13 +23,14 @@ const PEAK_DECAY_DB_PER_S: f32 = 30.0;
 const OFFSET_PART: f32 = 1e-3;
 /// A patch that falls below its surroundings only shows where a source is not.
 const MIN_RISE: f32 = 1.1;
-/// A source's own direction is never quite that of its surroundings, which are loaded.
+/// Keeps `1 − b·d` above zero. Diagonal loading means that a source's direction is never quite that of its
+/// surroundings.
 const MIN_AGAINST_BACKGROUND: f32 = 1e-4;
 /// Equation 5, whose scale and exponent are a maximum-likelihood fit to mixes of real tracks.
 const SPREAD_SCALE: f32 = 45.0;
 const SPREAD_EXPONENT: f32 = 1.3;
 const MIN_SPREAD: f32 = 3e-4;
-/// Equation 6. A patch of the unit impurity that one source fills has a weight of about 1.
+/// Equation 6. A patch that one source fills, and whose impurity is `UNIT_IMPURITY`, has a weight of about 1.
 const UNIT_IMPURITY: f32 = 0.03;
 const PUREST: f32 = 0.003;
 const WEIGHT_EXPONENT: f32 = -0.65;
@@ -217,7 +218,7 @@ fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, patches: &mut Vec<
     }
 }
 
-/// The fields of eight [`Patch`]s that follow from their contrast.
+/// The fields of eight patches that follow from their contrast. See [`Patch`] for each.
 struct Measures {
     stretch: Lanes,
     magnification: Lanes,

@@ -1,4 +1,4 @@
-//! Optimal segmentation of the blocks (`docs/model.md`, equation 7).
+//! Optimal segmentation of the blocks by dynamic programming (`docs/model.md`, equation 7).
 //!
 //! A segment's cost is the MMDL of its patches' angles under a mixture of fixed 5° components.
 //! The fit is then a histogram, so all the lengths together cost less than one EM step, and since
@@ -23,7 +23,7 @@ const COMPONENTS: usize = 19;
 /// The patches of a block that the Calinski-Harabasz cost looks at, and their least variance.
 const SAMPLED_PATCHES: usize = 16;
 const MIN_VARIANCE_DEG2: f32 = 0.25;
-/// The shapes overlap, so a patch is worth only this much of an independent measurement.
+/// Patches of different shapes overlap, so each is worth only this much of an independent measurement.
 const PATCH_WEIGHT: f32 = 0.3;
 
 /// What the costs need of one block.

@@ -1,4 +1,5 @@
-//! A component as selection sees it: its own evidence, and what else is in the mix.
+//! A candidate source: a fitted component with its reported position, and the context that its features are computed
+//! in.
 
 use std::f32::consts::PI;
 
@@ -85,7 +86,8 @@ impl<'a> Candidate<'a> {
         self.position.delay_s != 0.0 || (self.position.is_inverted() && !self.is_hard())
     }
 
-    /// Unlike its evidence, this hardly depends on what masks it where it is.
+    /// Each band's fraction of the amplitude. Unlike the evidence by band, this hardly depends on what masks the source
+    /// at its position.
     pub fn amplitude_spectrum(&self) -> ByBand {
         as_parts(self.statistics().bands.map(|band| band.power.max(0.0).sqrt()))
     }

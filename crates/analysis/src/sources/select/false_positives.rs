@@ -1,4 +1,4 @@
-//! The ways in which a candidate can be wrong, and the features that speak for each.
+//! The false-positive classes: the ways in which a candidate can be wrong, and the features that predict each.
 
 use super::features::Feature::{self, *};
 
@@ -19,7 +19,7 @@ impl FalsePositiveClass {
     }
 }
 
-/// Each enters equation 22.
+/// Each class is one term of the sum in equation 22.
 pub const FALSE_POSITIVE_CLASSES: [FalsePositiveClass; 11] = [
     FalsePositiveClass {
         name: "a lump in the background",

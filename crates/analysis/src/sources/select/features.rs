@@ -6,7 +6,7 @@ use super::candidate::{Candidate, Context};
 use super::neighbours;
 use crate::sources::cluster::statistics::{BandStatistics, ratio};
 
-/// More evidence than this makes a candidate hardly any surer to be there.
+/// The evidence saturates here: more hardly makes a candidate any likelier to be a source.
 const AMPLE_NATS: f32 = 300.0;
 /// The limits that keep one extreme feature from deciding alone.
 const MIN_SHARE: f32 = 1e-4;

@@ -1,7 +1,8 @@
-//! Selection: one decision for every candidate (`docs/model.md`, equations 20 to 22).
+//! Selection: the probability that a candidate is a source, from a multinomial logistic (softmax) model
+//! (`docs/model.md`, equations 20 to 22).
 //!
-//! A candidate has named [`features`], from which follow the odds of each of the [`false_positives`] against
-//! a source. Their sum gives one probability. `cargo xtask calibrate` fits the coefficients.
+//! Each class of [`false_positives`] has odds against a true source that are log-linear in a few of the candidate's
+//! [`features`]. The confidence is `1 / (1 + Σ odds)`. `cargo xtask calibrate` fits the coefficients.
 
 mod calibration;
 pub mod candidate;

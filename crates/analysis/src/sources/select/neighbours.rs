@@ -10,11 +10,11 @@ const SAME_DELAY_S: f32 = 2e-5;
 /// A neighbour counts half at this angle: one with the same delay, and one with another.
 const SHOULDER_DEG: f32 = 4.0;
 const SHARED_ANGLE_DEG: f32 = 2.5;
-/// A neighbour in a row counts half with this much promise.
+/// In the `_row` features, a neighbour counts half when its `promise_nats` is this.
 const HALF_PROMISE_NATS: f32 = 30.0;
 /// A neighbour that could account for a candidate counts half with this part of its strength.
 const HALF_STRENGTH_PART: f32 = 0.3;
-/// The powers that leave only what is nearly all treble, and what sounds nearly the same.
+/// The exponents that suppress all but the neighbours that are nearly all treble, and those that sound nearly the same.
 const ALL_TREBLE_POWER: i32 = 4;
 const SAME_SOUND_POWER: i32 = 20;
 /// A moving source counts as a neighbour with this logarithm of its elongation.
@@ -48,7 +48,7 @@ fn has_same_delay(a: &Candidate, b: &Candidate) -> bool {
     (a.position.delay_s - b.position.delay_s).abs() <= SAME_DELAY_S
 }
 
-/// From 0 to 1, which is a far stronger neighbour at the same angle.
+/// How far the neighbours overshadow a candidate: from 0 to 1, which means a far stronger neighbour at the same angle.
 fn overshadowing<'a>(candidate: &Candidate, neighbours: impl Iterator<Item = &'a Candidate<'a>>, half_deg: f32) -> f32 {
     if candidate.moving_source.is_some() {
         return 0.0;

@@ -1,4 +1,5 @@
-//! Where a component is reported, and how sure that is (`docs/model.md`, equations 20 and 21).
+//! The standard error of a component's angle, and snapping to the centre or a hard pan (`docs/model.md`, equations 20
+//! and 21).
 
 use std::f32::consts::FRAC_PI_4;
 
@@ -10,7 +11,7 @@ use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
 const ISOLATED: f32 = 0.75;
 /// The information counts as at least this part of the complete, so that an error stays finite.
 const MIN_INFORMATION_RATIO: f32 = 0.02;
-/// Overlap biases a blunt peak by up to this part of its resolution, and any by the least.
+/// Overlap biases a blunt peak by up to `BIAS_PART` of its resolution, and every peak by at least `MIN_BIAS_PART`.
 const BIAS_PART: f32 = 0.15;
 const MIN_BIAS_PART: f32 = 0.015;
 /// Engineers put many sources exactly in the centre or hard to one side. A component is taken to
@@ -19,7 +20,8 @@ const SNAP_ERRORS: f32 = 4.0;
 const SNAP_REACH_DEG: f32 = 2.0;
 /// ... or this angle if it lies beyond the hard pan, where it would have to be inverted.
 const INVERTED_REACH_DEG: f32 = 6.0;
-/// A hard pan is always within reach from this near, and an angle this precise needs no help.
+/// An angle within `ALWAYS_HARD_DEG` of a hard pan always snaps to it. Otherwise an angle whose error is within
+/// `EXACT_DEG` never snaps.
 const ALWAYS_HARD_DEG: f32 = 0.5;
 const EXACT_DEG: f32 = 0.05;
 

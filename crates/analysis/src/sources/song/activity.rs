@@ -1,7 +1,8 @@
-//! When each position was last heard (`docs/model.md`, equation 19).
+//! Activity detection: when each position was last heard, from a cumulative sum (CUSUM) of its log-likelihood ratios
+//! (`docs/model.md`, equation 19).
 //!
-//! Asking whether a known position plays pays for neither a search nor an angle, so it needs far
-//! less evidence than finding it did.
+//! Testing whether a known position plays involves no search and no fitted angle, so it needs far less evidence than
+//! finding the position did.
 
 use std::collections::BTreeMap;
 
@@ -12,8 +13,8 @@ use crate::sources::measure::block::BLOCK_SAMPLES;
 /// A source that has not been heard for this long, 3.2 s, is resting.
 const HOLD_BLOCKS: usize = 25;
 pub const HOLD_SAMPLES: u64 = HOLD_BLOCKS as u64 * BLOCK_SAMPLES;
-/// To stay it needs this many times the evidence of equation 19, and to come back, this many within
-/// a second.
+/// Hysteresis: a source needs `STAY_FACTOR` times the evidence of equation 19 to stay active, and `RETURN_FACTOR` times
+/// it within a second to come back.
 const STAY_FACTOR: f32 = 0.2;
 const RETURN_FACTOR: f32 = 1.5;
 const RETURN_BLOCKS: usize = 8;
@@ -38,7 +39,7 @@ impl Activity {
         self.last_heard = mixture.components.iter().filter_map(last_heard).collect();
     }
 
-    /// Zero if it never was.
+    /// The sample at which a component was last heard, or zero if it never was.
     pub fn last_heard(&self, component: &Component) -> u64 {
         self.last_heard.get(&component.key).copied().unwrap_or(0)
     }

@@ -1,17 +1,18 @@
-//! Whether a new position is an old one whose knob was turned (`docs/model.md`, equation 24).
+//! Decides whether a new position is an old source whose pan knob was turned (`docs/model.md`, equation 24).
 //!
-//! It is if the old one stopped as the new one began, and they have the same spectrum.
+//! It is the same source if the old position stopped as the new one began, and their spectra are alike by the
+//! Bhattacharyya coefficient.
 
 use crate::sources::locator::Sound;
 use crate::sources::measure::bands;
 
-/// A position began where this part of its recent evidence lies before.
+/// A position's onset is the time that has this fraction of its recent evidence before it.
 const BEFORE_ONSET_PART: f32 = 0.05;
-/// The old one must have played in this many blocks before that, 3 s, ...
+/// The old position must have played in this many blocks before the onset, 3 s, ...
 const BEFORE_BLOCKS: usize = 24;
-/// ... at this part of the new one's rate, ...
+/// ... with this fraction of the new position's evidence per block, ...
 const MIN_RATE_PART: f32 = 0.03;
-/// ... and from this many blocks after it, at under this part of its own.
+/// ... and from `OVERLAP_BLOCKS` after the onset, with under `STOPPED_PART` of its own earlier evidence per block.
 const OVERLAP_BLOCKS: usize = 2;
 const STOPPED_PART: f32 = 0.1;
 /// A shorter silence than this, 1.3 s, may only be a pause between two notes.
@@ -24,7 +25,7 @@ const SAME_SOUND: f32 = 0.9;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Handover {
     No,
-    /// So far it looks like one.
+    /// So far it looks like a handover, but the old position may only be pausing.
     TooEarlyToSay,
     Yes,
 }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-/// The song is as loud as its loudest 3 s are throughout, so a glitch or a crash does not set it.
+/// The song's level is the lowest power among its loudest blocks, 3 s in all, so a glitch or a crash does not set it.
 pub const LOUD_BLOCKS: usize = 24;
 /// A block 50 dB under that is what is left after the music: hiss, dither or the end of a fade.
 const AUDIBLE_BLOCK: f32 = 1e-5;
-/// A source's own patches hold only a part of its power. Nobody hears one whose are 65 dB under.
+/// A source is inaudible if its own patches are 65 dB under the song. They hold only a part of its power.
 const AUDIBLE_SOURCE: f32 = 3e-7;
 /// The music may take this many blocks, a second, to rise out of what came before it.
 const ONSET_BLOCKS: usize = 8;

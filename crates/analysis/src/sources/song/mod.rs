@@ -1,5 +1,5 @@
-//! The song: how loud it is, which passages have been heard before, which positions are playing,
-//! and who they are (`docs/model.md`, equations 18, 19, 23 and 24).
+//! The song model: the song's level, which passages are replays, which positions are playing, and which source id each
+//! has (`docs/model.md`, equations 18, 19, 23 and 24).
 
 pub mod activity;
 pub mod handover;

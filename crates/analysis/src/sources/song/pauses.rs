@@ -1,7 +1,7 @@
-//! How long a source is apt to go unheard while it still plays.
+//! An adaptive hold time: how long a source may go unheard and still count as playing.
 //!
-//! A part that is mostly masked, or that plays a phrase every few bars, is heard only now and then.
-//! It would blink if it were called silent as soon as one that never stops.
+//! A part that is mostly masked, or that plays a phrase every few bars, is heard only now and then. It would blink in
+//! the list if it had the same hold time as a part that never stops.
 
 use panogram_dsp::history;
 

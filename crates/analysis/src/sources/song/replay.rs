@@ -1,4 +1,5 @@
-//! Knows a passage when it is played again, from the audio alone (`docs/model.md`, equation 23).
+//! Detects a replayed passage from the audio alone, by the Hamming distance between fingerprints (`docs/model.md`,
+//! equation 23).
 
 use std::collections::VecDeque;
 
@@ -12,13 +13,14 @@ const KEPT_WORDS: usize = 28_000;
 const MATCHED_WORDS: usize = 48;
 /// Up to this many of the 32 bits of a word may differ, on average. In unrelated sound half do.
 const MAX_DIFFERING_BITS: u32 = 5;
-/// Most places are ruled out by every this-many-th word, when this many times as many bits differ.
+/// A quick first test rules out most lags. It compares one word in `FIRST_LOOK_STRIDE`, and allows
+/// `FIRST_LOOK_LENIENCY` times as many differing bits.
 const FIRST_LOOK_STRIDE: usize = 12;
 const FIRST_LOOK_LENIENCY: u32 = 2;
 /// While nothing matches, the search is repeated after this many words.
 const SEARCH_EVERY_WORDS: usize = 24;
 
-/// The newest audio, which repeats some earlier.
+/// A match of the newest audio with earlier audio.
 #[derive(Debug, PartialEq)]
 pub struct Replay {
     pub length_samples: u64,

@@ -1,4 +1,5 @@
-//! Sources whose pan is changing.
+//! Detects and follows moving sources, whose pan is changing, by gated association of pan observations with a
+//! constant-velocity prediction.
 //!
 //! A moving source is a line in the plane of time and pan, where the mixture expects a point. Its
 //! patches are claimed here, so that the mixture does not explain them as a row of sources.
@@ -18,21 +19,21 @@ use self::sweep::Line;
 use self::unassigned::{KEPT_S, Unassigned};
 use super::history::History;
 
-/// The most that are followed at once, and that are remembered.
+/// The most moving sources that are followed at once, and that are remembered.
 const MAX_FOLLOWED: usize = 4;
 const MAX_REMEMBERED: usize = 16;
 /// A moving source's evidence is weighed again once its trail is this much longer.
 const WEIGHED_EVERY_S: f64 = 0.3;
-/// One that has not been observed for this long is lost ...
+/// A moving source that has not been observed for this long is lost ...
 const LOST_S: f64 = 1.6;
-/// ... and is the same one if a sweep begins this near to where that was.
+/// ... and is found again if a sweep begins this near to where it was lost.
 const FOUND_AGAIN_DEG: f32 = 4.0;
 /// Of the observations that fit, those this soon after the first compete to be the next.
 const SAME_MOMENT_S: f64 = 0.04;
 /// An observation this near a moving source's course starts no other.
 const BESIDE_DEG: f32 = 3.0;
-/// A moving source claims the patches within this angle, plus its travel in this time, plus this many of
-/// their own errors, up to the most, and for this long beyond each observation ...
+/// A moving source claims the patches within `CLAIM_DEG`, plus its travel in `CLAIM_TRAVEL_S`, plus `CLAIM_ERRORS` of
+/// their own errors, up to `MAX_CLAIM_DEG`, and for `CLAIM_MARGIN_S` beyond each observation ...
 const CLAIM_DEG: f32 = 1.0;
 const CLAIM_TRAVEL_S: f32 = 0.05;
 const CLAIM_ERRORS: f32 = 3.0;
@@ -68,7 +69,7 @@ impl Motion {
         }
         free.into_iter().for_each(|observation| self.start_moving_source(observation, history));
 
-        // Weighing is costly, so they take turns.
+        // Weighing the evidence is costly, so the moving sources take turns.
         let unweighed = self
             .moving_sources
             .iter_mut()
@@ -80,7 +81,7 @@ impl Motion {
             let last = moving_source.last();
             moving_source.is_followed = last.time_s > now_s - LOST_S && !moving_source.is_at_rest();
             if moving_source.is_at_rest() {
-                // It is the mixture's again, with its time at rest as evidence.
+                // Its patches go back to the mixture, for which its time at rest is then evidence.
                 set_claims(
                     history,
                     Line { through: last, rate_deg_per_s: 0.0 },

@@ -17,7 +17,7 @@ use crate::sources::measure::block::BLOCK_SAMPLES;
 const COURSE_S: f64 = 0.25;
 /// Between notes it is taken to carry on for this long.
 const COAST_S: f64 = 0.4;
-/// The next observation may be this far off course, and farther by these rates and this acceleration.
+/// The gate: the next observation may be this far off course, and farther by these rates and this acceleration.
 const REACH_DEG: f32 = 0.8;
 const REACH_DEG_PER_S: f32 = 2.0;
 const REACH_PART_OF_RATE: f32 = 0.3;
@@ -38,7 +38,7 @@ pub struct MovingSource {
     /// When it was first seen, and the angles that it has passed through since.
     pub first_s: f64,
     pub travel_deg: Range<f32>,
-    /// The best fit so far of a still source to the patches as they look from the moving one.
+    /// The best fit so far of a still source to the motion-compensated patches.
     pub evidence: Option<Component>,
     pub weighed_until_s: f64,
 }
@@ -71,7 +71,8 @@ impl MovingSource {
         self.course().angle_at(time_s).clamp(-HARD_PAN_DEG, HARD_PAN_DEG)
     }
 
-    /// How badly an observation fits as its next, if it fits at all. It may have kept going, or stopped.
+    /// The cost of taking `next` as the next observation, or `None` if it is outside the gate. The source may have kept
+    /// going, or stopped.
     pub fn misfit(&self, next: &Observation) -> Option<f32> {
         let course = self.course();
         let elapsed_s = (next.time_s - self.last().time_s) as f32;
@@ -95,8 +96,8 @@ impl MovingSource {
         self.last().time_s - self.weighed_until_s
     }
 
-    /// Pans every recent patch against its movement, and fits one still source to them. That gives
-    /// it the same statistics as any other source.
+    /// Motion compensation: pans every recent patch against the source's movement, and fits one still source to them.
+    /// That gives a moving source the same statistics as any other.
     pub fn weigh_evidence(&mut self, history: &History) {
         let last_s = self.last().time_s;
         self.weighed_until_s = last_s;

@@ -7,7 +7,7 @@ const MIN_STEPS: usize = 4;
 const MIN_STEP_DEG: f32 = 0.25;
 const MIN_TRAVEL_DEG: f32 = 2.5;
 const SHORTEST_S: f64 = 0.35;
-/// They may lie this far from the line, and this part of the travel farther, up to the most.
+/// Observations may lie `OFF_LINE_DEG` from the line, plus `OFF_LINE_PART` of the travel, up to `MAX_OFF_LINE_DEG`.
 const OFF_LINE_DEG: f32 = 0.2;
 const OFF_LINE_PART: f32 = 0.04;
 const MAX_OFF_LINE_DEG: f32 = 1.0;
@@ -33,7 +33,7 @@ impl Line {
         self.through.angle_deg + self.rate_deg_per_s * (time_s - self.through.time_s) as f32
     }
 
-    /// When it passes an angle. It must not be level.
+    /// The time at which the line passes an angle. Its rate must not be zero.
     pub fn time_at(self, angle_deg: f32) -> f64 {
         self.through.time_s + f64::from((angle_deg - self.through.angle_deg) / self.rate_deg_per_s)
     }

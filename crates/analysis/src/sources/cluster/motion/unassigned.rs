@@ -14,13 +14,13 @@ const LEFT_BEHIND_DEG: f32 = 2.0 * STILL_DEG;
 /// A sweep is looked for among this many of the latest observations, within this angle.
 const MAX_TRIED: usize = 48;
 const TRIED_DEG: f32 = 30.0;
-/// Those of still sources are passed over, up to this many in all.
+/// Observations of still sources are skipped, but no more than this many observations are looked at in all.
 const MAX_LOOKED_AT: usize = 4 * MAX_TRIED;
 /// A still source's last observations are already on their way, by up to this much.
 const SETTING_OFF_DEG: f32 = 1.2;
 /// A sweep began at a still source if that fell silent within this long of when the line passes it.
 const ORIGIN_S: f64 = 1.2;
-/// A sweep of fewer steps than this is believed only if it leads back to one within this long.
+/// A sweep of fewer than `SURE_STEPS` is accepted only if it leads back to a still source within `SURE_ORIGIN_S`.
 const SURE_STEPS: usize = 7;
 const SURE_ORIGIN_S: f64 = 0.5;
 /// Observations this close to a new sweep's line are its own.

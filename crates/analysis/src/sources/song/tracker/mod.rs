@@ -1,4 +1,5 @@
-//! The source tracker: which positions are shown, and under which id.
+//! The source tracker: decides which positions are listed, and under which id. Detections are matched to the tracked
+//! sources by greedy nearest-neighbour association, and are listed with hysteresis on their confidence.
 
 mod tracked_source;
 
@@ -12,7 +13,7 @@ use crate::sources::locator::Detection;
 
 /// A source that leaves the list is drawn ever fainter for this long.
 const FADE_S: f64 = 0.7;
-/// A listed source stays until the odds on it are this part of what a new one needs.
+/// Hysteresis: a listed source stays until its odds fall to this fraction of what a new source needs.
 const STAYING_ODDS_PART: f32 = 0.45;
 /// The most positions that are remembered. Those that have been off the list longest go first.
 const REMEMBERED: usize = 64;
@@ -43,7 +44,7 @@ impl SourceTracker {
         returned.into_iter().for_each(|member| self.readmit(member, now));
         for found in strangers {
             let predecessor = self.predecessor(&found);
-            // A sound that is listed already is held to no more than it would be where it was.
+            // A listed source that has moved here needs only the confidence that would have kept it listed.
             if found.confidence >= confidence_needed || matches!(predecessor, Some((_, Handover::Yes))) {
                 self.admit(found, predecessor, now);
             }
@@ -51,9 +52,9 @@ impl SourceTracker {
         self.forget_the_oldest(now);
     }
 
-    /// Gives each member its detection and its next state. Returns the detections that are no member's.
+    /// Gives each tracked source its detection and its next state. Returns the detections that match none.
     fn update_members(&mut self, mut detections: Vec<Detection>, now: u64, confidence_needed: f32) -> Vec<Detection> {
-        // A detection in which nobody believes must not carry a member off.
+        // A detection with low confidence must not move a tracked source.
         detections.retain(|found| found.confidence >= staying_confidence(confidence_needed));
         detections.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
         let mut is_matched = vec![false; self.members.len()];
@@ -115,8 +116,8 @@ impl SourceTracker {
         self.members.push(TrackedSource { id, state, found, last_playing: 0, pauses: Pauses::default() });
     }
 
-    /// A vacated position sounds again. Either a knob was turned to it, or its sound never left and
-    /// another one was mistaken for it, which then has to give the id back.
+    /// Lists a vacated position that sounds again. Either a knob was turned to it, or its source never left and another
+    /// source was mistaken for it, which then has to give the id back.
     fn readmit(&mut self, mut returned: TrackedSource, now: u64) {
         match self.predecessor(&returned.found) {
             Some((_, Handover::TooEarlyToSay)) => return self.members.push(returned),

@@ -1,4 +1,4 @@
-//! One position in the source tracker: which detection is its own, and what state follows from that.
+//! One source in the source tracker: the cost of matching a detection to it, and its state machine.
 
 use panogram_dsp::history;
 use panogram_dsp::stokes::Position;
@@ -13,8 +13,9 @@ use crate::sources::song::pauses::Pauses;
 const SHORTEST_STAY_S: f64 = 3.0;
 /// A moving source is known only at its notes, so it can be this far from its own trail.
 const ON_TRAIL: Tolerance = Tolerance::of_deg(10.0);
-/// In matching, a position that is not playing counts as this much farther, and one that moves when
-/// the detection does not, or the reverse, as this much. A moving source must not swap ids with those it passes.
+/// In matching, a source that is not playing counts as `SILENT_PENALTY_DEG` farther away. One that moves when the
+/// detection does not, or the reverse, counts as `OTHER_KIND_PENALTY_DEG` farther, because a moving source must not
+/// swap ids with those it passes.
 const SILENT_PENALTY_DEG: f32 = 1.0;
 const OTHER_KIND_PENALTY_DEG: f32 = 4.0;
 
@@ -24,7 +25,7 @@ pub enum State {
         since: u64,
     },
     Resting,
-    /// Not listed: it is no longer believed in, or no longer detected.
+    /// Not listed: its confidence is too low, or it is no longer detected.
     Unconfirmed,
     /// Not listed: its sound was panned elsewhere, and took the id along. Or the user forgot it.
     Vacated {
@@ -46,7 +47,7 @@ impl TrackedSource {
         matches!(self.state, State::Playing { .. } | State::Resting)
     }
 
-    /// How badly a detection fits as this member, if it fits at all.
+    /// The cost of matching a detection to this source, or `None` if it is out of reach.
     pub fn misfit_deg(&self, found: &Detection) -> Option<f32> {
         let tolerance =
             if found.is_moving() && self.found.is_moving() { ON_TRAIL } else { Tolerance::of_error(found.error_deg) };
