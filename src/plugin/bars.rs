@@ -1,4 +1,4 @@
-//! Counts bars on the audio thread, through changes of meter.
+//! Counts bars through changes of meter. It runs on the audio thread, and must not allocate or lock.
 //!
 //! CLAP gives the bar's number. VST3 gives only quarter notes and the present meter, and the
 //! framework divides the one by the other, which is wrong after any change. So this remembers the
@@ -7,9 +7,9 @@
 use nice_plug::prelude::Transport;
 use panogram_live::Bars;
 
-/// Changes beyond these are forgotten, the latest in the song first.
+/// The most changes of meter that are remembered. The latest in the song is forgotten first.
 const MAX_CHANGES: usize = 256;
-/// In quarter notes. Hosts round positions.
+/// The tolerance on positions, in quarter notes, since hosts round them.
 const SLACK: f64 = 0.01;
 
 /// A stretch of one meter. Positions and lengths are in quarter notes.
@@ -31,7 +31,7 @@ impl Section {
 }
 
 pub struct BarCounter {
-    /// In the song's order. It never grows beyond its first capacity.
+    /// The changes of meter, in song order. The vector never outgrows its first capacity, so it never reallocates.
     changes: Vec<Section>,
     /// The last block's position and section, if that was known.
     last: Option<(f64, Section)>,
@@ -79,7 +79,7 @@ impl BarCounter {
         Some(change)
     }
 
-    /// With no change known before `position`, the meter is taken to hold from the start.
+    /// The section after a seek. With no change known before `position`, the meter is taken to hold from the start.
     fn sought(&self, position: f64, bar_length: f64, host: &Transport) -> Option<Section> {
         let known = self.changes.iter().rfind(|change| change.start <= position + SLACK);
         let section = known.copied().unwrap_or(Section { start: 0.0, first_bar: 0.0, bar_length });
@@ -93,7 +93,7 @@ impl BarCounter {
 mod tests {
     use super::*;
 
-    /// Two bars of 4/4, three of 3/4, and then 7/8, as a VST3 host gives them. With the true bar.
+    /// Two bars of 4/4, three of 3/4, and then 7/8, as a VST3 host gives them. Each position comes with its true bar.
     fn song(position: f64) -> (Transport, f64) {
         let (start, first_bar, meter) = match position {
             ..8.0 => (0.0, 0.0, [4, 4]),

@@ -1,4 +1,7 @@
 //! Keeps an open editor and the parameters in step.
+//!
+//! It runs on the editor's thread, which on X11 is not the host's main thread. So it must not set parameters itself,
+//! and returns the gestures for `handle` to pass on.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -8,14 +11,14 @@ use panogram_editor::Editor;
 
 use super::parameters::{Gesture, Parameters};
 
-/// A host may make an undo step of each gesture, so a drag or a typed name reports no oftener than this.
+/// A host may make an undo step of each gesture, so a drag or a typed name is reported at most once in this interval.
 const EDIT_INTERVAL_S: f64 = 1.0;
 
 pub struct Gestures {
     parameters: Arc<Parameters>,
-    /// Freeze as the last frame found it. The editor follows only changes, since the host answers late.
+    /// The Freeze parameter at the last frame. The editor follows only its changes, since the host answers late.
     seen_freeze: bool,
-    /// Freeze as the host will have it once it has answered.
+    /// The value that Freeze will have once the host has answered.
     agreed_freeze: bool,
     next_report_s: f64,
 }

@@ -1,9 +1,9 @@
-//! What passes between the editor's window and the host's main thread. On X11 those are two threads.
+//! Passes requests from the editor's thread to the host's main thread. On X11 those are different threads.
 //!
-//! Parameter gestures may be made only on the main thread. Sizes go this way too, straight to the
-//! host. The framework resizes its own window first, and tells the host once X11 confirms the new
-//! size. Ardour embeds the editor in a GTK socket, which intercepts that resize and drops it, so the
-//! confirmation never comes. Asked directly, the host resizes its frame and the editor with it.
+//! Parameter gestures may be made only on the main thread. Resize requests take the same route, straight to the host.
+//! The framework resizes its own window first, and tells the host once X11 confirms the new size. Ardour embeds the
+//! editor in a GTK socket, which intercepts that resize and drops it, so the confirmation never comes. Asked directly,
+//! the host resizes its frame and the editor with it.
 
 use std::cell::RefCell;
 use std::error::Error;
@@ -25,7 +25,7 @@ struct Wanted {
     gestures: Vec<Gesture>,
 }
 
-/// The side of the window's thread: leaves a request, and has the main thread pick it up.
+/// The editor thread's side: stores a request, and asks the main thread to pick it up.
 #[derive(Clone, Default)]
 pub struct Requests {
     wanted: Arc<Mutex<Wanted>>,

@@ -1,5 +1,8 @@
 //! The VST3 and CLAP plugin.
 //!
+//! `process` runs on the host's audio thread, and must never allocate, lock or wait. Hosts may reactivate on that
+//! thread too, so only the first activation starts threads.
+//!
 //! The IDs below, those of the parameters and the name of the persisted field are promises to every
 //! saved project.
 
@@ -43,13 +46,14 @@ impl Default for Panogram {
             sample_rate_hz: 0.0,
             is_offline: false,
             pace: Pace::default(),
-            // Ardour gives four quarters for each bar as the bar's start, whatever the meter.
+            // Ardour reports a bar's start as if every bar had four quarter notes, whatever the meter.
             bars: BarCounter::new(!is_in_ardour),
         }
     }
 }
 
-/// Mixbus is built on Ardour. The framework does not pass on the name that a host gives.
+/// Goes by the executable's name, as the framework does not pass on the name that a host gives. Mixbus is built on
+/// Ardour.
 fn is_in_ardour() -> bool {
     let program = std::env::current_exe().unwrap_or_default();
     let name = program.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -90,7 +94,7 @@ impl Plugin for Panogram {
 
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
         self.sample_rate_hz = config.sample_rate;
-        // For VST3 the framework reports the mode of the setup before this one, so only the pace can tell.
+        // For VST3 the framework reports the previous setup's process mode, so only `Pace` can detect a render.
         self.is_offline = config.process_mode == ProcessMode::Offline && context.plugin_api() != PluginApi::Vst3;
         self.pace = Pace::default();
         if let Some((_, tap)) = &mut self.running {
@@ -104,7 +108,7 @@ impl Plugin for Panogram {
     }
 
     fn deactivate(&mut self) {
-        // A host keeps a deleted plugin like this, for undoing.
+        // A host keeps a deleted plugin deactivated, for undo, so it must leave the link.
         self.parameters.shared().link.set_active(false);
     }
 

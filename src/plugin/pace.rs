@@ -1,4 +1,5 @@
-//! Tells playback from a render, by comparing the audio with the clock. It runs on the audio thread.
+//! Tells real-time playback from an offline render, by comparing the audio processed with the wall clock. It runs on
+//! the audio thread, and must not allocate or lock.
 //!
 //! Hosts cannot be trusted to say: Ardour's export and DawDreamer both report real time.
 
@@ -8,10 +9,10 @@ use panogram_live::Stream;
 
 /// How far playback may run ahead of the clock, or behind it. Hosts that work ahead stay within this.
 const SLACK_S: f32 = 0.5;
-/// Keeping within the slack for this long is playback. That allows 0.75 to 1.25 times real time.
+/// A stream that stays within the slack for this long counts as playback. That allows 0.75 to 1.25 times real time.
 const TRIAL_S: f32 = 2.0;
 
-/// Until its first trial has passed, it takes a stream for a render.
+/// A stream counts as a render until it has passed its first trial.
 #[derive(Default)]
 pub struct Pace {
     last_block: Option<Instant>,
@@ -23,21 +24,21 @@ pub struct Pace {
 #[derive(Default)]
 struct Trial {
     clock_s: f32,
-    /// The audio so far, less the time that it took.
+    /// The duration of the audio so far, minus the wall-clock time that it took.
     lead_s: f32,
     min_lead_s: f32,
     max_lead_s: f32,
 }
 
 impl Pace {
-    /// For a block of `block_s` that has come `now`.
+    /// Takes a block of length `block_s` that arrived at `now`, and says where the stream is going.
     pub fn follow(&mut self, now: Instant, block_s: f32) -> Stream {
         let waited_s = self.last_block.replace(now).map_or(0.0, |last| (now - last).as_secs_f32());
         let trial = &mut self.trial;
         trial.clock_s += waited_s;
         trial.lead_s -= waited_s;
         if waited_s > SLACK_S {
-            // Some hosts stop processing while the transport stands. That proves nothing either way.
+            // Some hosts stop processing while the transport is stopped. That proves nothing either way.
             *trial = Trial::default();
         }
         trial.min_lead_s = trial.min_lead_s.min(trial.lead_s);

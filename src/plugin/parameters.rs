@@ -1,4 +1,7 @@
 //! What the host can set and save: three switches, a flag for edits, and the state.
+//!
+//! The host may set a parameter on any thread, including the audio thread, so the callbacks only store atomics. Saving
+//! and loading the state lock and allocate, and must stay off the audio thread.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
@@ -41,7 +44,7 @@ pub struct Parameters {
     edited: BoolParam,
     #[persist = "state"]
     state: StateField,
-    /// How many edits the host has been told of. One can end after its editor has closed.
+    /// How many edits the host has been told of. An edit can finish after its editor has closed.
     pub reported_edits: AtomicU32,
 }
 
@@ -55,7 +58,7 @@ pub enum Gesture {
 impl Parameters {
     pub fn new(is_in_ardour: bool) -> Self {
         let instance = Arc::new(Instance::within(Registry::of_process()));
-        // These may run on the audio thread.
+        // These callbacks may run on the audio thread.
         let [for_bypass, for_reset] = [instance.shared.clone(), instance.shared.clone()];
         let on_bypass = move |is_on| for_bypass.controls.set_bypassed(is_on);
         let on_reset = move |is_on| {
@@ -84,7 +87,7 @@ impl Parameters {
         &self.state.0
     }
 
-    /// Only on the host's main thread.
+    /// Reports a gesture to the host. Call this only on the host's main thread.
     pub fn perform(&self, gesture: Gesture, setter: &ParamSetter) {
         let (parameter, is_on) = match gesture {
             Gesture::Freeze(is_on) => (&self.freeze, is_on),
@@ -96,7 +99,7 @@ impl Parameters {
     }
 }
 
-/// A state from before there were parameters has them all off, whatever the instance had before.
+/// Loads a state saved before the parameters existed with all of them off, whatever the instance had before.
 pub fn add_missing(state: &mut PluginState) {
     for id in ["bypass", "freeze", "reset"] {
         state.params.entry(id.to_owned()).or_insert(ParamValue::Bool(false));

@@ -2,6 +2,9 @@
 //!
 //! Each opening makes a fresh editor at the saved size, which the framework does not restore by
 //! itself. The editor lives exactly as long as its window, which is how the worker knows to rest.
+//!
+//! The host's main thread opens the window. Frames are drawn on that thread too, except on X11, where the window has
+//! its own. Drawing must not block, and must send parameter gestures through [`Requests`].
 
 use std::error::Error;
 use std::sync::Arc;
@@ -31,12 +34,12 @@ pub struct HostedEditor {
     scale: Arc<Mutex<f64>>,
     /// The saved size, while a window that opened small has yet to grow to it.
     growing_to: Arc<Mutex<Option<Vec2>>>,
-    /// A background task outlives its editor, and the next one tells how it went.
+    /// Kept here because a background task can outlive its editor. The next editor shows its outcome.
     task_status: Arc<Mutex<TaskStatus>>,
 }
 
-/// Ardour never lets an editor be smaller than it opened, so one that opened at its saved size
-/// could only ever grow.
+/// Ardour never lets an editor be smaller than it opened, so an editor that opened at its saved size could only ever
+/// grow.
 fn must_open_small() -> bool {
     cfg!(target_os = "linux") && super::is_in_ardour()
 }
@@ -72,8 +75,8 @@ struct App {
 }
 
 impl App {
-    /// Insists on the saved size for the first moments. While Ardour is still laying out its frame,
-    /// it grants a size and then takes part of it back.
+    /// Keeps requesting the saved size just after opening. While Ardour is still laying out its frame, it grants a size
+    /// and then takes part of it back.
     fn grow(&mut self, ui: &egui::Ui) {
         const INSIST: Duration = Duration::from_secs(2);
         let is_late = self.first_frame.get_or_insert_with(Instant::now).elapsed() > INSIST;
@@ -102,7 +105,7 @@ impl NiceEguiApp for App {
             keyboard.follow(ui.ctx(), frame.baseview_window());
         }
         self.grow(ui);
-        // Elsewhere the framework's own resize gets through, and this is the host's main thread.
+        // Only Linux needs this. Elsewhere the framework's own resize works, and this is the host's main thread.
         if let Some(size) = self.windowed.wanted_size.take().filter(|_| cfg!(target_os = "linux")) {
             let scale = *self.scale.lock();
             self.requests.resize(LogicalSize::new(size.x, size.y).into(), scale);

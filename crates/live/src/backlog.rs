@@ -1,14 +1,14 @@
-//! Audio that has left the ring and awaits analysis.
+//! The queue of audio that has left the ring and awaits analysis. Only the worker thread uses it, and it allocates.
 //!
-//! It is also the recent audio that fills the views when the editor opens, and the place where a
-//! stopped transport is left out, so that the picture holds.
+//! While the editor is closed, the queue keeps the recent audio that will fill the views on opening. It discards audio
+//! from a stopped transport, so that the picture holds.
 
 use std::collections::VecDeque;
 
 use crate::playhead::Playhead;
 use crate::tap::{Block, Transport};
 
-/// What is kept while nobody is watching.
+/// How much audio is kept while no editor is open.
 pub const LONGEST_S: f64 = 12.0;
 /// After the transport stops, the reverb's tail is left out for this long ...
 const TAIL_S: f64 = 3.0;
@@ -19,12 +19,12 @@ const QUIET_S: f64 = 1.0;
 /// Small blocks are joined up to this length, so that their overhead stays small.
 const JOINED_S: f64 = 0.02;
 
-/// Unbroken audio.
+/// A run of audio with no gap in it.
 pub struct Stretch {
     pub transport: Transport,
     pub frames: Vec<[f32; 2]>,
     pub is_mono: bool,
-    /// `None` if it follows on from the audio before. Zero after a seek or stop, when nothing was lost.
+    /// The gap before this stretch: `None` if there is none, and zero after a seek or stop, when nothing was lost.
     pub gap_s: Option<f64>,
 }
 
@@ -113,7 +113,7 @@ impl Backlog {
         Some(stretch)
     }
 
-    /// As [`keep_only`](Self::keep_only), for audio that should have been analysed.
+    /// Like [`keep_only`](Self::keep_only), but counts the frames as dropped, since they should have been analysed.
     pub fn skip_all_but(&mut self, seconds: f64) {
         let frames = |backlog: &Self| backlog.stretches.iter().map(|stretch| stretch.frames.len() as u64).sum::<u64>();
         let before = frames(self);

@@ -1,4 +1,6 @@
-//! What the host has switched. Any thread may do that, the audio thread too, so it is all atomic.
+//! The host's switches: Bypass, Reset and whether it is rendering.
+//!
+//! Any thread may set them, including the audio thread, so they are atomics. Nothing here may lock or allocate.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
@@ -24,7 +26,7 @@ impl Controls {
         self.is_rendering.store(is_rendering, Relaxed);
     }
 
-    /// For the editor to show. The audio thread does not rely on it.
+    /// Lets the editor show why listening is refused. The audio thread does not rely on this.
     pub fn allows_listening(&self) -> bool {
         !self.is_bypassed() && !self.is_rendering.load(Relaxed)
     }
@@ -38,7 +40,7 @@ impl Controls {
         self.wants_reset.swap(false, Relaxed)
     }
 
-    /// Once the timeline is empty, so that an editor that follows finds nothing old in it.
+    /// Call this after clearing the timeline, so that an editor that sees the new count finds no old results.
     pub(super) fn count_reset(&self) {
         self.resets.fetch_add(1, Release);
     }

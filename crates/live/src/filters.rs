@@ -1,4 +1,7 @@
-//! Renders mono, the side signal or a band, on the listener's thread.
+//! Renders mono, the side signal or a frequency band. The band-pass is a Butterworth high-pass and low-pass in series,
+//! each a cascade of state-variable filters.
+//!
+//! The listener thread runs it. It neither locks nor allocates.
 
 use std::f64::consts::PI;
 
@@ -6,16 +9,17 @@ use panogram_dsp::resampling::sanitize;
 
 use crate::request::Filter;
 
-/// Each edge of a band is a Butterworth filter of twice this order: 48 dB an octave.
+/// The second-order sections at each edge of a band. They make an 8th-order Butterworth filter: 48 dB an octave.
 const SECTIONS: usize = 4;
 /// A dragged edge follows with this time constant, so that it does not click.
 const GLIDE_S: f64 = 0.02;
-/// An edge stays below this part of the sample rate.
+/// The highest cutoff, as a fraction of the sample rate.
 const HIGHEST_EDGE: f64 = 0.49;
 /// Keeps the filters' states from becoming denormal in silence.
 const BIAS: f64 = 1e-25;
 
-/// A trapezoidal state-variable filter, which stays stable while its cutoff moves.
+/// A state-variable filter with trapezoidal integration (the topology-preserving transform, TPT), which stays stable
+/// while its cutoff moves.
 #[derive(Clone, Copy, Default)]
 struct Section {
     band_state: f64,
@@ -43,7 +47,7 @@ impl Section {
 pub struct FilterRenderer {
     sample_rate_hz: f64,
     dampings: [f64; SECTIONS],
-    /// The lower and the upper edge, warped, once a band has been asked for.
+    /// The lower and upper cutoffs, prewarped. `None` until a band has been asked for.
     edges: Option<[f64; 2]>,
     /// By channel.
     high_passes: [[Section; SECTIONS]; 2],

@@ -1,5 +1,7 @@
-//! Runs an analyzer and gathers all that the editor needs of it, so that the timeline is locked
-//! only to be added to.
+//! Runs an analyzer and collects the results that the editor needs.
+//!
+//! The worker thread runs it, and must not hold the timeline's lock meanwhile: the lock is taken only to append
+//! results.
 
 use panogram_analysis::engine::detail;
 use panogram_analysis::engine::detail::DetailTaker;
@@ -9,10 +11,10 @@ use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Analyzer, Column, Error, Event, Layout, Settings};
 use panogram_report::findings::Finding;
 
-/// The vectorscope of the present shows the last 128 ms.
+/// The live vectorscope shows the last 128 ms.
 const SCOPE_FRAMES: u64 = 6144;
 
-/// A layout, and what goes with it.
+/// A layout, with the summary since Reset, the findings and the cloud of measurements at that time.
 pub struct Update {
     pub layout: Layout,
     pub since_reset: Layout,
@@ -28,7 +30,7 @@ impl Update {
     }
 }
 
-/// What a stretch of audio gave, on the timeline's time axis.
+/// The results from one stretch of audio, on the timeline's time axis.
 #[derive(Default)]
 pub struct News {
     pub columns: Vec<Column>,

@@ -5,7 +5,10 @@
 //!   (tap)   ◄──rings──► listener ◄─request───┘
 //! ```
 //!
-//! The [`Tap`] never allocates, locks or waits. Everything else here may.
+//! The audio thread runs the [`Tap`], which never allocates, locks or waits. It reaches the other threads through
+//! single-producer, single-consumer (SPSC) ring buffers. The worker thread runs the analyzer and writes the results to
+//! the [`timeline`]. The listener thread renders what the user holds a control to hear. Both may allocate and lock, as
+//! may the editor.
 
 mod backlog;
 mod controls;
@@ -38,7 +41,7 @@ use self::shared::Command;
 pub use self::shared::{Setup, Shared, Watcher};
 pub use self::tap::{Bars, Tap, Transport};
 
-/// The worker and the listener. Dropping this ends and joins them.
+/// The worker and listener threads. Dropping this stops and joins them.
 pub struct Threads {
     shared: Arc<Shared>,
     handles: Vec<JoinHandle<()>>,

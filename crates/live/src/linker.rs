@@ -1,4 +1,7 @@
-//! The worker's part of the link: keeps up with who is sending, and places their tracks in the mix.
+//! The master's side of the link: keeps a receiver for each sender, and feeds their tracks and the mix to the track
+//! fitter.
+//!
+//! Only the worker thread runs it. It locks and allocates.
 
 use std::collections::VecDeque;
 
@@ -18,7 +21,7 @@ const JOINED_S: f32 = 0.02;
 struct Piece {
     frames: Vec<[f32; 2]>,
     position: Option<i64>,
-    /// On the timeline's axis.
+    /// The piece's start on the timeline's time axis.
     time_s: f64,
 }
 
@@ -26,7 +29,7 @@ struct Piece {
 pub struct Linker {
     revision: Option<u64>,
     receivers: Vec<Receiver>,
-    /// It has a track for each receiver, and exists from the first audio that has any.
+    /// Has one track for each receiver. `None` until audio arrives while there is a receiver.
     fitter: Option<TrackFitter>,
     sample_rate_hz: f32,
     playhead: Playhead,
@@ -36,7 +39,7 @@ pub struct Linker {
 }
 
 impl Linker {
-    /// Has the senders copy their audio. Returns whether any came, went or was renamed.
+    /// Opens the receivers, so that the senders copy their audio. Returns whether any sender came, went or was renamed.
     pub fn connect(&mut self, link: &Membership) -> bool {
         let revision = Some(link.revision());
         let has_changed = std::mem::replace(&mut self.revision, revision) != revision;
@@ -47,7 +50,7 @@ impl Linker {
         has_changed
     }
 
-    /// Lets the senders rest. What is known of their tracks is kept.
+    /// Closes the receivers, so that the senders stop copying. What is known of their tracks is kept.
     pub fn disconnect(&mut self) {
         self.receivers.iter_mut().for_each(|receiver| receiver.set_open(false));
         self.waiting.clear();

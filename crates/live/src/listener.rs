@@ -1,6 +1,8 @@
-//! The thread that renders what the user holds a control to hear: a source, mono, side or a band.
+//! The listener thread, which renders what the user holds a control to hear: a source (by a Wiener filter), mono, side
+//! or a band.
 //!
-//! It is separate from the worker, so no amount of clustering can starve it. It sleeps otherwise.
+//! It is separate from the worker and must do no analysis, so that clustering cannot starve it. It may lock and
+//! allocate, and sleeps while no control is held.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
@@ -17,12 +19,12 @@ use crate::request::Listen;
 use crate::shared::{Command, Shared};
 
 const POLL: Duration = Duration::from_millis(2);
-/// With the monitor's cushion, this keeps the lag under 150 ms.
+/// The Wiener filter's STFT frame length. With the monitor's safety buffer, this keeps the latency under 150 ms.
 const FRAME_S: f64 = 0.086;
-/// How long the change between a source and the rest takes.
+/// The length of the crossfade between a source alone and everything else.
 const GLIDE_S: f64 = 0.01;
 
-/// The state of one spell of listening.
+/// The state that lasts while one control is held.
 struct Renderer {
     sample_rate_hz: f64,
     source: Option<SourceRenderer>,
@@ -33,7 +35,7 @@ struct SourceRenderer {
     separator: Separator,
     sample_rate_hz: f64,
     sources: Vec<Source>,
-    /// From 0, the source alone, to 1, the rest. It glides, so that the modifier does not click.
+    /// From 0, the source alone, to 1, everything else. It ramps, so that pressing the modifier key causes no click.
     muting: f32,
 }
 
@@ -69,7 +71,7 @@ fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]],
         source: None,
         filter: FilterRenderer::new(sample_rate_hz),
     });
-    // A full ring means that the audio thread has stopped, and then nobody misses a frame.
+    // A full ring means that the audio thread has stopped, so dropping the frame is harmless.
     let emit = |frame: [f32; 2]| end.rendered.push(frame).unwrap_or_default();
     match listen {
         Listen::Filter(filter) => renderer.filter.render(*filter, frames, emit),

@@ -1,6 +1,8 @@
-//! The audio thread's part of listening: copy the input out, and crossfade to what comes back.
+//! The audio thread's part of listening: sends the input to the listener thread through one SPSC ring, and crossfades
+//! to the rendered audio that comes back through another.
 //!
-//! While nobody is listening and no fade is under way, it does not touch the block.
+//! [`Monitor`] never allocates, locks or waits. While nobody is listening and no fade is under way, it does not touch
+//! the block.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
@@ -9,9 +11,9 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 const RING_FRAMES: usize = 1 << 16;
 const FADE_S: f32 = 0.008;
-/// The audio held in hand, beyond a block and a fade, against the listener's hop and its lateness.
+/// The safety buffer: rendered audio kept beyond a block and a fade, to cover the listener's hop size and jitter.
 const CUSHION_S: f32 = 0.03;
-/// The longest burst that is evened out. The ring may have to hold two of them and the cushion.
+/// The longest burst of host processing that is bridged. The ring may have to hold two bursts and the safety buffer.
 const MAX_BURST_FRAMES: usize = RING_FRAMES / 3;
 
 /// Where the audio is going.
@@ -87,7 +89,7 @@ impl Monitor {
                 chunk.fill_from_iter(channels[0].iter().zip(right_channel).map(|(&left, &right)| [left, right]));
             }
         }
-        // A fade's worth is always kept back, so that running dry can be faded too.
+        // One fade's worth of audio is always kept back, so that an underrun can be faded out too.
         let fade_frames = (FADE_S * sample_rate_hz).max(1.0);
         let needed = frames + fade_frames as usize + 1;
         if self.mix == 0.0 {
@@ -95,7 +97,7 @@ impl Monitor {
             let Some(surplus) = self.rendered.slots().checked_sub(needed + cushion_frames + burst_frames) else {
                 return;
             };
-            // More than a hop in surplus is a backlog, which would only be lag.
+            // A surplus of more than a hop would only add latency, so it is discarded.
             self.discard(surplus.saturating_sub(cushion_frames));
         }
         let is_fading_in = is_wanted && self.rendered.slots() >= needed;
@@ -127,7 +129,7 @@ impl Monitor {
 mod tests {
     use super::*;
 
-    /// The output for an input of 1, from a listener that makes −1 of it, and runs only between bursts.
+    /// The output for a constant input of 1, with a listener that renders −1 and runs only between bursts.
     fn heard(stream: Stream, burst_frames: usize) -> Vec<f32> {
         let (mut monitor, mut listener) = rings();
         monitor.stream = stream;

@@ -1,4 +1,6 @@
-//! Gives each source one of the editor's colours, by number, and keeps those that are listed together apart.
+//! Gives each source a colour index, so that sources listed together have different colours where possible.
+//!
+//! The worker thread updates it as part of the timeline, and the editor reads a copy. It allocates.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +14,7 @@ const MAX_REMEMBERED: usize = 256;
 #[derive(Clone, Default)]
 pub struct Palette {
     by_id: BTreeMap<u32, Choice>,
-    /// How many layouts there have been.
+    /// The number of layouts so far, which serves as the clock.
     now: u64,
 }
 
@@ -30,11 +32,11 @@ impl Palette {
         self.by_id.get(&id).map_or(id.saturating_sub(1) as usize % COLOURS, |choice| choice.colour)
     }
 
-    /// Takes the next layout, and chooses for the sources that are new in it.
+    /// Takes the next layout, and chooses colours for the sources that are new in it.
     pub fn add_layout(&mut self, layout: &Layout) {
         self.now += 1;
         let mut listed: Vec<&Source> = layout.sources.iter().chain(&layout.resting).collect();
-        // The known ones go first, so that their colours count as taken.
+        // Known sources go first, so that their colours count as taken.
         listed.sort_by_key(|source| (!self.by_id.contains_key(&source.id), source.id));
         for source in listed {
             let mut choice = self.by_id.get(&source.id).copied().unwrap_or_else(|| self.choose());
@@ -51,7 +53,7 @@ impl Palette {
         }
     }
 
-    /// The colour that the fewest listed sources have, and of those the one that has been silent longest.
+    /// The colour used by the fewest listed sources. A tie goes to the colour whose sources have been silent longest.
     fn choose(&self) -> Choice {
         let demand = |colour: &usize| {
             let users = self.by_id.values().filter(|choice| choice.colour == *colour);

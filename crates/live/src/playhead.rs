@@ -1,10 +1,10 @@
-//! Follows the host's position in whole samples, without its rounding, and notices a seek.
+//! Follows the host's position in whole samples, ignoring the host's rounding errors, and detects seeks.
 //!
-//! It neither allocates nor locks, so the audio thread may use it.
+//! The audio thread and the worker both use it, so it must not allocate or lock.
 
 /// A position this many samples from the expected one is a jump: a track and its mix must be matched again.
 pub const JUMP_SAMPLES: u64 = 32;
-/// A jump of this long is a seek, and the audio does not follow on. Varispeed makes shorter ones all the time.
+/// A longer jump is a seek, which breaks the audio. Varispeed makes shorter jumps all the time.
 const SEEK_S: f32 = 0.02;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Playhead {
 pub struct Step {
     /// `None` while the transport is stopped, or the host does not say.
     pub position: Option<i64>,
-    /// Whether it has no jump before it, and the transport has neither started nor stopped.
+    /// Whether the block continues the last: no jump, and the transport has neither started nor stopped.
     pub follows_on: bool,
     pub is_seek: bool,
 }

@@ -1,4 +1,7 @@
-//! Everything since Reset, in bounded memory: the views' pictures, and one layout that sums it up.
+//! A summary of everything since Reset, in bounded memory: the views' pictures and one overall layout.
+//!
+//! The worker thread writes it as part of the timeline, and the editor reads a copy. The audio thread must not touch
+//! it.
 
 use panogram_analysis::Layout;
 use panogram_analysis::pictures::overview::Overview;

@@ -1,10 +1,13 @@
 //! What the editor asks the listener to play.
+//!
+//! The editor's thread writes the request and the listener thread reads it, under a lock that the audio thread must not
+//! take.
 
 use std::time::{Duration, Instant};
 
 use panogram_analysis::Source;
 
-/// An editor that hangs, or is hidden with the button down, stops renewing its request.
+/// A request expires after this long, since an editor that hangs, or is hidden with the button down, stops renewing it.
 const LAPSE: Duration = Duration::from_millis(500);
 
 /// What to play.
@@ -17,7 +20,7 @@ pub enum Listen {
         /// Whether to play everything but the chosen source.
         is_muted: bool,
     },
-    /// A plain part of the signal.
+    /// Mono, the side signal or a band.
     Filter(Filter),
 }
 

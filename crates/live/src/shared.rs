@@ -1,5 +1,7 @@
-//! What the worker, the listener and the editor share. The audio thread touches only atomics: its
-//! [`Controls`], and whether the link is active.
+//! The state that the worker, listener and editor threads share.
+//!
+//! The audio thread must not take its locks or use its channels. It touches only atomics: the [`Controls`], and whether
+//! the link is active.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -32,7 +34,7 @@ pub struct Setup {
     pub keeps_analysing: bool,
     /// Whether the instance sends its track to the masters, and does not analyse.
     pub sends: bool,
-    /// What the track is called there. Whatever is empty is taken from the host.
+    /// The track's name and colour in the masters. Empty fields are taken from the host.
     pub label: Label,
 }
 
@@ -43,7 +45,7 @@ pub struct Shared {
     pub link: Membership,
     pub controls: Controls,
     watchers: AtomicUsize,
-    /// A CLAP host may hide the editor and keep it.
+    /// A CLAP host may hide the editor without closing it.
     is_hidden: AtomicBool,
     /// The resting sources that the worker has yet to drop from the list.
     forgotten: Mutex<Vec<u32>>,
@@ -79,7 +81,7 @@ impl Shared {
         }
     }
 
-    /// Takes a new setup, and tells the other instances what concerns them.
+    /// Takes a new setup, and tells the other instances of a change of role or label.
     pub fn set_up(&self, setup: Setup) {
         let mut own = self.setup.lock();
         if (own.sends, &own.label) != (setup.sends, &setup.label) {
@@ -111,7 +113,7 @@ impl Shared {
         self.request.lock().as_ref().and_then(Request::current).filter(|_| self.is_watched())
     }
 
-    /// Has the worker look at its ring and the watchers now, not at its next poll.
+    /// Makes the worker check its ring and the open editors now, not at its next poll.
     pub fn wake_worker(&self) {
         let _ = self.to_worker.0.send(Command::Wake);
     }
@@ -143,7 +145,7 @@ impl Shared {
     }
 }
 
-/// An open editor. Analysis runs while one exists, and listening cannot outlive it.
+/// A guard that an open editor holds. Analysis runs while a guard exists, and dropping it ends listening.
 pub struct Watcher {
     pub shared: Arc<Shared>,
 }

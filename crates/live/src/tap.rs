@@ -1,6 +1,7 @@
-//! The ring from the audio thread to the worker.
+//! The wait-free SPSC rings from the audio thread to the worker: one for samples, and one for block headers.
 //!
-//! [`Tap::process`] runs on the audio thread. It copies, and never allocates, locks or waits.
+//! [`Tap::process`] runs on the audio thread. It copies, and never allocates, locks or waits. [`Feed::pop`] runs on the
+//! worker thread, and allocates.
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -9,7 +10,7 @@ use crate::monitor::{Monitor, Stream};
 
 /// Both channels of 2.7 s at 48 kHz, or a third of a second at 384 kHz.
 const RING_SAMPLES: usize = 1 << 18;
-/// As much in blocks of 32 frames.
+/// Enough headers for a full sample ring in blocks of 32 frames.
 const RING_BLOCKS: usize = 1 << 12;
 
 /// What the host says of a block.
@@ -21,7 +22,7 @@ pub struct Transport {
     pub is_playing: bool,
     /// The host's time at the first sample. It may be negative.
     pub position_s: Option<f64>,
-    /// The same in bars.
+    /// The host's position in bars.
     pub bars: Option<Bars>,
 }
 
@@ -82,7 +83,8 @@ pub fn ring(monitor: Monitor, sender: Sender) -> (Tap, Feed) {
 }
 
 impl Tap {
-    /// Bypassed, it copies nothing and lets nobody listen. Otherwise `stream` decides on listening.
+    /// While bypassed, the tap copies nothing and allows no listening. Otherwise `stream` decides whether listening is
+    /// allowed.
     pub fn follow_host(&mut self, is_bypassed: bool, stream: Stream) {
         self.is_bypassed = is_bypassed;
         self.monitor.stream = if is_bypassed { Stream::Protected } else { stream };
@@ -93,9 +95,8 @@ impl Tap {
         self.monitor.cut();
     }
 
-    /// Copies a block of one or two channels, for the worker or, from a sender, for the masters.
-    /// It changes the block only while the user holds a
-    /// control to listen. If the ring is full, the block is dropped and counted.
+    /// Copies a block of one or two channels, for the worker or, from a sender, for the masters. It changes the block
+    /// only while the user holds a control to listen. If the ring is full, the block is dropped and counted.
     pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
         let (Some(left), Some(right)) = (channels.first(), channels.get(1).or(channels.first())) else { return };
         let frames = left.len();
@@ -103,7 +104,7 @@ impl Tap {
             return;
         }
         if self.is_bypassed {
-            // Only a fade out of listening is left to do.
+            // Copy nothing. The monitor below may still have to fade out of listening.
         } else if self.sender.is_sending() {
             self.sender.send(left, right, transport.sample_rate_hz, transport.rolling_position_s());
         } else if self.headers.is_full() || self.samples.write_chunk_uninit(2 * frames).is_err() {

@@ -1,5 +1,7 @@
-//! The last five minutes of results, and the record of all since Reset, as raw values. The worker
-//! writes it, and the editor draws a copy.
+//! The last five minutes of results, and the record of everything since Reset, as raw values.
+//!
+//! The worker thread writes it under a lock. The editor draws from a copy, and must not hold the lock while drawing.
+//! The audio thread never touches it.
 //!
 //! Its times count analysed audio and never go back. [`Clock`]s relate them to the host's time.
 
@@ -24,13 +26,13 @@ pub const KEPT_S: f64 = 300.0;
 pub const LONGEST_SPAN_S: f64 = 60.0;
 /// Older moments keep their backdrop only this often.
 const BACKDROP_EVERY_S: f64 = 4.0;
-/// An older vectorscope keeps every this many frames.
+/// A past moment's vectorscope is decimated by this factor.
 const SCOPE_STRIDE: usize = 3;
-/// Each update makes up this part of the frequency maps, which so remember about 2.5 s.
+/// Each update's weight in the frequency maps' exponential moving average, whose time constant is about 2.5 s.
 const MAP_PART: f32 = 0.1;
-/// The most seeks, stops and gaps by which the time since Reset is labelled.
+/// The most clocks that are kept. Each seek, stop or gap adds a clock, and they label the time axis since Reset.
 const MAX_CLOCKS: usize = 4096;
-/// A clock foretells the host's time, or its bar, to within this.
+/// A clock must predict the host's time, or its bar, to within this. Otherwise a new clock is added.
 const CLOCK_SLACK_S: f64 = 0.05;
 /// A layout's time is the end of its audio, and a column's the middle, so they differ by less than this.
 const SLACK_S: f64 = 0.1;
@@ -102,20 +104,21 @@ pub struct Timeline {
     pub clocks: VecDeque<Clock>,
     /// The newest audio, for the vectorscope.
     pub scope: Arc<Vec<[f32; 2]>>,
-    /// The log since Reset.
+    /// The log of findings since Reset.
     pub findings: Arc<Vec<Finding>>,
     pub record: Arc<Record>,
     pub palette: Arc<Palette>,
     /// Counts the changes of everything but the columns and the scope.
     pub revision: u64,
-    /// Counts how often it was cleared. Ids start again each time.
+    /// How often the timeline has been cleared. Source ids start again each time.
     pub clears: u32,
     maps: Arc<Maps>,
     last_sound_s: Option<f64>,
 }
 
 impl Timeline {
-    /// Of a recording that was analysed whole, from `start_s` on. It has a record and no present.
+    /// The timeline of a recording that was analysed offline, from `start_s` on. It has a record, but no columns or
+    /// moments.
     pub fn of_whole(layout: Layout, overview: Overview, start_s: f64, sample_rate_hz: f32) -> Self {
         let mut timeline = Self { findings: Arc::new(panogram_report::findings::findings(&layout)), ..Self::default() };
         timeline.status.sample_rate_hz = sample_rate_hz;
@@ -130,7 +133,7 @@ impl Timeline {
         *self = Self { status: self.status, revision: self.revision + 1, clears: self.clears + 1, ..Self::default() };
     }
 
-    /// A copy that goes back only `span_s`, but has the whole record. It shares all that is large.
+    /// A copy that goes back only `span_s`, but has the whole record. The large items are shared, not cloned.
     pub fn recent(&self, span_s: f64) -> Self {
         fn tail<T: Clone>(items: &VecDeque<T>, is_older: impl Fn(&T) -> bool) -> VecDeque<T> {
             items.range(items.partition_point(is_older).saturating_sub(1)..).cloned().collect()
@@ -174,7 +177,7 @@ impl Timeline {
         news.updates.into_iter().for_each(|update| self.add_moment(update));
     }
 
-    /// Replaces the newest layout's sources with another judgement of the same audio.
+    /// Replaces the newest layout's sources with those of a new analysis of the same audio.
     pub fn revise(&mut self, Update { layout, since_reset, cloud, .. }: Update) {
         let Some(replaced) = self.moments.pop_back() else { return };
         let revised = |old: &Layout, Layout { sources, resting, wide_parts, diffuse_share, .. }: Layout| {
@@ -227,7 +230,7 @@ impl Timeline {
         self.revision += 1;
     }
 
-    /// Records the transport of the audio at `time_s`, if the last clock does not foretell it.
+    /// Records the transport of the audio at `time_s`, if the last clock does not predict it.
     pub fn note_transport(&mut self, time_s: f64, transport: Transport, gap_s: Option<f64>) {
         let clock = Clock { time_s, transport, gap_s };
         let agrees = |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() < CLOCK_SLACK_S);
@@ -262,7 +265,7 @@ impl Timeline {
         self.clock_at(time_s)?.host_s(time_s)
     }
 
-    /// The parts of the song that these spans cover, in order and apart. A span is cut at each seek or loop. Where the
+    /// The parts of the song that these spans cover, sorted and disjoint. A span is cut at each seek or loop. Where the
     /// transport was not rolling, the times stay as they are.
     pub fn host_spans_s(&self, spans_s: &[[f64; 2]]) -> Vec<[f64; 2]> {
         let mut pieces_s = Vec::new();

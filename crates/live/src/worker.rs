@@ -1,4 +1,7 @@
-//! The thread that runs the analyzer. A panic in it restarts the analysis and reaches no further.
+//! The worker thread, which empties the ring, runs the analyzer and appends the results to the timeline.
+//!
+//! It runs below normal priority and may lock and allocate, but must not hold the timeline's lock while analysing. A
+//! panic is caught here and restarts the analysis.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -19,7 +22,7 @@ const BUSY_POLL: Duration = Duration::from_millis(12);
 const IDLE_POLL: Duration = Duration::from_millis(80);
 /// A sender's worker has nothing to do until it is woken.
 const SENDER_POLL: Duration = Duration::from_secs(60);
-/// With more than this waiting, no layouts are made.
+/// With more audio than this in the backlog, no layouts are made.
 const BEHIND_S: f64 = 0.8;
 /// The backlog of an editor that has just opened is worked off sooner than this. A worker that has been behind for
 /// longer is overloaded, and stops clustering.
@@ -72,7 +75,7 @@ pub fn run(shared: &Shared, mut feed: Feed) {
     }
 }
 
-/// Below normal, so that the host's own threads come first. Failing to is harmless.
+/// Lowers the priority below normal, so that the host's own threads come first. A failure is harmless.
 #[cfg(not(target_os = "macos"))]
 fn lower_priority() {
     if let Ok(priority) = thread_priority::ThreadPriorityValue::try_from(30) {
@@ -80,7 +83,8 @@ fn lower_priority() {
     }
 }
 
-/// Here normal is 31, so 30 would change next to nothing. This class is for long work whose progress the user sees.
+/// On macOS the normal priority is 31, so 30 would change next to nothing. The utility QoS class is for long work whose
+/// progress the user sees.
 #[cfg(target_os = "macos")]
 fn lower_priority() {
     // SAFETY: the call takes no pointer, and concerns only this thread.
@@ -108,7 +112,7 @@ impl Worker {
         self.drop_analysis(shared);
     }
 
-    /// The next audio begins it afresh.
+    /// Discards the analysis. The next audio starts a new one.
     fn drop_analysis(&mut self, shared: &Shared) {
         self.follower = None;
         self.linker = Linker::default();
@@ -122,7 +126,7 @@ impl Worker {
         }
     }
 
-    /// Empties the ring and analyses for a short while. Returns how long to wait before the next.
+    /// Empties the ring and analyses for a short while. Returns how long to wait before the next step.
     pub fn step(&mut self, shared: &Shared, feed: &mut Feed) -> Duration {
         let started = Instant::now();
         if shared.controls.take_reset_request() {
@@ -151,7 +155,7 @@ impl Worker {
         self.empty_ring(feed, self.linker.has_tracks());
         self.linker.place();
 
-        // Once the audio has stopped, what waits is all that there will be, and none of it is skipped.
+        // Once the audio has stopped the backlog cannot grow, so none of it is skipped.
         let is_behind = self.backlog.seconds() > BEHIND_S && !self.has_audio_stopped();
         self.behind_since = is_behind.then(|| self.behind_since.unwrap_or(started));
         if self.behind_since.is_some_and(|since| since.elapsed() > PATIENCE) {
@@ -238,7 +242,7 @@ impl Worker {
         has_news && !(was_blank && timeline.is_blank())
     }
 
-    /// With no audio to bring the next layout, a change takes effect on the last. Returns whether it did.
+    /// Applies changed settings to the last layout, for when no audio will bring a new one. Returns whether it did.
     fn reconsider(&mut self, shared: &Shared, settings: Settings) -> bool {
         let Some(follower) = self.follower.as_mut().filter(|_| self.judged_under != Some(settings)) else {
             return false;
@@ -258,7 +262,8 @@ mod tests {
     use super::*;
     use crate::{Transport, monitor, tap};
 
-    /// The seconds that are analysed, and reported lost, of 2 s which a slow worker has left waiting for too long.
+    /// Leaves 2 s of audio waiting too long for a slow worker. Returns the seconds analysed and the seconds reported
+    /// lost.
     fn analysed_and_lost_s(is_stopped: bool) -> (f64, f64) {
         let shared = Shared::default();
         let mut worker = Worker::new();

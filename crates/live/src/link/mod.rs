@@ -5,7 +5,8 @@
 //!        (sender)              └────► receiver ──► another master's worker
 //! ```
 //!
-//! The [`Sender`] never allocates, locks or waits, and no master can hold it up. All else here may.
+//! The [`Sender`] runs on the audio thread. It never allocates, locks or waits, and no master can hold it up. Each
+//! [`Receiver`] runs on a master's worker thread, which may do all three.
 
 mod receiver;
 mod registry;

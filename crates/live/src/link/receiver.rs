@@ -2,6 +2,8 @@
 //!
 //! Hosts may process a track long before the master, and on another thread. So while the transport
 //! rolls, the two are matched by position. Otherwise they are matched by when they arrived.
+//!
+//! The master's worker thread runs it. It takes no lock that the sender's audio thread needs.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,7 +14,7 @@ use super::ring::{Ring, Run};
 use super::sender::SenderState;
 use crate::playhead::JUMP_SAMPLES;
 
-/// Matching by arrival is rough, so it is done again only when it is out by this much.
+/// Matching by arrival time is rough, so it is redone only when the match has drifted this far.
 const DRIFT_S: f32 = 0.25;
 
 pub struct Receiver {
@@ -20,7 +22,7 @@ pub struct Receiver {
     is_open: bool,
     /// The frame that follows the last one read.
     next: Option<u64>,
-    /// How much had been written when it was last matched by arrival.
+    /// The ring's write count at the last match by arrival time.
     written_at_match: u64,
 }
 
@@ -47,8 +49,8 @@ impl Receiver {
         self.next = None;
     }
 
-    /// Fills `frames` for the stretch of the mix that begins at `position`, and began `age_frames`
-    /// before the newest of the mix. Where the track has nothing for it, that is silence.
+    /// Fills `frames` for the stretch of the mix that begins at `position`, and began `age_frames` before the newest of
+    /// the mix. Frames that the track has no audio for are silent.
     pub fn read(&mut self, position: Option<i64>, age_frames: u64, sample_rate_hz: f32, frames: &mut [[f32; 2]]) {
         let sender = self.sender.clone();
         let ring = sender.ring.get().filter(|_| sender.sample_rate_bits.load(Relaxed) == sample_rate_hz.to_bits());
@@ -68,7 +70,7 @@ impl Receiver {
             let frame = run.frames.start.checked_add_signed(position.checked_sub(run.position?)?)?;
             run.frames.contains(&frame).then_some(frame)
         };
-        // A loop passes each position many times, and the pass that is being read goes before the newest.
+        // A loop passes each position many times. Prefer the pass that is being read to the newest pass.
         let passes = || ring.runs().filter_map(frame_in);
         let following = self.next.filter(|&next| next < ring.written());
         following

@@ -1,4 +1,7 @@
-//! The instances that can reach each other.
+//! The registry in which the plugin instances of one process find each other.
+//!
+//! The host's main thread, the editor and the worker use it, and it locks. The audio thread may call only
+//! [`Membership::set_active`].
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -14,12 +17,12 @@ use super::sender::{Sender, SenderState};
 #[derive(Default)]
 pub struct Registry {
     senders: Mutex<Vec<Arc<SenderState>>>,
-    /// Counts the changes of who is there, and what they are called.
+    /// Goes up whenever an instance starts, stops, leaves, changes role or is renamed.
     revision: AtomicU64,
 }
 
 impl Registry {
-    /// The one that all instances from this copy of the library share.
+    /// The registry shared by all instances from this copy of the library.
     pub fn of_process() -> Arc<Self> {
         static REGISTRY: LazyLock<Arc<Registry>> = LazyLock::new(Arc::default);
         REGISTRY.clone()
@@ -57,13 +60,13 @@ impl Membership {
         Sender::new(self.sender.clone())
     }
 
-    /// It neither locks nor allocates, since hosts may activate on the audio thread.
+    /// Marks the instance as running or not. Neither locks nor allocates, since hosts may activate on the audio thread.
     pub fn set_active(&self, is_active: bool) {
         self.sender.is_active.store(is_active, Relaxed);
         self.announce();
     }
 
-    /// Whatever is empty in `typed` is taken from the host.
+    /// `typed` is the label that the user entered. Its empty fields are taken from the host's label.
     pub fn set_role(&self, is_sending: bool, typed: Label) {
         if is_sending {
             self.sender.ring.get_or_init(Ring::new);
@@ -92,7 +95,7 @@ impl Membership {
         InstanceCounts { senders, masters: others.len() - senders, is_read: self.sender.readers.load(Relaxed) > 0 }
     }
 
-    /// One for each other instance that is sending, in the order in which they joined.
+    /// A receiver for each other instance that is sending, in the order in which they joined.
     pub fn receivers(&self) -> Vec<Receiver> {
         self.others().into_iter().filter(|sender| sender.is_sending.load(Relaxed)).map(Receiver::new).collect()
     }

@@ -1,7 +1,9 @@
-//! A ring with one writer and any number of readers. The writer overwrites, and never waits.
+//! A single-producer, multi-consumer (broadcast) ring buffer, which overwrites its oldest frames.
 //!
-//! Frames are numbered from the first that was ever written. A reader copies, and then checks that
-//! the writer has not reached what it copied, as with a sequence lock.
+//! Frames are numbered from the first that was ever written. A reader copies, and then checks that the writer has not
+//! reached what it copied, as in a seqlock.
+//!
+//! A track's audio thread writes, and must never allocate, lock or wait. The masters' worker threads read.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -9,14 +11,14 @@ use std::sync::atomic::{AtomicI64, AtomicU64, fence};
 
 /// 2.7 s at 48 kHz, in 1 MB.
 const FRAMES: usize = 1 << 17;
-/// Readers look at the newer half of these, so the writer is never near what they read.
+/// How many run starts are kept. Readers use only the newer half, so the writer is never near what they read.
 const RUNS: usize = 64;
 const NO_POSITION: i64 = i64::MIN;
 
 /// Frames over which the host's position runs on unbroken.
 pub struct Run {
     pub frames: Range<u64>,
-    /// Of its first frame.
+    /// The host's position at the first frame, in samples.
     pub position: Option<i64>,
 }
 
@@ -29,7 +31,7 @@ struct RunStart {
 pub struct Ring {
     /// The bits of the left sample, and above them those of the right.
     frames: Box<[AtomicU64]>,
-    /// The end of what is being written, and of what has been.
+    /// `claimed` is the end of the write in progress, and `written` the end of the last finished write.
     claimed: AtomicU64,
     written: AtomicU64,
     runs: [RunStart; RUNS],
@@ -47,7 +49,7 @@ impl Ring {
         }
     }
 
-    /// The writer says that its next frame has this position.
+    /// Starts a run: the next frame written has this host position. Only the writer may call this.
     pub fn begin_run(&self, position: Option<i64>) {
         let count = self.run_count.load(Relaxed);
         let run = &self.runs[count as usize % RUNS];

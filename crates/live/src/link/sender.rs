@@ -1,4 +1,7 @@
-//! What one instance offers to the others, and the audio thread's end of it.
+//! The sending side of the link: the state that an instance shares with the masters, and the writer of its ring.
+//!
+//! [`Sender`] runs on the audio thread, and never allocates, locks or waits. The labels are behind locks, so the audio
+//! thread must not touch them.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
@@ -20,14 +23,14 @@ pub struct SenderState {
     /// Made when the instance is first set to send.
     pub ring: OnceLock<Ring>,
     pub sample_rate_bits: AtomicU32,
-    /// With none, the sender copies nothing.
+    /// The number of open receivers. With none, the sender copies nothing.
     pub readers: AtomicUsize,
     pub from_host: Mutex<Label>,
     pub typed: Mutex<Label>,
 }
 
 impl SenderState {
-    /// What was typed, or else what the host says, or else a number.
+    /// The label that the user typed, or else the host's, or else "Track" and a number.
     pub fn label(&self) -> Label {
         let typed = self.typed.lock().clone();
         let from_host = self.from_host.lock().clone();
