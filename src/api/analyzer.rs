@@ -1,4 +1,4 @@
-//! Live analysis as callers of the library get it.
+//! The public API for live analysis of a stream.
 
 use panogram_analysis::{
     Error, {self as analysis},

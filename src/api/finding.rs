@@ -1,4 +1,4 @@
-//! A finding as callers of the library get it.
+//! The public type for a finding.
 
 use panogram_analysis::FindingKind;
 use panogram_report::findings;

@@ -1,4 +1,4 @@
-//! A layout as callers of the library get it.
+//! The public types for a layout and its bands.
 
 use panogram_analysis as analysis;
 use panogram_report::findings::findings;

@@ -1,4 +1,4 @@
-//! The library's promised surface. Everything here runs on its caller's thread.
+//! The library's public API. Everything here runs on its caller's thread.
 //!
 //! These types are copies of the inner crates' as they were released. So those crates can change freely, and what the
 //! editor and the command need of them does not become a promise.

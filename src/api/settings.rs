@@ -1,4 +1,4 @@
-//! The settings as callers of the library give them.
+//! The public type for the analysis settings.
 
 use panogram_analysis::{
     Method, Segmentation, {self as analysis},

@@ -1,4 +1,4 @@
-//! What has a place in the image, as callers of the library get it.
+//! The public types for a source and a wide part.
 
 use panogram_analysis as analysis;
 use serde::Serialize;

@@ -1,4 +1,4 @@
-//! Offline analysis as callers of the library get it.
+//! The public API for offline analysis of a whole recording.
 
 use panogram_analysis::Error;
 

@@ -1,4 +1,4 @@
-//! `panogram analyze`.
+//! `panogram analyze`: prints the sources, meters and findings of each recording.
 
 use std::path::PathBuf;
 
@@ -59,7 +59,7 @@ pub struct Analyze {
     units: Units,
 }
 
-/// What is left to say about one recording.
+/// What remains to be printed about one recording.
 #[derive(Default)]
 struct Outcome {
     text: String,
@@ -89,7 +89,7 @@ impl Analyze {
         if self.csv {
             print(&Report::csv_header())?;
         }
-        // A blank line parts one table from the next.
+        // A blank line separates one table from the next.
         let gap = if !self.json && !self.csv && (self.live || recordings.len() > 1) { "\n" } else { "" };
         let mut any_failed = false;
         let mut any_finding = false;
@@ -196,7 +196,8 @@ impl Analyze {
         })
     }
 
-    /// Says why there is no source, and what a check found: in full if the output has no place for that.
+    /// Makes the notes for standard error: why there is no source, and what `--check` found. Findings are given in full
+    /// with CSV, which has no place for them.
     fn verdict(&self, layout: &Layout, signal: Signal, input: &str) -> Outcome {
         let findings = panogram_report::findings::findings(layout);
         let mut remarks = Vec::new();

@@ -1,4 +1,4 @@
-//! `panogram demo`.
+//! `panogram demo`: writes the demo mix, and prints its true layout.
 
 use std::path::{Path, PathBuf};
 

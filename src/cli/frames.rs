@@ -58,7 +58,7 @@ impl Files {
         Ok(Self::Pair { left, right })
     }
 
-    /// For a track or a reference, of which no flag chooses channels.
+    /// Opens a track or a reference, for which no flag chooses channels.
     pub fn open_mono_or_stereo(path: &Path) -> Result<Self, Failure> {
         let file = OpenFile::open(path)?;
         file.input.require_mono_or_stereo().map_err(|error| refusal(path, error))?;
@@ -114,7 +114,7 @@ impl Frames<'_> {
     }
 }
 
-/// It is shown after its file's name.
+/// A remark about a file, shown after the file's name.
 pub struct FileRemark {
     file_name: String,
     pub remark: Remark,
@@ -164,7 +164,7 @@ struct Half<'a> {
     file: FileFrames<'a>,
     /// Empty after a refill only if the file has ended.
     samples: VecDeque<f32>,
-    /// The silence that has stood in for it since then.
+    /// How many frames of silence have been substituted since the file ended.
     missing_frames: u64,
 }
 

@@ -1,4 +1,4 @@
-//! Works on many items at once, and hands on the results in the items' order.
+//! A parallel map that delivers its results in the items' order.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-/// Runs `work` on all cores, and `settle` on this thread. After an error from that, no more work is begun.
+/// Runs `work` on all cores, and `settle` on this thread. After an error from `settle`, no more work is begun.
 pub fn in_order<Item: Send, Done: Send, E>(
     items: Vec<Item>,
     work: impl Fn(Item) -> Done + Send + Sync,

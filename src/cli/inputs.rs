@@ -72,7 +72,7 @@ pub fn recordings(paths: &[PathBuf], are_pairs: bool) -> Result<Vec<Result<Origi
     Ok(files.into_iter().map(|file| file.map(Origin::File)).collect())
 }
 
-/// For a command that takes just one.
+/// The only recording in `paths`, for a command that takes just one.
 pub fn one_recording(paths: &[PathBuf], is_pair: bool) -> Result<Origin, Failure> {
     let recordings = recordings(paths, is_pair)?.into_iter().collect::<Result<Vec<_>, _>>()?;
     match &recordings[..] {
@@ -85,7 +85,7 @@ pub fn one_recording(paths: &[PathBuf], is_pair: bool) -> Result<Origin, Failure
     }
 }
 
-/// Tells of each split pair whose halves are about to be read apart.
+/// Prints a hint for each split pair whose halves are about to be read as separate recordings.
 pub fn hint_at_pairs(recordings: &[Result<Origin, Failure>]) {
     for hint in pair_hints(&recordings.iter().flatten().collect::<Vec<_>>()) {
         remark(&format!("hint: {hint}"));
@@ -102,7 +102,7 @@ fn pair_hints(recordings: &[&Origin]) -> Vec<String> {
     recordings.iter().filter_map(hint).collect()
 }
 
-/// Halves find each other by name. If no names match, two files are the left and the right.
+/// Pairs the halves by name. If no names match, two files are the left and the right.
 fn pair_up(files: Vec<Result<PathBuf, Failure>>) -> Result<Vec<Result<Origin, Failure>>, Failure> {
     let is_on_disk = |pair: &Origin| matches!(pair, Origin::Pair { left, right } if left.exists() && right.exists());
     let pair_of = |path: &PathBuf| Origin::pair_by_name(path).filter(is_on_disk);
@@ -130,7 +130,7 @@ fn pair_up(files: Vec<Result<PathBuf, Failure>>) -> Result<Vec<Result<Origin, Fa
     Ok(recordings)
 }
 
-/// A folder's audio files by name, without hidden ones or subfolders. Any other path is itself.
+/// A folder's audio files by name, without hidden ones or subfolders. Any other path is returned as it is.
 pub fn audio_files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     if path == Path::new("-") || !path.is_dir() {
         return Ok(vec![path.to_owned()]);

@@ -1,4 +1,4 @@
-//! The `panogram` command.
+//! The `panogram` command: parses the arguments, runs a subcommand and sets the exit status.
 
 mod analyze;
 mod console;

@@ -1,4 +1,4 @@
-//! `panogram analyze --png`.
+//! `panogram analyze --png`: draws the editor's views of a whole recording into a file.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -27,7 +27,7 @@ pub fn analyze_and_draw(
     linked: impl FnOnce(&mut Recording) -> Result<Linked, Failure>,
     path: &Path,
 ) -> Result<Layout, Failure> {
-    // Any picture may be replaced, as a redirection would, but a slip must not cost the user audio.
+    // An existing picture is overwritten, as by a shell redirection, but a mistyped path must not destroy audio.
     if path.exists() && !is_picture_or_empty(path).map_err(|error| Failure::about(path, error))? {
         return Err(Failure::about(path, "it exists and is not a PNG, so it was left alone"));
     }

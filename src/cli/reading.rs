@@ -14,7 +14,7 @@ use super::frames::Files;
 use super::inputs::Origin;
 use super::options::Excerpt;
 
-/// All the bars. Anything printed while they show goes through its `suspend`.
+/// All the progress bars. Anything printed while they show goes through its `suspend`.
 pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 const BAR_STEPS: u64 = 1000;
 /// Reading and measuring may be this many updates ahead of the fit, which has a thread of its own.
@@ -38,7 +38,7 @@ impl Recording {
     }
 
     fn of(files: Files, origin: &Origin, excerpt: Excerpt) -> Result<Self, Failure> {
-        // So that a file with nothing to decode fails before anything is made for it.
+        // Decode one packet now, so that a file with nothing to decode fails before any output is made for it.
         files.frames(excerpt.channels)?.next()?;
         Ok(Self {
             name: origin.name(),
@@ -99,7 +99,7 @@ impl Recording {
         Ok(self.analyze_into(OfflineAnalyzer::new, settings, |_| Ok(()))?.finish())
     }
 
-    /// Pushes the whole excerpt into the offline analysis that `start` makes. `also` sees it on the way.
+    /// Pushes the whole excerpt into the offline analysis that `start` makes. `also` gets the same frames.
     pub fn analyze_into(
         &mut self,
         start: fn(f64, Settings) -> Result<OfflineAnalyzer, Error>,
@@ -122,7 +122,7 @@ impl Recording {
     }
 }
 
-/// A layout's JSON, or else the whole of an audio file under the same settings as the mix.
+/// Reads a reference from a layout's JSON, or else analyses a whole audio file under the same settings as the mix.
 pub fn reference(path: &Path, settings: Settings) -> Result<Reference, Failure> {
     if let Some(reference) = reference::read::from_json(path).map_err(|error| Failure::about(path, error))? {
         return Ok(reference);

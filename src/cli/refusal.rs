@@ -16,7 +16,7 @@ pub fn refusal(path: &Path, error: DecodeError) -> Failure {
     }
 }
 
-/// Float samples lose nothing, and RF64 lets the file pass 4 GB.
+/// The FFmpeg command that converts the file. Float samples lose nothing, and RF64 lets the file pass 4 GB.
 fn conversion(path: &Path) -> String {
     let path = if path == Path::new("-") { Path::new("FILE") } else { path };
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -27,7 +27,7 @@ fn conversion(path: &Path) -> String {
 /// A path as the shell and FFmpeg will take it.
 fn argument(path: &Path) -> String {
     let mut text = path.display().to_string();
-    // FFmpeg would read these as an option and as a protocol.
+    // FFmpeg would read a leading dash as an option, and a colon as a protocol.
     if path.is_relative() && (text.starts_with('-') || text.contains(':')) {
         text.insert_str(0, "./");
     }

@@ -1,4 +1,4 @@
-//! `panogram separate`.
+//! `panogram separate`: writes each source's stereo image and the residual, by time-frequency masking.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -64,7 +64,7 @@ impl Separate {
         paths.push(residual_path);
         paths.iter().try_for_each(|path| refuse_to_overwrite(path, self.force))?;
         std::fs::create_dir_all(&self.out).map_err(|error| Failure::about(&self.out, error))?;
-        // No file gets its name until all are whole.
+        // No file gets its final name until all are complete.
         for (staged, path) in write_parts(&mut recording, mask, &paths)?.into_iter().zip(&paths) {
             staged.commit().map_err(|error| Failure::about(path, error))?;
         }

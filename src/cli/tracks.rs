@@ -19,7 +19,7 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Every audio file in it, except the mix's own.
+    /// Opens every audio file in the folder, except the mix's own.
     pub fn open(path: &Path, mix: &Origin) -> Result<Self, Failure> {
         if !std::fs::metadata(path).map_err(|error| Failure::about(path, error))?.is_dir() {
             return Err(Failure::about(path, "--tracks needs a folder, and this is a file"));
@@ -56,7 +56,7 @@ impl Folder {
         })
     }
 
-    /// From where the mix's excerpt starts, and at its rate.
+    /// A reader that starts where the mix's excerpt does, and resamples to the mix's rate.
     pub fn reader(&self, mix: &Recording) -> Result<Reader<'_>, Failure> {
         let mut supplies = Vec::new();
         for files in &self.files {
@@ -87,7 +87,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Tells of any damage in what has been read. That a track is mono needs no telling.
+    /// Prints any damage found in what has been read. A mono track is not worth a remark.
     pub fn remark(&self) {
         let remarks = self.supplies.iter().flat_map(|supply| supply.frames.remarks());
         let worth_telling = remarks.filter(|told| told.remark != Remark::Mono);
@@ -105,7 +105,7 @@ struct Supply<'a> {
 }
 
 impl Supply<'_> {
-    /// Has at least `count` frames ready. After its end, a track is silent.
+    /// Decodes until at least `count` frames are ready. After its end, a track is silent.
     fn fill(&mut self, count: usize) -> Result<(), Failure> {
         while self.ready.len() < count && !self.has_ended {
             match (self.frames.next()?, &mut self.converter) {

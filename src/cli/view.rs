@@ -1,4 +1,4 @@
-//! `panogram view`.
+//! `panogram view`: opens the editor on a recording, or prints the table if no window can open.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! What the window of its own shares with its player.
+//! The transport state that the standalone window's editor shares with its player thread.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ pub struct Song {
     /// Without its folder or extension.
     pub name: String,
     pub duration_s: f64,
-    /// The sharp panogram of all of it, evenly spaced.
+    /// The sharp panogram of the whole song, in evenly spaced rows.
     pub densities: Vec<Row>,
 }
 
@@ -20,6 +20,6 @@ pub struct Deck {
     pub is_paused: bool,
     /// Set by the editor, and taken by the player.
     pub seek_s: Option<f64>,
-    /// Why nothing can be heard, if so.
+    /// Why there is no sound output, if there is none.
     pub silence: Option<String>,
 }

@@ -1,5 +1,5 @@
-//! Holding a control to listen. It lasts only while the button is down and the pointer and the focus
-//! are here, and once it has ended only a new press starts it again.
+//! Press-and-hold listening. It lasts only while the button is down and the window has the pointer and the focus. Once
+//! it has ended, only a new press starts it again.
 
 use std::time::Duration;
 
@@ -25,7 +25,8 @@ impl Hold {
     /// Returns what is to be heard.
     pub fn follow(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) -> Option<Listen> {
         let (now_s, has_modifier, is_held) = ui.input(|input| {
-            // A click-to-focus window manager takes both away at a press, and gives them straight back.
+            // A click-to-focus window manager takes the pointer and the focus away at a press, and gives them straight
+            // back.
             let last_focus = input.events.iter().rfind(|event| matches!(event, egui::Event::WindowFocused(_)));
             let is_here = input.pointer.latest_pos().is_some_and(|at| input.content_rect().contains(at))
                 && last_focus != Some(&egui::Event::WindowFocused(false));

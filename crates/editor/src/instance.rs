@@ -13,7 +13,7 @@ use parking_lot::Mutex;
 
 use crate::state::SavedState;
 
-/// By default no other instance can reach it.
+/// A default instance has a registry of its own, so no other instance can link to it.
 #[derive(Default)]
 pub struct Instance {
     pub shared: Arc<Shared>,
@@ -45,7 +45,7 @@ impl Instance {
         });
     }
 
-    /// The user has changed the state, so the project needs saving.
+    /// Notes that the user has changed the state, so the project needs saving.
     pub fn note_edit(&self) {
         self.edits.fetch_add(1, Ordering::Relaxed);
     }

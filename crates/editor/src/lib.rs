@@ -2,6 +2,9 @@
 //!
 //! Each frame copies what it needs of the timeline, builds one read-only [`Scene`] on that, lets the
 //! views draw it, and then acts on the [`Intents`] that they collected. The worker never waits for it.
+//!
+//! It runs on the window's thread, which may be the host's main thread, so it must not block. File dialogs, exports and
+//! loading run as background tasks, each on a thread of its own.
 
 pub mod deck;
 mod export;
@@ -43,7 +46,7 @@ use self::tasks::{BackgroundTasks, OpenSong};
 use self::views::Views;
 use self::views::song::Strip;
 
-/// A sender has no worker to tell it that a master has come or gone, so its face looks this often.
+/// A sender's worker does not report that a master has come or gone, so its panel is repainted this often.
 const SENDER_REPAINT: Duration = Duration::from_millis(500);
 
 /// A copy of the timeline, and the moment of it that is shown.
@@ -63,7 +66,7 @@ pub struct Editor {
     tasks: BackgroundTasks,
     /// How often drawing has panicked.
     faults: u32,
-    /// How many of the host's resets it has followed.
+    /// The host's reset count at the last frame.
     host_resets: u32,
     /// For a picture: the title that replaces the controls.
     caption: Option<String>,
@@ -97,7 +100,7 @@ impl Editor {
         self
     }
 
-    /// Takes over the background tasks of an earlier editor, and what they have had to say since it closed.
+    /// Takes over the background tasks of an earlier editor, and any notices that they have posted since it closed.
     pub fn with_task_status(mut self, task_status: Arc<Mutex<TaskStatus>>) -> Self {
         task_status.lock().reopen();
         self.tasks.task_status = task_status;
@@ -117,8 +120,8 @@ impl Editor {
         }
     }
 
-    /// Stands in for a frame that could not be drawn. The analysis is kept, but it may be what cannot be drawn, so the user
-    /// can reset it from here.
+    /// Draws the fault screen in place of a frame that panicked. The analysis is kept, but may be the cause, so the
+    /// screen has a button to reset it.
     fn draw_fault(&mut self, ui: &mut Ui) {
         ui.painter().rect_filled(ui.max_rect(), 0.0, theme::BACKGROUND);
         let middle = ui.max_rect().center();
@@ -147,7 +150,7 @@ impl Editor {
         self.watcher.shared.reset();
     }
 
-    /// Drops all that the editor itself holds of the audio.
+    /// Drops all of the editor's own state that came from the audio.
     fn forget(&mut self) {
         self.frozen = None;
         self.attention = Attention::default();
@@ -176,7 +179,7 @@ impl Editor {
         if is_edited {
             self.instance.note_edit();
         }
-        // The host may have loaded a state during this frame, or a background task a reference, and that one wins.
+        // During this frame the host may have loaded a state, or a background task a reference. That change wins.
         if state != before {
             self.instance.change_state(|saved| {
                 if *saved == before {
@@ -187,7 +190,7 @@ impl Editor {
         }
     }
 
-    /// Returns whether the user changed `state`. A name that follows its source changes it too.
+    /// Returns whether the user changed `state`. A name that follows its source also changes `state`, but is no edit.
     fn draw_analysis(&mut self, ui: &mut Ui, shared: &Shared, before: &SavedState, state: &mut SavedState) -> bool {
         let live = shared.timeline.lock().recent(f64::from(state.span_s) + SETTLING_S);
         #[cfg(test)]
@@ -256,7 +259,7 @@ impl Editor {
         }
     }
 
-    /// Freezes, thaws, scrolls, and goes to a finding.
+    /// Freezes, unfreezes, scrolls, and goes to a finding.
     fn move_in_time(&mut self, state: &mut SavedState, intents: &Intents) {
         if intents.toggles_freeze {
             self.set_frozen(!self.is_frozen());
@@ -275,7 +278,7 @@ impl Editor {
         Frozen { time_s: timeline.span_s()[1], timeline }
     }
 
-    /// A player plays the span. A host cannot be made to, so there the picture goes back to it.
+    /// The standalone player plays the span. A host cannot be made to, so there the picture freezes on the span.
     fn go_to(&mut self, [start_s, end_s]: [f64; 2], state: &mut SavedState) {
         let mut frozen = self.frozen.take().unwrap_or_else(|| self.freeze());
         if let Some((strip, host_s)) = self.views.strip.as_ref().zip(frozen.timeline.host_s(start_s)) {
@@ -293,7 +296,8 @@ impl Editor {
 }
 
 impl Picture {
-    /// Draws it with an editor of its own. A panic is not caught, or an empty picture would pass for it.
+    /// Draws the picture with an editor of its own. A panic is not caught, so that a blank picture never passes as a
+    /// result.
     pub fn png(self) -> Vec<u8> {
         let (mut editor, size) = self.into_editor();
         canvas::png(size.into(), |ui| {
@@ -303,7 +307,7 @@ impl Picture {
         })
     }
 
-    /// With the size that it needs.
+    /// An editor that shows the picture, and the size that it needs.
     fn into_editor(mut self) -> (Editor, [f32; 2]) {
         self.make_room();
         let size = self.state.size;

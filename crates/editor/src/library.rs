@@ -1,7 +1,7 @@
 //! Keeps the plugin's code in memory for a thread that cannot be joined.
 //!
-//! A host may unload a plugin while its file dialog is still open. The thread that waits for the
-//! answer would then return into nothing, and take the host down.
+//! A host may unload a plugin while its file dialog is still open. The thread that waits for the answer would then
+//! return into unmapped code, and crash the host.
 
 /// From now on, the library that holds this code stays loaded until the process ends.
 pub fn keep_loaded() {

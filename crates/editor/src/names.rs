@@ -53,7 +53,7 @@ impl Names {
         names
     }
 
-    /// Starts from the name that the user gave it, and not from its tracks', which are not to be saved.
+    /// Starts from the name that the user gave the source. Names taken from its tracks must not be saved.
     pub fn begin_typing(&mut self, id: u32) {
         self.typing =
             Some((id, self.bound.get(&id).map(|saved_position| saved_position.name.clone()).unwrap_or_default()));

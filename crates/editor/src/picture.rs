@@ -1,4 +1,4 @@
-//! What goes into a picture of the editor.
+//! The contents and size of a PNG picture of the editor.
 
 use panogram_live::timeline::Timeline;
 
@@ -18,7 +18,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Of all of a timeline's record, with room on the delay axis for every source.
+    /// A picture of a timeline's whole record, with room on the delay axis for every source.
     pub fn of_whole(timeline: Timeline, mut state: SavedState, caption: String) -> Self {
         let sources = timeline.record.layout.iter().flat_map(|layout| &layout.sources);
         let longest_ms = sources.filter_map(|source| source.delay_ms).map(f32::abs).fold(0.0, f32::max);

@@ -17,9 +17,9 @@ use crate::render::theme;
 use crate::state::SavedState;
 
 pub const FAULT: &str = "Restarted after a fault. The audio was not affected.";
-/// For this long, having found nothing means little.
+/// For this long after the signal starts, an empty list only means that the analysis is still settling.
 pub const SETTLING_S: f64 = 4.0;
-/// How much colour is left to a resting source, and to one while another has the focus.
+/// The opacity of a resting source, and of any source while another has the focus.
 pub const RESTING_OPACITY: f32 = 0.35;
 const UNFOCUSED_OPACITY: f32 = 0.4;
 
@@ -29,7 +29,7 @@ pub struct Attention {
     pub selected: Option<u32>,
     pub hovered: Option<u32>,
     pub hovered_range_hz: Option<[f32; 2]>,
-    /// The span of a finding that was gone to.
+    /// The span of the finding that the user jumped to.
     pub span_s: Option<[f64; 2]>,
     pub listening: Option<Listen>,
     /// A control is held, but the host's output may not be changed now.
@@ -199,7 +199,7 @@ impl<'a> Scene<'a> {
         track.is_resting && !self.state.since_reset
     }
 
-    /// Its own colour, or else its source's.
+    /// The track's own colour, or else its source's.
     pub fn track_colour(&self, track: &LinkedTrack) -> Color32 {
         let of_source = || Some(self.full_colour(self.source(track.source_id?)?));
         track.label.colour.map(theme::legible).or_else(of_source).unwrap_or(theme::DIM)

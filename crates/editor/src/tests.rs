@@ -1,4 +1,4 @@
-//! Drives the editor as a user would: on made timelines, and on real analyses of made audio.
+//! Drives the editor as a user would: on made-up timelines, and on real analyses of synthetic audio.
 
 mod controls;
 mod files;
@@ -136,7 +136,7 @@ impl Rig {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
-    /// For what a background task brings about.
+    /// Waits for the result of a background task.
     #[track_caller]
     fn wait_for(&mut self, text: &str) {
         wait_until(|| {

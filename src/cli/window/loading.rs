@@ -1,4 +1,4 @@
-//! Reads a song for the window: it is kept to be played, and analysed for the strip.
+//! Loads a song for the standalone window: spools it for playback, and analyses it for the whole-song strip.
 
 use std::error::Error;
 use std::io;
@@ -43,7 +43,7 @@ fn about_spool(error: io::Error) -> String {
     format!("cannot keep the audio in a temporary file: {error}")
 }
 
-/// The recording, or else the demo mix, whose tracks then join `registry`.
+/// Loads the recording, or else the demo mix, whose tracks then join `registry`.
 pub fn first(
     recording: Option<&mut Recording>,
     title: &str,

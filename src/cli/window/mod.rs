@@ -1,4 +1,4 @@
-//! The editor in a window of its own.
+//! The standalone window of `panogram view`: the editor, with a player in place of a host.
 
 mod loading;
 mod player;
@@ -40,7 +40,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
     let remembered = Remembered::load(Remembered::usual_path());
     let [width, height] = remembered.state.size;
     let instance = Arc::new(Instance::within(registry));
-    // Only a host has anything to send to.
+    // Outside a host there is no master to send to.
     instance.change_state(|state| {
         state.clone_from(&remembered.state);
         state.sends = false;

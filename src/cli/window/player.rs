@@ -1,4 +1,4 @@
-//! Plays a recording through the live analysis in real time, as a host would, round and round.
+//! The player thread, which loops a recording through the live analysis in real time, as a host's audio thread would.
 
 use std::io;
 use std::sync::Arc;
@@ -18,13 +18,14 @@ use crate::cli::console::remark;
 /// The player may be this far ahead of its clock, which lets it fill a device's buffer. After a
 /// suspend it carries on from there, and does not race to catch up.
 const SLACK: Duration = Duration::from_millis(200);
-/// A device paces the player, and its clock may be a little fast. A null sink does not pace it at all.
+/// The player's top speed, against real time. A device paces the player, and its clock may be a little fast. A null
+/// sink does not pace it at all.
 const FASTEST_DEVICE: f64 = 1.002;
 
 /// Opens an output for a sample rate.
 pub type OpenSpeaker = Box<dyn Fn(u32) -> Result<Speaker, String> + Send>;
 
-/// Dropping this stops it.
+/// A handle to the player thread. Dropping it stops the thread.
 pub struct Player {
     pub deck: Arc<Mutex<Deck>>,
     /// Takes the next song to play.
@@ -33,7 +34,7 @@ pub struct Player {
     thread: Option<JoinHandle<()>>,
 }
 
-/// The player's thread.
+/// The state of the player thread.
 struct Playing {
     deck: Arc<Mutex<Deck>>,
     spool: Spool,

@@ -1,4 +1,4 @@
-//! The settings that the window of its own keeps from one run to the next.
+//! The settings that the standalone window keeps from one run to the next.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

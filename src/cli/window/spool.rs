@@ -1,4 +1,4 @@
-//! A song as the player reads it.
+//! A song's decoded audio and tracks, as the player reads them.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -15,7 +15,7 @@ pub struct Spool {
     file: File,
     pub frames: u64,
     pub sample_rate_hz: f64,
-    /// They leave the registry with their song.
+    /// The song's tracks, which leave the registry when the song is dropped.
     pub tracks: Vec<PlayedTrack>,
 }
 

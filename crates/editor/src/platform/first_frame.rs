@@ -1,10 +1,10 @@
 //! Makes sure that a window on X11 gets its first frame.
 //!
-//! baseview asks the server for a frame notification, and draws nothing until it comes. But it
-//! subscribes to those only once the window is mapped. If anything wants a repaint earlier, such as
-//! the framework's 16 ms timer on a busy machine or a window manager that resizes the window, the
-//! notification is lost and the window stays blank for good. So that timer is turned off. And as the
-//! server notifies every subscriber, whoever asked, this asks again.
+//! baseview asks the server for a frame notification, and draws nothing until it comes. But it subscribes to those only
+//! once the window is mapped. If anything wants a repaint earlier, such as the framework's 16 ms timer on a busy
+//! machine or a window manager that resizes the window, the notification is lost and the window stays blank for good.
+//! So that timer is turned off, and a helper thread repeats the request. That works because the server notifies every
+//! subscriber, whoever asked.
 
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -16,10 +16,10 @@ use x11rb::protocol::present::ConnectionExt;
 
 /// A window that draws this soon by itself needs no help.
 const INTERVAL: Duration = Duration::from_millis(150);
-/// The serial number of baseview's first request. It ignores repeats of one that it has had.
+/// The serial number of baseview's first request. baseview ignores a serial number that it has already seen.
 const FIRST_SERIAL: u32 = 0;
 
-/// Keeps asking until it is dropped.
+/// Repeats the request for a frame notification until it is dropped.
 pub struct Prompter {
     stop: Sender<()>,
     thread: Option<JoinHandle<Option<()>>>,

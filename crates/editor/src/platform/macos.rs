@@ -14,7 +14,7 @@ pub fn too_old() -> Option<&'static str> {
     None
 }
 
-/// Has `wake` called for each repaint that egui wants, but never with no delay.
+/// Calls `wake` for each repaint that egui wants, always with a delay above zero.
 ///
 /// baseview serves an immediate request from the main thread by starting the display link, and
 /// pauses that again when the frame ends. So a request made while drawing is lost. egui then holds
@@ -31,7 +31,7 @@ mod tests {
 
     use super::*;
 
-    /// On a model of baseview's display link, which loses an immediate request made during a frame.
+    /// Tests against a model of baseview's display link, which loses an immediate request made during a frame.
     #[test]
     fn a_repaint_wanted_while_drawing_comes_with_no_input_and_then_the_frames_stop() {
         let (context, is_due) = (egui::Context::default(), Arc::new(AtomicBool::new(true)));

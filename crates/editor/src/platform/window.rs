@@ -19,7 +19,7 @@ pub struct Windowed {
     has_drawn: bool,
     /// Whether the last frame was a sender's.
     sends: bool,
-    /// A window keeps the least size that it opened with.
+    /// The minimum size, which is fixed when the window opens.
     smallest: Vec2,
     #[cfg(target_os = "linux")]
     prompter: Option<super::first_frame::Prompter>,
@@ -46,7 +46,7 @@ impl Windowed {
         }
     }
 
-    /// Asks for the other size when the instance begins or stops sending.
+    /// Switches between the sender's size and the full size when the instance begins or stops sending.
     fn follow_role(&mut self, ui: &Ui) {
         let state = self.editor.instance.state();
         if std::mem::replace(&mut self.sends, state.sends) != state.sends {
@@ -56,7 +56,7 @@ impl Windowed {
         }
     }
 
-    /// Enlarging takes the pointer out of the window, which ends an ordinary egui drag. This one
+    /// The resize handle. Enlarging takes the pointer out of the window, which ends an ordinary egui drag, so this drag
     /// lasts until the button is released.
     fn corner(&mut self, ui: &Ui) {
         let whole = ui.max_rect();

@@ -1,4 +1,4 @@
-//! Draws a user interface into a PNG with no display or GPU, by filling egui's triangles in software.
+//! A software rasteriser for egui's triangles, which draws a user interface into a PNG with no display or GPU.
 
 use std::collections::HashMap;
 
@@ -76,7 +76,8 @@ impl Canvas {
     }
 }
 
-/// Blends premultiplied colours in gamma space, as egui's own renderers do.
+/// Fills a triangle by barycentric interpolation. Blends premultiplied colours in gamma space, as egui's own renderers
+/// do.
 fn fill_triangle(image: &mut ColorImage, clip: Rect, corners: [Vertex; 3], texture: &ColorImage) {
     let points = corners.map(|corner| [f64::from(corner.pos.x), f64::from(corner.pos.y)]);
     let cross = |[a, b]: [[f64; 2]; 2], [x, y]: [f64; 2]| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]);
@@ -112,7 +113,7 @@ fn fill_triangle(image: &mut ColorImage, clip: Rect, corners: [Vertex; 3], textu
     }
 }
 
-/// Bilinear, with each part from 0 to 1.
+/// Samples a texture bilinearly. Each colour channel runs from 0 to 1.
 fn sample(texture: &ColorImage, uv: Pos2) -> [f32; 4] {
     let axis = |at: f32, size: usize| {
         let at = (at * size as f32 - 0.5).clamp(0.0, size as f32 - 1.0);

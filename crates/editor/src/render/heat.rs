@@ -8,7 +8,7 @@ use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle};
 
 use super::theme;
 
-/// Magma, which rises evenly in lightness and so reads the same to colour-blind eyes.
+/// The Magma colour map, which rises evenly in lightness and so reads the same to colour-blind eyes.
 static PALETTE: LazyLock<[Color32; 256]> = LazyLock::new(|| {
     std::array::from_fn(|index| {
         let shade = colorous::MAGMA.eval_continuous((index as f64 / 255.0).powf(1.7));
@@ -34,7 +34,7 @@ pub fn image(rows: &[ByAngle]) -> ColorImage {
     ColorImage::new([ANGLE_BINS, rows.len()], pixels.collect())
 }
 
-/// The power that takes the brightest colour: near the top of `peaks`, ignoring rare outliers.
+/// The power that takes the brightest colour: the 90th percentile of `peaks`, which ignores rare outliers.
 pub fn reference(mut peaks: Vec<f32>) -> f32 {
     peaks.retain(|&peak| peak > 1e-20);
     peaks.sort_unstable_by(f32::total_cmp);
@@ -60,7 +60,7 @@ impl Heat {
         self.paint_up_to(painter, rect, rect.top(), key, draw);
     }
 
-    /// The same, with the image's first row continued up to `top`.
+    /// Like [`paint`](Self::paint), with the image's first row continued up to `top`.
     pub fn paint_up_to(
         &mut self,
         painter: &Painter,

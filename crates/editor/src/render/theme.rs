@@ -21,7 +21,7 @@ pub const FAINT: Color32 = Color32::from_rgb(98, 107, 126);
 pub const ACCENT: Color32 = Color32::from_rgb(122, 184, 255);
 pub const GOOD: Color32 = Color32::from_rgb(94, 214, 178);
 pub const WARNING: Color32 = Color32::from_rgb(255, 190, 84);
-/// Nothing in the heat maps is green.
+/// Green, because nothing in the heat maps is.
 pub const REFERENCE: Color32 = Color32::from_rgb(166, 232, 110);
 pub const CORNER: u8 = 8;
 /// The space between panels.

@@ -12,18 +12,19 @@ const BRIGHTEST_DENSITY: f32 = 90.0;
 const DENSITY_RANGE_DB: f32 = 39.0;
 /// The lower half of that range, where faint tracks have to show, takes this part of the colours.
 const FAINT_COLOURS: f32 = 0.7;
-/// The same for a row of pan by frequency, once it is divided by the root of its sum ...
+/// The brightest density in a row of pan by frequency, once the row is divided by the square root of its sum ...
 const BRIGHTEST_ROW_DENSITY: f32 = 1.3;
 /// ... to which this is added, so that a row with next to nothing in it stays dark.
 const MIN_ROW_SUM: f32 = 0.1;
-/// This part of a bin's surroundings, within about 5° to each side, is taken off it.
+/// The unsharp mask subtracts this fraction of the local mean, taken over about 5° to each side.
 const SURROUNDINGS_PART: f32 = 0.92;
 const SURROUNDINGS_BINS: usize = 10;
 /// Each row is a weighted mean of those within this time, which joins notes into lines.
 const DENSITY_BLUR_S: f64 = 1.0;
 const POWER_BLUR_S: f64 = 0.1;
 const MIN_DENSITY_BLUR_ROWS: usize = 2;
-/// A row of power by frequency is scaled this much to its own peak, down to the least part of all.
+/// Each row of power by frequency is normalised by its own peak to this power. A peak counts as at least
+/// `MIN_PEAK_PART` of the overall peak.
 const OWN_PEAK_EXPONENT: f32 = 0.7;
 const MIN_PEAK_PART: f32 = 1e-4;
 
@@ -42,7 +43,7 @@ impl Grid {
     }
 }
 
-/// Newest first, as `newest_first` is.
+/// The colour levels of pan over time, newest row first.
 pub fn over_time<'a>(grid: Grid, newest_first: impl Iterator<Item = (f64, &'a [f32])>, is_sharp: bool) -> Vec<ByAngle> {
     let mut sums = vec![[0.0; ANGLE_BINS]; grid.rows];
     let mut counts = vec![0.0; grid.rows];
@@ -64,7 +65,8 @@ pub fn over_time<'a>(grid: Grid, newest_first: impl Iterator<Item = (f64, &'a [f
     rows
 }
 
-/// From high to low. Each row is scaled partly to itself, so that a quiet band still shows where it sits.
+/// The colour levels of pan by frequency, from high to low. Each row is scaled partly to itself, so that a quiet band
+/// still shows where it sits.
 pub fn by_frequency(map: &FrequencyMap, is_sharp: bool) -> Vec<ByAngle> {
     let mut rows: Vec<ByAngle> = map.iter().rev().copied().collect();
     if is_sharp {
@@ -84,7 +86,7 @@ pub fn by_frequency(map: &FrequencyMap, is_sharp: bool) -> Vec<ByAngle> {
     rows
 }
 
-/// Means under a triangular window. Before the oldest row that has anything, all stays empty.
+/// A moving average over rows, with a triangular window. Before the oldest row that has anything, all stays empty.
 fn blurred(sums: &[ByAngle], counts: &[f32], reach: usize) -> Vec<ByAngle> {
     let filled = counts.iter().rposition(|&count| count > 0.0).map_or(0, |last| last + 1);
     let mut rows = vec![[0.0; ANGLE_BINS]; sums.len()];
@@ -105,8 +107,8 @@ fn shade(row: &mut ByAngle, brightest: f32, range_db: f32) {
     row.iter_mut().for_each(|value| *value = heat::level(*value, brightest, range_db));
 }
 
-/// An unsharp mask, so that a faint ridge shows on the skirt of a strong one. It leaves a part of
-/// whatever is even, and moves no peak.
+/// An unsharp mask, so that a faint ridge shows on the skirt of a strong one. It keeps a fraction of any flat
+/// background, and moves no peak.
 fn shade_density(row: &mut ByAngle, brightest: f32) {
     let surroundings = box_mean(&box_mean(row));
     for (value, around) in row.iter_mut().zip(surroundings) {
@@ -117,7 +119,7 @@ fn shade_density(row: &mut ByAngle, brightest: f32) {
     *row = row.map(bent);
 }
 
-/// The row is mirrored at its ends.
+/// A box filter (moving average), with the row mirrored at its ends.
 fn box_mean(row: &ByAngle) -> ByAngle {
     const WIDTH: usize = 2 * SURROUNDINGS_BINS + 1;
     let mirrored = |index: usize| ANGLE_BINS - 1 - (ANGLE_BINS - 1).abs_diff(index.abs_diff(SURROUNDINGS_BINS));

@@ -11,14 +11,14 @@ use super::theme;
 pub enum Look {
     Plain,
     Chosen,
-    /// It is changing the sound.
+    /// The button is held, and is changing the sound.
     Held,
     Disabled,
     /// Only its text shows until it is pointed at.
     Bare,
 }
 
-/// `name` says in full what `text` shows. It never takes the keyboard, which is the host's.
+/// `name` says in full what `text` shows. The button never takes the keyboard, which is the host's.
 pub fn button(
     ui: &Ui,
     rect: Rect,
@@ -44,7 +44,7 @@ pub fn button(
     response
 }
 
-/// Whether the pointer went down on it in this frame.
+/// Whether the pointer went down on the widget in this frame.
 pub fn is_pressed(response: &Response) -> bool {
     response.is_pointer_button_down_on() && response.ctx.input(|input| input.pointer.primary_pressed())
 }
@@ -56,7 +56,7 @@ pub fn has_pointer(ui: &Ui, rect: Rect) -> bool {
     })
 }
 
-/// A place that only explains itself, to the pointer and to a screen reader.
+/// An area with a tooltip and a screen-reader label, and no other interaction.
 pub fn explain(ui: &Ui, rect: Rect, id: &str, name: &dyn Fn() -> String, hint: &str) {
     let response = ui.interact(rect, ui.make_persistent_id(id), Sense::hover()).on_hover_text(hint);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, name()));

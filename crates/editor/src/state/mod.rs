@@ -1,7 +1,7 @@
 //! What is saved with the user's project. `docs/plugin.md` describes the format.
 //!
-//! A field may be added. To rename one or change its meaning, raise [`VERSION`], migrate in
-//! [`SavedState::from_json`], and add a fixture of the new version to `tests/states`.
+//! A field may be added. To rename one or change its meaning, raise [`VERSION`], migrate in [`SavedState::from_json`],
+//! and add a fixture of the new version to the repository's `tests/states`.
 
 pub mod panes;
 
@@ -26,7 +26,7 @@ const LARGEST_SIZE: f32 = 8192.0;
 /// The steps of the delay axis.
 pub const DELAY_RANGES_MS: [f32; 4] = [1.0, 3.0, 10.0, 30.0];
 const MAX_SAVED_POSITIONS: usize = 64;
-/// No setting lies deeper than a field of a reference's source.
+/// The deepest nesting of any setting, which is a field of a reference's source.
 const MAX_DEPTH: usize = 4;
 pub const LONGEST_NAME: usize = 40;
 
@@ -93,7 +93,7 @@ pub struct SavedState {
     pub reference: Option<Reference>,
     /// Whether the instance sends its track to the masters, and does not analyse.
     pub sends: bool,
-    /// What the track is called there. Where these are empty, the host's are used.
+    /// The track's name and colour in the masters. Where these are empty, the host's are used.
     pub track_name: String,
     pub track_colour: Option<[u8; 3]>,
 }
@@ -141,7 +141,7 @@ impl SavedState {
         Self::deserialize(&merged).unwrap_or_default().clamped()
     }
 
-    /// The same from JSON that has not been parsed into values, where a field may hold what no value can.
+    /// Like [`from_json`](Self::from_json), for unparsed JSON, in which a field may be one that [`Value`] cannot hold.
     pub fn from_raw(saved: &RawValue) -> Self {
         Self::from_json(&salvage(saved, MAX_DEPTH))
     }
@@ -196,7 +196,7 @@ impl SavedState {
     }
 }
 
-/// Parses all that can be. A number out of range, a broken string or nesting without end becomes null.
+/// Parses as much as possible. A number out of range, a broken string or nesting that is too deep becomes null.
 fn salvage(raw: &RawValue, depth: usize) -> Value {
     let text = raw.get();
     let inner = |part: &RawValue| salvage(part, depth - 1);

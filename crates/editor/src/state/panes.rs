@@ -20,7 +20,7 @@ impl Default for Dividers {
 }
 
 impl Dividers {
-    /// The editor also keeps them apart, by as much as each pane needs at the window's size.
+    /// Clamps each divider to the window. The editor also keeps them apart, by as much as each pane needs.
     pub fn clamped(mut self) -> Self {
         let Self { below_plane, below_panogram, below_list, before_meters, before_list } = &mut self;
         for share in [below_plane, below_panogram, below_list, before_meters, before_list] {

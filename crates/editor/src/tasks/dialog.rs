@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 
 use rfd::{AsyncFileDialog, FileHandle};
 
-/// A dialog that cannot be shown answers as one that was cancelled does, but sooner than anyone
-/// could have cancelled it.
+/// A dialog that cannot be shown looks like a cancelled one. An answer faster than this cannot be the user's.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +26,7 @@ pub enum Answer {
 
 /// Waits for the answer, so it must not be called on the editor's thread.
 pub type Pending = Box<dyn FnOnce() -> Answer + Send>;
-/// Puts a question without waiting. It is called on the editor's thread, as macOS needs.
+/// Opens a dialog without waiting. It is called on the editor's thread, as macOS needs.
 pub type Ask = Arc<dyn Fn(Question) -> Pending + Send + Sync>;
 
 pub fn ask_the_system(question: Question) -> Pending {

@@ -33,7 +33,8 @@ impl BackgroundTasks {
         let path = match answer {
             Answer::Cancelled => return Ok("Not saved".to_owned()),
             Answer::Chosen(path) => {
-                // The dialog asked about replacing the name as it was typed, and no other.
+                // The dialog confirmed overwriting only the name as typed, so never overwrite the name with the
+                // extension added.
                 let completed = path.with_extension(extension);
                 let path = if path.extension().is_none() && !completed.exists() { completed } else { path };
                 replace(&path, &content()).map_err(|error| format!("Could not save {}: {error}", path.display()))?;
@@ -58,7 +59,7 @@ fn file_stem(song: &str) -> String {
     if stem.is_empty() { NAMELESS } else { stem }.to_owned()
 }
 
-/// What was there stays if it fails.
+/// Replaces the file atomically: after a failure, the old file is still there.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let (staged, mut file) = Staged::create(path)?;
     file.write_all(bytes)?;

@@ -31,7 +31,7 @@ impl BackgroundTasks {
         self.spawn(move |tasks| tasks.read(purpose, &path));
     }
 
-    /// Takes over from any reading that is under way.
+    /// Reads the file, and cancels any read that is under way.
     fn read(&self, purpose: Purpose, path: &Path) {
         let ticket = {
             let mut task_status = self.task_status.lock();

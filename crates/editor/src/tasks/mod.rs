@@ -1,5 +1,5 @@
-//! Work that would hold up the editor's thread, which may be the host's: dialogs, exports and
-//! reading files. Each background task has a thread of its own, and tells how it goes on a [`TaskStatus`].
+//! Background tasks: dialogs, exports and reading files, which would block the editor's thread, and that may be the
+//! host's. Each task has a thread of its own, and reports its progress and outcome in a [`TaskStatus`].
 
 pub mod dialog;
 pub mod export;
@@ -29,30 +29,30 @@ pub struct Reading {
     pub name: String,
     /// From 0 to 1.
     pub done: f32,
-    /// Tells one reading from the next.
+    /// Identifies this read, so that a superseded task can tell that it should stop.
     ticket: u64,
 }
 
 #[derive(Default)]
 pub struct TaskStatus {
     pub notice: Option<Notice>,
-    /// Taking this away stops the reading.
+    /// Setting this to `None` cancels the read.
     pub reading: Option<Reading>,
-    /// With no dialog to choose a file in, its path is typed: what for, and the text so far.
+    /// Where the system has no file dialog, the user types the path. This holds the purpose and the text so far.
     pub prompt: Option<(Purpose, String)>,
     has_dialog: bool,
     last_ticket: u64,
 }
 
 impl TaskStatus {
-    /// Drops what the last editor has shown already, or was asking.
+    /// Drops the notice that the last editor has already shown, and its prompt.
     pub fn reopen(&mut self) {
         self.notice.take_if(|notice| notice.shown_s.is_some());
         self.prompt = None;
     }
 }
 
-/// Allows the next dialog when it is dropped, however this one ends.
+/// A guard that allows the next dialog when it is dropped, however this dialog ends.
 struct OpenDialog(Arc<Mutex<TaskStatus>>);
 
 impl Drop for OpenDialog {
@@ -67,7 +67,7 @@ pub struct BackgroundTasks {
     pub ask: Ask,
     /// Replaces the folder that exports fall back to.
     pub folder: Option<PathBuf>,
-    /// Only the window of its own can play a file.
+    /// Only the standalone window can play a file.
     pub open_song: Option<OpenSong>,
     /// A background task outlives the editor, but does not keep an instance alive.
     instance: Weak<Instance>,
@@ -92,7 +92,7 @@ impl BackgroundTasks {
         }
     }
 
-    /// A dialog cannot be closed from here, so its thread is never joined.
+    /// Runs `task` on a detached thread. A dialog cannot be closed from here, so the thread is never joined.
     fn spawn(&self, task: impl FnOnce(&Self) + Send + 'static) {
         library::keep_loaded();
         let tasks = self.clone();

@@ -1,3 +1,5 @@
+//! The editor's controls: each takes effect, and is saved where it should be.
+
 use egui::Role;
 use egui_kittest::kittest::NodeT;
 use panogram_analysis::Method;

@@ -1,4 +1,4 @@
-//! Exports, the reference, and the song that the window of its own plays.
+//! Exports, the reference, and the song that the standalone window plays.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! Makes the manual's pictures from the demo mix: `cargo test --lib guide -- --ignored`.
+//! Makes the manual's pictures from the demo mix: `cargo test --package panogram-editor guide -- --ignored`.
 
 use std::path::Path;
 

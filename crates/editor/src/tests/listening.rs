@@ -1,3 +1,5 @@
+//! Press-and-hold listening, and recovery from a panic while drawing.
+
 use panogram_live::{Filter, Listen};
 
 use super::*;

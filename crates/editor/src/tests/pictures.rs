@@ -1,5 +1,5 @@
-//! Compares the main states with the pictures in `tests/pictures`.
-//! After a deliberate change, run with `UPDATE_PICTURES=1` and look at the new ones.
+//! Compares the main states with the pictures in `crates/editor/tests/pictures`. After a deliberate change, run with
+//! `UPDATE_PICTURES=1` and look at the new ones.
 
 use std::path::Path;
 

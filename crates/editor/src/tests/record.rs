@@ -1,4 +1,4 @@
-//! The list, the log and the switch: what the editor keeps of the song.
+//! What the editor keeps of the song: the list, the log of findings and the Since Reset switch.
 
 use egui::Role;
 use panogram_analysis::layout::readings::Reading;

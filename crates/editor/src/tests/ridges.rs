@@ -1,4 +1,4 @@
-//! The sharp panogram on made mixes, as the levels of colour that it is drawn in.
+//! The sharp panogram on synthetic mixes, as the levels of colour that it is drawn in.
 
 use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle, angle_bin};
 use panogram_testing::notes::plucks;

@@ -1,4 +1,4 @@
-//! Linked tracks in a master's views, and a sender's face.
+//! Linked tracks in a master's views, and a sender's panel.
 
 use panogram_analysis::layout::track::{Crowding, Label, Linked, LinkedTrack, Place, TrackStatus};
 use panogram_live::link::{Membership, Registry};

@@ -16,18 +16,18 @@ const TITLE_HEIGHT: f32 = 24.0;
 const INDENT: f32 = 34.0;
 const MARGIN: f32 = 10.0;
 const PARAGRAPH_GAP: f32 = 2.0;
-/// For telling the height before there are fonts: a line's height, and few enough letters in it.
+/// For estimating the height before the fonts are loaded: a line's height, and a low estimate of its letters.
 const LINE_HEIGHT: f32 = 14.0;
 const LINE_LETTERS: usize = 44;
 
 #[derive(Default)]
 pub struct Log {
-    /// What is shown. Under the pointer it is kept as it is, and only added to.
+    /// The findings shown. While the pointer is over the log, entries are added but never changed or removed.
     findings: Vec<Finding>,
     comparison: Vec<String>,
 }
 
-/// The height at which it need not scroll.
+/// The height at which the log need not scroll.
 pub fn height_needed(scene: &Scene) -> f32 {
     let height = |text: &String| text.chars().count().div_ceil(LINE_LETTERS) as f32 * LINE_HEIGHT + PARAGRAPH_GAP;
     let finding = |finding: &Finding| TITLE_HEIGHT + height(&finding.message) + height(&finding.advice) + 6.0;

@@ -68,7 +68,7 @@ fn veil(plot: &Plot, rect: Rect, opacity: f32) {
     plot.painter.rect_filled(rect, 0.0, theme::PLOT.gamma_multiply(opacity));
 }
 
-/// It is as wide as two equal, unrelated sources would have to be apart to have its correlation.
+/// Draws a wide part as wide as two equal, unrelated sources would have to be apart to have its correlation.
 fn draw_wide_part(plot: &Plot, axis: FrequencyAxis, part: &WidePart, name: &str) {
     let reach_deg = (0.5 * part.correlation.clamp(0.0, 1.0).acos().to_degrees()).max(MIN_WIDE_REACH_DEG);
     let [left, right] = [-reach_deg, reach_deg]

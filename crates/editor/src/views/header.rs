@@ -32,7 +32,7 @@ pub fn draw(ui: &mut Ui, scene: &Scene, state: &mut SavedState, shows_settings: 
             export_menu(ui, scene, intents);
             controls(ui, scene, state, intents);
         }
-        // Nothing but the warning that the sound is being changed goes before this.
+        // Only the warning that listening is changing the sound takes priority over this.
         if let Some(text) = unusual_analysis(&scene.state.analysis).filter(|_| scene.attention.listening.is_none()) {
             let hint = "The analysis is not the default one. Settings changes it back.";
             ui.label(RichText::new(text).font(theme::small()).color(theme::WARNING)).on_hover_text(hint);
@@ -96,7 +96,7 @@ fn reference_menu(ui: &mut Ui, state: &mut SavedState, intents: &mut Intents) {
     });
 }
 
-/// From right to left.
+/// Draws the buttons from right to left.
 fn controls(ui: &mut Ui, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
     let reset = ui.button("Reset").on_hover_text("Forget what has been heard. Names, the pin and the reference stay.");
     intents.resets |= reset.clicked();

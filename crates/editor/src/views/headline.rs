@@ -1,4 +1,4 @@
-//! The header's few words on what is going on.
+//! The status line in the header.
 
 use egui::Color32;
 use panogram_live::timeline::Activity;

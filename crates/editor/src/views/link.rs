@@ -1,4 +1,4 @@
-//! The link's controls: a master's Tracks menu, and the small face of an instance that sends its track.
+//! The link's controls: a master's Tracks menu, and the small panel of an instance that sends its track.
 
 use egui::{Button, Color32, Popup, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
 use panogram_analysis::layout::track::Label;

@@ -27,7 +27,6 @@ mod track_row;
 use egui::{Rect, Ui, UiBuilder, vec2};
 
 use self::pan_axis::PanAxis;
-// Under its own name it would make the unit tests link this crate twice, as it is its own dev-dependency.
 use self::panogram as panogram_view;
 use crate::intents::Intents;
 use crate::panes::{HEADER_HEIGHT, Panes};

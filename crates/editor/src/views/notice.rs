@@ -1,4 +1,4 @@
-//! What the background tasks have to say: progress, outcomes, and the prompt for a path.
+//! Shows the background tasks' progress and outcomes, and the prompt for a path.
 
 use std::path::PathBuf;
 use std::time::Duration;

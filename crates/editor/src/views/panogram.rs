@@ -18,7 +18,7 @@ use crate::render::waterfall::{self, Grid};
 use crate::scene::Scene;
 
 const MAX_ROWS: f64 = 200.0;
-/// The record of a moment is drawn as if it were this long.
+/// A shorter record is drawn as if it were this long.
 const SHORTEST_SPAN_S: f64 = 0.1;
 /// The marked source is followed by a line on each side, this far out, so that its ridge stays clear.
 const ESCORT: f32 = 7.0;
@@ -64,7 +64,7 @@ fn grid(scene: &Scene) -> Grid {
     let finest_s = history::seconds(if scene.is_sharp() { BLOCK_SAMPLES } else { STEP_SAMPLES as u64 });
     let row_s = finest_s * (span_s(scene) / finest_s / MAX_ROWS).log2().ceil().max(0.0).exp2();
     let mut grid = Grid { row_s, top_row: 0, rows: (span_s(scene) / row_s) as usize + 2 };
-    // The sharp rows come an update at a time, and the newest stands in until the next is there.
+    // The sharp rows come an update at a time, so the newest row is extended until the next arrives.
     let newest_sharp = scene.timeline.densities.back().filter(|_| scene.is_sharp());
     grid.top_row = grid.row_of(newest_sharp.map_or(scene.time_s, |row| row.time_s.min(scene.time_s)));
     grid
@@ -90,7 +90,7 @@ pub fn levels(scene: &Scene) -> Vec<ByAngle> {
     }
 }
 
-/// Where the list had the source while it played.
+/// Draws a line on each side of the source's listed angle, over the times when it played.
 fn draw_escort(plot: &Plot, axis: &TimeAxis, scene: &Scene, source: &Source) {
     let at = |angle_deg: f32, time_s: f64| pos2(plot.axis.x(angle_deg), axis.y(time_s));
     let mut trails: Vec<Vec<_>> = Vec::new();

@@ -52,7 +52,7 @@ pub fn painter_for(ui: &Ui, is_dimmed: bool) -> Painter {
     painter
 }
 
-/// All but the name. `ui` has the row's room.
+/// Draws all of a source's row but the name. `ui` covers the row.
 pub fn draw_source(ui: &Ui, source: &Source, is_gone: bool, scene: &Scene, intents: &mut Intents) {
     let rect = ui.max_rect();
     let row = ui.interact(rect, ui.make_persistent_id("row"), Sense::CLICK);
@@ -149,7 +149,7 @@ fn draw_buttons(ui: &Ui, rect: Rect, source: &Source, scene: &Scene, intents: &m
     }
 }
 
-/// What is unusual about it, each with its colour.
+/// Notes on what is unusual about the source, each with its colour.
 fn notes(source: &Source, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> {
     let heard = source
         .last_heard_s
@@ -179,8 +179,8 @@ fn explanation(source: &Source, scene: &Scene) -> String {
     text + "\nA source is a position: tracks panned alike count as one."
 }
 
-/// The first line: the position, the notes, and in the room that they leave the name. That is a text
-/// field only while it is being typed, so that the keys are otherwise the host's.
+/// The first line: the position, the notes, and in the room that they leave the name. The name is a text field only
+/// while it is being typed, so that the keys are otherwise the host's.
 pub fn draw_name(
     ui: &mut Ui,
     source: &Source,

@@ -3,7 +3,7 @@
 use panogram_analysis::layout::track::LinkedTrack;
 use panogram_analysis::{Source, WidePart};
 
-/// Two sources change places only once they are this far out of order.
+/// Hysteresis: two sources change places only once they are this far out of order.
 const SWAP_DEG: f32 = 2.0;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub enum Subject {
 #[derive(Clone)]
 pub struct Row {
     pub subject: Subject,
-    /// It has left the layout, and stays as it was only because the pointer is here.
+    /// The subject has left the layout. Its row stays only because the pointer is over the list.
     pub is_gone: bool,
 }
 
@@ -31,7 +31,7 @@ impl Subject {
         }
     }
 
-    /// The kinds come in this order, and all but the sources keep their own.
+    /// The sort key: the kind of row, then its index. Sources all tie, and are sorted by angle.
     fn rank(&self) -> (u8, usize) {
         match *self {
             Self::Source(_) => (0, 0),

@@ -1,4 +1,4 @@
-//! The vectorscope: each frame of audio as a point, with mid upward and side across.
+//! The vectorscope (goniometer): each frame of audio as a point, with mid upward and side across.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::sync::LazyLock;

@@ -1,4 +1,4 @@
-//! The settings panel. It lies beside the list, so that what a setting does to that can be seen.
+//! The settings panel. It lies beside the list, so that a setting's effect on the list can be seen.
 
 use egui::{Align2, Area, Button, Frame, Grid, Order, Rect, RichText, ScrollArea, Slider, TextEdit, Ui};
 use panogram_analysis::{Method, Settings};

@@ -21,7 +21,7 @@ pub struct List {
     rows: Vec<Row>,
 }
 
-/// The height at which it need not scroll.
+/// The height at which the list need not scroll.
 pub fn height_needed(scene: &Scene) -> f32 {
     HEADING_HEIGHT + subjects(scene).map(|subject| height_of(&subject)).sum::<f32>() + 4.0
 }

@@ -11,7 +11,7 @@ const MIN_SPACING: f32 = 30.0;
 const LABEL_HEIGHT: f32 = 14.0;
 const STEPS_BARS: [f64; 6] = [1.0, 2.0, 4.0, 8.0, 16.0, 64.0];
 const STEPS_S: [f64; 12] = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0];
-/// A boundary is reported this long after it, at the most.
+/// The longest delay between a segment boundary and the update that reports it.
 const BOUNDARY_LAG_S: f64 = 6.0;
 
 pub struct TimeAxis {
@@ -107,7 +107,7 @@ impl TimeAxis {
         }
     }
 
-    /// An amber edge where any finding holds, and a frame around the span that was gone to.
+    /// An amber edge where any finding holds, and a frame around the span that the user jumped to.
     pub fn draw_findings(&self, plot: &Plot, scene: &Scene) {
         let edge = Rangef::new(plot.rect.left(), plot.rect.left() + 3.0);
         for &span_s in scene.timeline.findings.iter().flat_map(|finding| &finding.spans_s) {

@@ -57,7 +57,7 @@ fn draw_pictures(ui: &Ui, [sharp, power]: [Rect; 2], scene: &Scene, state: &mut 
     }
 }
 
-/// It zooms in on the selected source, if there is one.
+/// The zoom buttons, which centre on the selected source if there is one.
 fn draw_zoom(ui: &Ui, [wider, closer]: [Rect; 2], scene: &Scene, range: &mut PanRange) {
     let selected = scene.attention.selected.and_then(|id| scene.source(id));
     let centre_deg = selected.map_or(range.centre_deg, |source| source.angle_deg);

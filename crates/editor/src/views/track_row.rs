@@ -27,7 +27,7 @@ pub fn draw_heading(ui: &Ui, rect: Rect) {
     }
 }
 
-/// What is unusual about it, each with its colour.
+/// Notes on what is unusual about the track, each with its colour.
 fn notes(track: &LinkedTrack, is_gone: bool, scene: &Scene) -> Vec<(String, Color32)> {
     let place = track.status.place();
     let brief = if is_gone { "gone" } else { tracks::remark(track).brief };

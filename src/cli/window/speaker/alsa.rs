@@ -34,7 +34,7 @@ struct Output {
     pcm: Pcm,
 }
 
-/// ALSA would otherwise print a dozen lines for one missing device.
+/// An error handler that does nothing. ALSA would otherwise print a dozen lines for one missing device.
 extern "C" fn ignore(_: *const c_char, _: c_int, _: *const c_char, _: c_int, _: *const c_char, _: *mut c_void) {}
 
 impl Alsa {

@@ -20,7 +20,7 @@ const CLICK_SETTLES_S: f64 = 0.3;
 pub struct Keyboard {
     route: Option<Route>,
     was_typing: bool,
-    /// Until then, a text field may take the focus. Later it would take it from where the user has gone.
+    /// Until this time, a text field may take the focus. Any later, it would steal it from where the user has gone.
     claims_until_s: f64,
 }
 
@@ -65,7 +65,7 @@ impl Keyboard {
     }
 }
 
-/// Also takes egui's focus from anything but a text field, as Tab would leave it on a button.
+/// Whether a text field has egui's focus. Any other widget loses the focus, as Tab would leave it on a button.
 fn is_typing(context: &Context) -> bool {
     let is_typing = context.text_edit_focused();
     // A field that is given the focus before it is first drawn is not yet known to be one.
@@ -76,10 +76,10 @@ fn is_typing(context: &Context) -> bool {
     is_typing
 }
 
-/// Corrects egui's input for a keyboard that is elsewhere.
+/// Corrects egui's input while the host has the keyboard.
 #[derive(Default)]
 struct Filter {
-    /// As the system had them after the last frame.
+    /// The modifier keys as the system reported them after the last frame.
     modifiers: Option<Modifiers>,
 }
 

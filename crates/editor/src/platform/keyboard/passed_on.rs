@@ -1,4 +1,4 @@
-//! The keys on macOS, where baseview itself passes on those that egui does not want.
+//! Key routing on macOS, where baseview itself passes the host the keys that egui does not want.
 
 use egui::Modifiers;
 use nice_plug_egui::baseview::WindowContext;
@@ -20,7 +20,7 @@ impl Route {
         }
     }
 
-    /// The window still hears of them.
+    /// `None`, because the window still gets the modifier keys' events.
     pub fn modifiers(&self) -> Option<Modifiers> {
         None
     }

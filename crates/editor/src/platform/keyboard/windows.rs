@@ -1,4 +1,4 @@
-//! The keys on Windows.
+//! Key routing on Windows, by a message hook.
 //!
 //! baseview has a hook that takes every key message for its window out of the queue, before the
 //! host can see it. Hooks run from the newest to the oldest, so this one comes first. It addresses
@@ -20,7 +20,7 @@ use windows_sys::core::{PCWSTR, w};
 
 use super::Owner;
 
-/// A property of an editor's window while its keys are the host's: the window that gets them.
+/// The window property that names the window to get the keys. It is set only while the keys are the host's.
 const RECIPIENT: PCWSTR = w!("org.panogram.keys-go-to");
 
 pub struct Route {

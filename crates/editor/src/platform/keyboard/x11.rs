@@ -1,8 +1,8 @@
-//! The keys on X11, which takes two things to send them to the host.
+//! Key routing on X11, where sending the keys to the host takes two steps.
 //!
-//! The focus goes back to the host's window. But the server still offers each key first to the
-//! window under the pointer, if that lies inside the focused one. So the editor's window also stops
-//! asking for keys. Each connection asks for itself, which is why this borrows baseview's.
+//! The focus goes back to the host's window. But the server still offers each key first to the window under the
+//! pointer, if that lies inside the focused one. So the editor's window also stops asking for keys. Event masks are per
+//! connection, so this borrows baseview's connection.
 
 use egui::Modifiers;
 use nice_plug_egui::baseview::{PlatformHandle, WindowContext};

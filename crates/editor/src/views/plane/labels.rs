@@ -1,4 +1,4 @@
-//! The ellipses' labels, each in the nearest room that is free.
+//! Places the ellipses' labels greedily, each in the nearest free space.
 
 use egui::{Color32, Rect, vec2};
 use panogram_analysis::Source;
@@ -28,7 +28,7 @@ pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>)
     {
         draw_loose_label(plane, scene, loose, &mut taken);
     }
-    // A source's own label does for the pin that it is at.
+    // A pin at a source needs no label besides the source's.
     let is_vacant = |pin: &&SavedPosition| {
         scene
             .sources
@@ -85,7 +85,7 @@ fn free_place(plane: &Plane, mark: &SavedPosition, width: f32, taken: &[Rect]) -
     places.flatten().find(|rect| !taken.iter().any(|other| other.intersects(*rect)))
 }
 
-/// With a line to its ellipse.
+/// Draws a source's label, with a leader line to its ellipse.
 fn draw_label(plane: &Plane, scene: &Scene, source: &Source, taken: &mut Vec<Rect>) {
     let painter = &plane.plot.painter;
     let mark = SavedPosition::of(source, "");

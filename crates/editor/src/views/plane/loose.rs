@@ -1,4 +1,4 @@
-//! The tracks that have a place and no source.
+//! The linked tracks that have a position, but no source found there.
 
 use egui::Color32;
 use panogram_analysis::layout::track::LinkedTrack;
@@ -12,7 +12,7 @@ const SHARED_POINTS: f32 = 6.0;
 
 /// The tracks at one place where there is no source.
 pub struct Loose<'a> {
-    /// With all their names.
+    /// Their position, with all their names.
     pub mark: SavedPosition,
     /// The first of them.
     pub track: &'a LinkedTrack,
