@@ -1,3 +1,5 @@
+//! `panogram analyze`: its formats, excerpts, methods and pictures.
+
 use panogram_testing::Placement;
 use panogram_testing::notes::NoteMix;
 

@@ -1,4 +1,4 @@
-//! `analyze --check`, and the words for what has no number.
+//! `analyze --check`, and the words that are printed where a reading has no number.
 
 use tempfile::TempDir;
 

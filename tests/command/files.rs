@@ -1,4 +1,4 @@
-//! Files as engineers really have them. Each format is in `src/file/tests`, and real encoders' files are
+//! Files as engineers really have them. Each format is in `crates/audio-file/src/tests`, and real encoders' files are
 //! in `tests/hosts/test_formats.py`.
 
 use std::io::Write;

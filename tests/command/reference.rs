@@ -1,3 +1,5 @@
+//! `analyze --reference`.
+
 use panogram_testing::Placement;
 use panogram_testing::notes::pluck_mix;
 

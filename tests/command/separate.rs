@@ -1,3 +1,5 @@
+//! `panogram separate`.
+
 use super::audio::*;
 use super::*;
 

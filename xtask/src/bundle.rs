@@ -22,7 +22,7 @@ pub enum System {
 }
 
 impl System {
-    /// None stands for this machine's.
+    /// The target triples. An empty list stands for this machine's.
     pub fn targets(self) -> &'static [&'static str] {
         match self {
             Self::This => &[],
@@ -83,7 +83,7 @@ impl Build {
         };
         let mut flags = if self.is_debug { Vec::new() } else { vec!["--release".to_owned()] };
         if self.is_debug {
-            // With a test among them, the features are the tests' too, and nothing is compiled twice.
+            // With a test among the targets, Cargo picks the tests' features, so nothing is compiled twice.
             command.args(["--lib", "--bins", "--test", "clap_host"]);
         }
         run(command.args(["--package", "panogram"]).args(&flags))?;
@@ -104,7 +104,7 @@ impl Build {
     }
 }
 
-/// The bundler calls every plugin `com.nice-plug.*`, version 1.0.0.
+/// Sets each bundle's identifier and version. The bundler calls every plugin `com.nice-plug.*`, version 1.0.0.
 fn describe_for_macos(bundled: &Path) -> Result<()> {
     let version = crate::version()?;
     for (bundle, format) in [(VST3, "vst3"), (CLAP, "clap")] {

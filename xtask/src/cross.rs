@@ -29,7 +29,7 @@ const KERNEL_TESTS: [&str; 8] = [
     "tracks::transform::",
 ];
 
-/// Apart from the usual builds, as the compiler may be another.
+/// The target folder for cross builds. It is apart from the usual one, as the compiler may differ.
 pub fn folder() -> Result<PathBuf> {
     Ok(crate::target_folder()?.join("cross"))
 }
@@ -75,7 +75,7 @@ fn debians_cargo(target: &str) -> Result<Command> {
     Ok(command)
 }
 
-/// With every feature, but with no linking, which would take Apple's libraries.
+/// Type-checks for macOS with every feature. Linking would need Apple's libraries.
 pub fn check_macos() -> Result<()> {
     run(cargo_for("check", MACOS)?.args(["--package", "panogram", "--all-features"]))
 }

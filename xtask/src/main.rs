@@ -38,13 +38,13 @@ fn main() -> Result<()> {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     if let [task @ ("eval" | "calibrate"), rest @ ..] = &arguments[..] {
         let flag = (*task == "calibrate").then_some("--calibrate");
-        // In the caller's folder, which its paths are relative to.
+        // Runs in the caller's folder, since the paths in the arguments are relative to it.
         return run(cargo().args(["run", "--release", "--package", "panogram-lab", "--"]).args(flag).args(rest));
     }
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     let build = |flags: &[&str], allowed: &[&str]| Build::from_flags(flags, &[allowed, &["--debug"]].concat());
     match &arguments[..] {
-        // The last two are what other nice-plug projects take, and change nothing.
+        // `panogram` and `--release` are accepted as in other nice-plug projects, and change nothing.
         ["bundle", flags @ ..] => build(flags, &["--universal", "--windows", "panogram", "--release"])?.run().map(drop),
         ["install", flags @ ..] => install::install(&build(flags, &["--universal"])?.run()?.bundled),
         ["uninstall"] => install::uninstall(),

@@ -48,7 +48,7 @@ pub fn bass(midi_note: i32, seconds: f32) -> Vec<f32> {
     })
 }
 
-/// A plucked string: a burst of noise circling a delay line that smooths it on each pass.
+/// A Karplus–Strong plucked string: a burst of noise circling a delay line that smooths it on each pass.
 pub fn guitar(midi_note: i32, rng: &mut Rng) -> Vec<f32> {
     let mut string: Vec<f32> =
         (0..(RATE / hertz(midi_note) + 0.5).round() as usize).map(|_| 2.0 * rng.f32() - 1.0).collect();
@@ -65,7 +65,7 @@ pub fn guitar(midi_note: i32, rng: &mut Rng) -> Vec<f32> {
     })
 }
 
-/// An electric piano: frequency modulation that mellows as the note decays, and a bright tine.
+/// An electric piano: FM synthesis that mellows as the note decays, and a bright tine.
 pub fn keys(midi_note: i32, seconds: f32) -> Vec<f32> {
     let pitch_hz = hertz(midi_note);
     render(seconds, 0.002, |time| {

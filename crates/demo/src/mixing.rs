@@ -1,4 +1,4 @@
-//! Places a mono track in a mix, and adds reverb.
+//! Pans and delays a mono track into a mix, and adds reverb by FFT convolution with decaying noise.
 
 use std::f32::consts::TAU;
 
@@ -71,7 +71,7 @@ fn spectrum(signal: &[f32]) -> Vec<Complex32> {
     bins
 }
 
-/// Multiplies each bin of the whole signal's transform by `response`.
+/// Circular convolution: multiplies each bin of the whole signal's FFT by `response`.
 fn filter(signal: &[f32], response: impl Fn(usize) -> Complex32) -> Vec<f32> {
     let mut bins = spectrum(signal);
     bins.iter_mut().enumerate().for_each(|(bin, value)| *value *= response(bin) / signal.len() as f32);

@@ -9,7 +9,7 @@ use crate::odds::{Example, Odds};
 use crate::probe::{Probed, probe};
 use crate::scoring::is_hit;
 
-/// The penalty on each coefficient of a feature with unit variance.
+/// The ridge (L2) penalty on each coefficient of a feature with unit variance.
 pub const RIDGE: f64 = 0.5;
 /// Besides its end, a mix is looked at after these updates, from 1.5 s to 51 s ...
 const UPDATES: [usize; 7] = [6, 12, 20, 36, 56, 120, 200];
@@ -40,8 +40,8 @@ pub fn examples(mix: &LabelledMix) -> Vec<Example> {
     examples
 }
 
-/// Each true position goes to the most promising candidate that is near enough. A moving source is right if
-/// it lies within the swing of an auto-pan.
+/// Greedy matching: each true position goes to the most promising candidate that is near enough. A moving source is
+/// right if it lies within the swing of an auto-pan.
 fn labels(candidates: &[Probed], mix: &LabelledMix) -> Vec<bool> {
     let tolerance = Tolerance::of_deg(mix.tolerance.angle_deg.max(MIN_TOLERANCE_DEG));
     let mut free: Vec<_> = mix.truth.iter().map(|position| position.placement).collect();

@@ -1,6 +1,6 @@
-//! Solves a small positive definite system.
+//! Solves a small positive definite system by Cholesky decomposition.
 
-/// A pivot this small against its diagonal element means that a row is a sum of others.
+/// A pivot this small against its diagonal element means that a row is a linear combination of others.
 const MIN_PIVOT: f64 = 1e-12;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

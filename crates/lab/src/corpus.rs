@@ -17,7 +17,7 @@ use crate::recordings::read_mono;
 /// Other files in a folder, such as notes and a DAW's caches, are passed over.
 const AUDIO_EXTENSIONS: [&str; 10] = ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "oga", "ogg", "wav"];
 const CENTRE_PREFIX: &str = "centre-";
-/// Each mix gets a newly synthesised song. They share this many names, for validation to leave out.
+/// Each mix gets a newly synthesised song. They share this many names, which are the groups for cross-validation.
 const SYNTHESISED_NAMES: u64 = 12;
 /// A finished song is excerpted from its first two minutes, after an introduction of this length.
 const RELEASED_S: f32 = 120.0;

@@ -4,7 +4,7 @@ use panogram_analysis::Layout;
 use panogram_analysis::separation::choice::{MaskKind, Preparation};
 use panogram_analysis::separation::{Parts, Separator};
 
-/// Each source's image of audio that is all in memory.
+/// Each source's stereo image, separated by a time-frequency mask.
 pub fn separate_all(frames: &[[f32; 2]], sample_rate_hz: f64, layout: &Layout, kind: MaskKind) -> Vec<Vec<[f32; 2]>> {
     let mut preparation = Preparation::new(kind, sample_rate_hz);
     preparation.push(frames);

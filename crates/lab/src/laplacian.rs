@@ -1,4 +1,4 @@
-//! The five-component mixture of Mitianoudis 2010, table 1.
+//! Reruns the fit of the five-component Laplacian mixture in Mitianoudis 2010, table 1.
 
 use anyhow::Result;
 use panogram_dsp::mixture::laplacian::{Laplacian, draw, fit_mixture};

@@ -1,8 +1,9 @@
 //! Measures the analysis: suites of labelled mixes, their scores, and the fit of the confidence.
 //!
-//! It is not shipped. Its command, `cargo xtask eval`, spreads the mixes over all cores and reruns the papers'
-//! experiments.
-//! `testing` beside it makes the audio, and `benches` measures speed and memory.
+//! It is not shipped. The library runs on its caller's thread. Its command, `cargo xtask eval`, spreads the mixes over
+//! all cores and reruns the papers' experiments.
+//!
+//! `crates/lab/testing` makes the audio, and `crates/lab/benches` measures speed and memory.
 
 pub mod calibration;
 mod cholesky;

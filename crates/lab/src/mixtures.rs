@@ -14,7 +14,7 @@ use crate::plot::{self, Chart, Series};
 
 pub fn ranking(material: &Material, options: &Options) -> Result<()> {
     const DEEPEST: usize = 8;
-    // For each ranking and depth, the true sources among that many candidates. And their number.
+    // Counts the true sources among the top candidates, for each ranking and depth, and the true sources in all.
     let run = |&seed: &u64| {
         let mix = material.mix(seed, Some(4), 15.0, true);
         let points = measure_all(&mix.audio, settings(Method::Icassp2018, Segmentation::Uniform));

@@ -1,8 +1,8 @@
-//! Fits a probability that is the sum of several odds against, by Fisher scoring.
+//! Fits a multinomial logit model, in which only the positive class is labelled, by Fisher scoring with step halving.
 //!
-//! With `zₖ = αₖ + βₖ·x` for each explanation `k` of a negative example, `p = 1 / (1 + Σₖ exp zₖ)`.
-//! With one explanation that is logistic regression. The fit minimises the weighted surprise plus a
-//! ridge penalty on features of unit variance. The same examples in the same order give the same model.
+//! With `zₖ = αₖ + βₖ·x` for each explanation `k` of a negative example, `p = 1 / (1 + Σₖ exp zₖ)`. With one
+//! explanation that is logistic regression. The fit minimises the weighted log loss (cross-entropy) plus a ridge
+//! penalty on features of unit variance. The same examples in the same order give the same model.
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -15,7 +15,7 @@ const SETTLED_NATS: f64 = 1e-9;
 const MAX_HALVINGS: i32 = 30;
 /// Each explanation starts with these log-odds for the mean example.
 const FIRST_LOG_ODDS: f64 = -4.0;
-/// An intercept has this part of the penalty: just enough to keep a useless explanation's finite.
+/// An intercept has this part of the penalty: just enough to keep a useless explanation's intercept finite.
 const INTERCEPT_RIDGE_PART: f64 = 0.04;
 
 #[derive(Clone, Debug)]

@@ -11,14 +11,14 @@ use panogram_dsp::history::{AudioHistory, RATE_HZ};
 
 /// One candidate at one moment.
 pub struct Probed {
-    /// Its position and whether it moves, and nothing else.
+    /// Only the position and `moving` are filled in.
     pub source: Source,
-    /// What its confidence follows from.
+    /// The features that the candidate's confidence is computed from.
     pub features: Features,
 }
 
-/// Follows audio at 48 kHz, and gives the candidates after each of these numbers of updates and at
-/// the end. The still ones come first, the most promising first. The calibration plays no part.
+/// Follows audio at 48 kHz, and gives the candidates after each of these numbers of updates and at the end. Stationary
+/// candidates come before moving ones, the most promising first. The calibration plays no part.
 pub fn probe(frames: &[[f32; 2]], updates: &[usize]) -> Vec<Vec<Probed>> {
     let settings = Settings::default();
     let mut audio = AudioHistory::new(KEPT_AUDIO_S * RATE_HZ);

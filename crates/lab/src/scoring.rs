@@ -1,4 +1,5 @@
-//! Scores reported sources against a labelled mix, for a whole file and live.
+//! Scores reported sources against a labelled mix, offline and live: precision, recall, angle RMSE, dropouts and id
+//! switches. A true position is "due" when it has been audible for long enough that missing it is an error.
 
 use std::iter::Sum;
 use std::ops::AddAssign;
@@ -18,7 +19,7 @@ const PRESENT_FRAMES: usize = (1.0 / FRAME_S) as usize;
 /// Live updates are scored from this time on.
 const SETTLED_S: f64 = 4.0;
 
-/// What a list of sources speaks of.
+/// The time that a list of sources describes.
 #[derive(Clone, Copy)]
 pub enum When {
     WholeFile,
@@ -57,7 +58,8 @@ pub fn is_due(position: &TruePosition, mix: &LabelledMix, when: When) -> bool {
     }
 }
 
-/// A verdict on each source. Each true position takes its nearest hit only, so a duplicate is false.
+/// A verdict on each source. Matching is greedy: each true position takes only its nearest hit, so a duplicate is
+/// false.
 pub fn judge(sources: &[Source], mix: &LabelledMix) -> Vec<Verdict> {
     let unmatched = if mix.has_unknown_sources { Verdict::Excused } else { Verdict::False };
     let mut verdicts = vec![unmatched; sources.len()];

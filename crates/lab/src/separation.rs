@@ -1,4 +1,5 @@
-//! The image SDR of each way to separate, on four panned sources as in Mitianoudis 2010, table 2.
+//! The signal-to-distortion ratio (SDR) of the source images from each way to separate, on four panned sources as in
+//! Mitianoudis 2010, table 2.
 
 use anyhow::Result;
 use panogram_analysis::Settings;

@@ -1,4 +1,4 @@
-//! Checks a fitted probability on examples that it was not fitted to.
+//! Checks a fitted probability by leave-one-group-out cross-validation and a reliability table.
 
 use std::collections::BTreeSet;
 use std::fmt;

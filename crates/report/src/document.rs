@@ -1,4 +1,4 @@
-//! A layout as JSON or CSV. The command and the editor write the same.
+//! A layout as JSON or CSV. The command and the editor share these formats.
 
 use std::collections::BTreeMap;
 
@@ -43,7 +43,7 @@ struct JsonSource<'a> {
     file: Option<&'a String>,
 }
 
-/// All but the first two are null for a track that has no place.
+/// All fields but `name` and `status` are null for a track that has no position.
 #[derive(Serialize)]
 struct JsonTrack<'a> {
     name: &'a str,

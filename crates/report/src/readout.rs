@@ -1,4 +1,4 @@
-//! Numbers as an engineer reads them: positions under a pan law, delays, shares and times.
+//! Formats numbers as an engineer reads them: positions under a pan law, delays, shares and times.
 
 use panogram_analysis::layout::Signal;
 use panogram_analysis::layout::readings::{INFINITE_DB, MAX_MONO_LOSS_DB, Reading};

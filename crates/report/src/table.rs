@@ -70,7 +70,7 @@ impl Report<'_> {
         text
     }
 
-    /// Nothing without tracks.
+    /// The table of tracks, or an empty string if there are none.
     fn track_table(&self, readout: &Readout) -> String {
         let mut rows =
             vec![["Track", "Position", "Delay", "Polarity", "Level", "Width", "Source", "Note"].map(String::from)];

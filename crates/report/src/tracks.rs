@@ -1,4 +1,4 @@
-//! Tracks in words: their standing, and the names that they give to sources.
+//! Tracks in words: their status, and the names that they give to sources.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use panogram_analysis::layout::track::{LinkedTrack, TrackStatus};
 
 /// What is unusual about a track.
 pub struct Remark {
-    /// For JSON, where it is a promise.
+    /// The status in JSON. Its values must stay the same from release to release.
     pub status: &'static str,
     /// A word or two. Empty for a track that is simply at a source.
     pub brief: &'static str,

@@ -1,4 +1,4 @@
-//! One plugin rig: the audio thread, the worker at rest, the editor, and memory.
+//! Benchmarks one plugin instance: the audio thread, the worker at rest, the editor, and memory.
 
 use std::hint::black_box;
 use std::sync::Arc;

@@ -17,7 +17,7 @@ fn run_s(program: &OsStr, file: &Path, flags: &[&str]) -> f64 {
     seconds(|| assert!(command.status().unwrap_or_else(|error| panic!("cannot run {program:?}: {error}")).success()))
 }
 
-/// The best time of each of these, which take turns so that they share the machine's moods.
+/// The best time of each run. The runs take turns, so that other load on the machine affects them alike.
 fn best_s<const N: usize>(file: &Path, runs: [(&OsStr, &[&str]); N]) -> [f64; N] {
     let mut best_s = [f64::MAX; N];
     for _ in 0..ROUNDS {

@@ -21,7 +21,7 @@ const STRIDE: usize = 12;
 /// The plays of the song that are counted. The history fills during the first, and each track's lag is searched for
 /// often until the third has ended.
 const STAGES: [(&str, Range<usize>); 2] = [("while the lags settle", 1..3), ("in the steady state", 3..6)];
-/// Each cost is the least of this many, taken in turn, since other work on the machine only ever adds to one.
+/// Each cost is the minimum of this many interleaved rounds, since other load on the machine can only add to it.
 const ROUNDS: usize = 5;
 
 type Planar = [Vec<f32>; 2];
@@ -73,7 +73,7 @@ fn song(stereo: usize) -> (Planar, Vec<Planar>) {
     ([0, 1].map(|side| mix.iter().map(|frame| frame[side]).collect()), tracks)
 }
 
-/// Each as a part of one core.
+/// CPU costs, each as a fraction of one core.
 struct Cost {
     workers: f64,
     senders: f64,
@@ -86,7 +86,7 @@ impl Cost {
     }
 }
 
-/// By stage.
+/// The cost in each of the `STAGES`.
 fn costs(mix: &mut Planar, tracks: &mut [Planar], is_open: bool) -> Option<Vec<Cost>> {
     let registry = Arc::default();
     let mut master = Instance::new(&registry, false);

@@ -1,4 +1,4 @@
-//! A track that has nothing in common with that of any other seed.
+//! Noise-burst tracks, which are uncorrelated from seed to seed.
 
 use fastrand::Rng;
 

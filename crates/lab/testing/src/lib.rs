@@ -1,6 +1,7 @@
 //! What the tests and the experiments share: synthetic audio whose layout is known, and a way to wait for a thread.
 //!
-//! It knows nothing of the analysis, so any crate above `dsp` can use it in its tests. It is not shipped.
+//! It knows nothing of the analysis, so any crate above `dsp` can use it in its tests. It is not shipped, and runs on
+//! its caller's thread.
 
 pub mod bursts;
 pub mod desk;

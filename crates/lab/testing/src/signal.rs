@@ -78,7 +78,7 @@ pub fn interleave(left: &[f32], right: &[f32]) -> Stereo {
     left.iter().zip(right).map(|(&left, &right)| [left, right]).collect()
 }
 
-/// A filter with a slope of 6 dB an octave.
+/// A one-pole (first-order) filter, with a slope of 6 dB an octave.
 pub struct OnePole {
     coefficient: f32,
     state: f32,
@@ -121,7 +121,7 @@ pub fn filtered(signal: &[f32], response: &dyn Fn(f32) -> Complex32) -> Vec<f32>
     signal
 }
 
-/// `signal` through the left and the right impulse response, cut to its own length.
+/// Convolves `signal` with the left and the right impulse response by FFT overlap-add, and cuts it to its own length.
 pub fn convolve(signal: &[f32], responses: &[Vec<f32>; 2]) -> Stereo {
     let taps = responses[0].len().max(responses[1].len());
     let size = (2 * taps).next_power_of_two().max(1024);

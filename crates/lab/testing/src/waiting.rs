@@ -1,4 +1,4 @@
-//! Waits for what another thread brings about. Tests wait for results, and never time them.
+//! Polls until another thread makes a condition true. Tests wait for results, and never time them.
 
 use std::time::{Duration, Instant};
 

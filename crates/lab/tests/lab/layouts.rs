@@ -1,3 +1,5 @@
+//! Offline analysis finds the true layout of synthetic mixes.
+
 use panogram_analysis::FindingKind;
 use panogram_demo as demo;
 use panogram_dsp::random::normal;

@@ -1,3 +1,5 @@
+//! Live analysis: columns, stable ids, moving sources, and recovery from gaps and bad input.
+
 use panogram_analysis::Method;
 use panogram_testing::notes::{pluck_mix, plucks};
 

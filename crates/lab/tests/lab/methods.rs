@@ -1,3 +1,5 @@
+//! The published methods and the segmentations.
+
 use panogram_analysis::{Method, Segmentation};
 use panogram_testing::notes::{NoteMix, pluck_mix};
 

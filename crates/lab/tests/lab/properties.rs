@@ -1,3 +1,5 @@
+//! Seeded property tests: what must hold for any input.
+
 use panogram_analysis::Method;
 use panogram_testing::notes::{pluck_mix, plucks, random_places};
 use proptest::prelude::*;

@@ -1,3 +1,5 @@
+//! Source separation by the Wiener filter and the hard mask.
+
 use panogram_analysis::separation::choice::MaskKind;
 use panogram_analysis::{Layout, Source};
 use panogram_lab::images::separate_all;

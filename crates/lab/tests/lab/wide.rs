@@ -1,3 +1,5 @@
+//! Wide parts, offline and live.
+
 use fastrand::Rng;
 use panogram_analysis::WidePart;
 use panogram_dsp::random::normal;

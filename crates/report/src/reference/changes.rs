@@ -1,4 +1,6 @@
 //! How a mix differs from its reference: what moved, appeared and went, and where the width differs.
+//!
+//! Sources are paired with the reference's by greedy nearest-neighbour matching on angle.
 
 use panogram_analysis::layout::tolerance::Tolerance;
 use panogram_analysis::{Band, Layout, Source};
@@ -8,19 +10,19 @@ use super::{Place, Reference};
 
 /// A source this near to a place that is now empty has moved from there, whatever it sounds like.
 const NEAR_DEG: f32 = 5.0;
-/// A farther one has, if each end of its range and its level are as they were to within these.
+/// A farther source has moved from there if both ends of its range, and its level, match to within these.
 const ALIKE_OCTAVES: f32 = 0.7;
 const ALIKE_DB: f32 = 3.0;
 /// A band's width differs when its correlation does by this much ...
 const OTHER_CORRELATION: f32 = 0.2;
 /// ... and it is no more than this far under the loudest band, in both recordings.
 const AUDIBLE_DB: f32 = 40.0;
-/// One band alone differs whenever a note does.
+/// A change must span this many bands, since a single band differs whenever a note does.
 const MIN_BANDS: usize = 2;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Changes {
-    /// The reference's.
+    /// The reference's name.
     pub name: String,
     /// The ids of the sources that are where they were.
     pub unchanged: Vec<u32>,

@@ -29,7 +29,7 @@ pub struct Reference {
     pub bands: Vec<BandReading>,
 }
 
-/// One of its sources. See [`Source`] for each field.
+/// One of the reference's sources. See [`Source`] for each field.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Place {
     pub angle_deg: f32,
@@ -48,7 +48,7 @@ pub struct Place {
     pub name: String,
 }
 
-/// One of its bands. See [`Band`] for each field.
+/// One of the reference's bands. See [`Band`] for each field.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BandReading {
     pub centre_hz: f32,
@@ -71,7 +71,7 @@ impl Reference {
         Self { name: file_name(path), sources, bands: layout.bands.iter().map(band).collect() }.clamped()
     }
 
-    /// The nearest reference that is in range, whatever a file or a project held.
+    /// Clamps every field to its valid range, whatever a file or a project held.
     pub fn clamped(mut self) -> Self {
         let shorten = |text: &str| text.chars().filter(|letter| !letter.is_control()).take(LONGEST_TEXT).collect();
         let audible =
@@ -96,7 +96,7 @@ impl Reference {
         self
     }
 
-    /// Its reading in the same band, if it has one.
+    /// The reference's reading in the same band, if it has one.
     pub fn reading_in(&self, band: &Band) -> Option<Reading> {
         let own = self.bands.iter().find(|own| band.range_hz().contains(&own.centre_hz))?;
         let BandReading { level_db, balance_db, correlation, mono_loss_db, .. } = *own;
@@ -115,7 +115,7 @@ impl Place {
     }
 }
 
-/// Without its folder.
+/// The file's name without its folder.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

@@ -22,7 +22,7 @@ struct Exported {
     reference: Reference,
 }
 
-/// Returns `None` if it is not JSON. Of the lines that `--live` prints, the last counts.
+/// Returns `None` if the file is not JSON. Of the lines that `--live` prints, the last counts.
 pub fn from_json(path: &Path) -> Result<Option<Reference>, Box<dyn Error>> {
     // What is read from a pipe would be lost to the decoder.
     if !path.is_file() {

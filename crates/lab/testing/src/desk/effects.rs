@@ -127,7 +127,7 @@ pub fn fade_out(mix: &mut [[f32; 2]], seconds: f32) {
     }
 }
 
-/// Rounds to 16 bits, with triangular dither.
+/// Rounds to 16 bits, with triangular (TPDF) dither.
 pub fn dither(mix: &mut [[f32; 2]], rng: &mut Rng) {
     const FULL_SCALE: f32 = 32_768.0;
     for sample in mix.as_flattened_mut() {

@@ -18,7 +18,7 @@ fn panned_within(limit_deg: f32, count: usize, rng: &mut Rng) -> Vec<Placement> 
     pans::spread(count, limit_deg, rng).into_iter().map(Placement::panned).collect()
 }
 
-/// Anywhere, and half the time with one in the centre.
+/// Random knob angles. Half the time, one of them is the centre.
 fn knobs_or_centre(count: usize, rng: &mut Rng) -> Vec<f32> {
     let mut angles_deg = pans::knobs(count, rng);
     if count > 0 && chance(0.5, rng) {
@@ -46,7 +46,7 @@ pub fn on_knobs(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     mix(solos, &placements, Tolerance::of_deg(1.0))
 }
 
-/// The first is auto-panned. With little to mask it, its turning points stand out.
+/// The first solo is auto-panned. With little to mask it, its turning points stand out.
 pub fn with_swing(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     let mut desk = Desk::new(solos[0].len());
     for (solo, angle_deg) in solos[1..].iter().zip(knobs_or_centre(solos.len() - 1, rng)) {
@@ -57,14 +57,14 @@ pub fn with_swing(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     LabelledMix { swing_deg: Some(swing_deg), ..desk.finish(Tolerance::of_deg(1.0)) }
 }
 
-/// Each is also delayed, within ±0.6 ms.
+/// Each solo is panned and also delayed, within ±0.6 ms.
 pub fn delayed(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     let mut placements = panned_within(WIDEST_DEG, solos.len(), rng);
     placements.iter_mut().for_each(|placement| placement.delay_ms = uniform(-0.6..0.6, rng));
     mix(solos, &placements, Tolerance::PAPER)
 }
 
-/// The first has one channel inverted.
+/// The first solo has one channel inverted.
 pub fn with_inverted(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     let mut placements = panned_within(WIDEST_ODD_DEG, solos.len(), rng);
     if let Some(first) = placements.first_mut() {
@@ -87,7 +87,7 @@ pub fn assorted(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
             track.resize(solos[0].len(), 0.0);
             scale_to_peak(track, gain(uniform(-10.0..0.0, rng)));
         }
-        // A sine has no one delay.
+        // A sine's delay is ambiguous.
         if !is_test_signal && placement.angle_deg.abs() < WIDEST_ODD_DEG {
             match rng.u8(..8) {
                 0 => placement.delay_ms = uniform(-0.6..0.6, rng),
@@ -105,8 +105,8 @@ pub fn assorted(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     mix
 }
 
-/// The first is turned from one angle to another, in a second or over most of the mix. Where it
-/// stands before and after are positions.
+/// The first solo is panned from one angle to another, in a second or over most of the mix. Its angles before and after
+/// both count as true positions.
 pub fn with_automation(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     let length = solos[0].len();
     let angles_deg = pans::knobs(solos.len() + 1, rng);
@@ -138,7 +138,7 @@ pub fn with_automation(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     LabelledMix { swing_deg: Some(from_deg.min(to_deg)..from_deg.max(to_deg)), ..desk.finish(Tolerance::of_deg(1.0)) }
 }
 
-/// The first has one channel delayed by 1 to 30 ms.
+/// The first solo has one channel delayed by 1 to 30 ms.
 pub fn with_haas(solos: &[Vec<f32>], rng: &mut Rng) -> LabelledMix {
     let mut placements = panned_within(WIDEST_ODD_DEG, solos.len(), rng);
     if let Some(first) = placements.first_mut() {

@@ -50,7 +50,7 @@ pub struct LabelledMix {
     pub is_all_due: bool,
     /// Whether it has sources that are not in `truth`, so that no report can be called false.
     pub has_unknown_sources: bool,
-    /// The angles that an auto-panned track swings through. It is no position.
+    /// The angles that an auto-panned track swings through. The track does not count as a position.
     pub swing_deg: Option<Range<f32>>,
 }
 

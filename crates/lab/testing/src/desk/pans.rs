@@ -1,4 +1,4 @@
-//! Random pan positions that keep their distance.
+//! Random pan positions with a minimum spacing, by rejection sampling.
 
 use fastrand::Rng;
 

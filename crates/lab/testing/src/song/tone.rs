@@ -1,4 +1,4 @@
-//! Pitched notes, played from one cycle of a waveform so that a whole song is quick to make.
+//! Pitched notes by wavetable synthesis, so that a whole song is quick to make.
 
 use std::f32::consts::TAU;
 use std::sync::LazyLock;

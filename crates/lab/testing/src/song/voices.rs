@@ -1,4 +1,4 @@
-//! Singers and wind players: one note at a time, with vibrato and breath.
+//! Singers (formant synthesis) and wind players: one note at a time, with vibrato and breath.
 
 use fastrand::Rng;
 
