@@ -1,4 +1,5 @@
-//! Live analysis: what plays now, against all that has been heard.
+//! Live analysis: turns a stream of audio into panogram columns and layouts. Which sources play now is judged against
+//! the evidence of all the audio so far.
 
 use panogram_dsp::history;
 
@@ -46,7 +47,7 @@ pub struct Analyzer {
     wide: WideMeter,
     /// The listed sources with the levels that they last had.
     described: Vec<Source>,
-    /// Only the editor shows it, so only there is it kept.
+    /// Kept only for the editor, since nothing else shows it.
     summary: Option<Summary>,
 }
 
@@ -133,7 +134,8 @@ impl Analyzer {
         self.summary.as_ref().is_some_and(|summary| self.engine.audio.end() >= due(summary))
     }
 
-    /// A new source does not wait for its level.
+    /// Closes the summary's window when it is due, or at once for a new source, so that the source has a level without
+    /// waiting.
     fn close_summary_window(&mut self, has_new_source: bool) {
         let is_due = has_new_source || self.is_summary_due();
         if let Some(summary) = self.summary.as_mut().filter(|_| is_due) {

@@ -1,5 +1,8 @@
-//! The analysis: plain, deterministic code with no thread, clock, host or GUI in it. It runs on its caller's thread,
-//! and gives the same result however the samples are split.
+//! The analysis of a stereo image: finds sources and wide parts, places tracks, reads the meters and detects faults.
+//!
+//! It is deterministic, and has no thread, clock, host or GUI in it. It runs on its caller's thread, and gives the same
+//! result however the samples are split. It allocates, so that thread must not be an audio thread. A caller may run the
+//! two halves of an [`offline`] analysis on two threads.
 //!
 //! ```text
 //! input ─► engine ─► sources (or papers) ─► parts ──┐

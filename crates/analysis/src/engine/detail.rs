@@ -1,4 +1,4 @@
-//! Takes the pictures' data from the engine, one update at a time.
+//! Collects the data for the editor's plots from the engine, one update at a time.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +18,7 @@ const RECENT_S: f64 = 4.0;
 /// A patch's middle lies about this long before the end of its block.
 const PATCH_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
 
-/// Knows how far the detail has been taken.
+/// Remembers the sample up to which [`Detail`] has been collected.
 #[derive(Default)]
 pub struct DetailTaker {
     taken_until: u64,
@@ -39,7 +39,7 @@ impl DetailTaker {
             ..Detail::default()
         };
         detail.maps.power = engine.panogram.take_frequency_map();
-        // The channels as they are come first, and then each delay compensation.
+        // The uncompensated channels' block comes first, and then that of each delay compensation.
         let mut by_block: BTreeMap<u64, Vec<&Block>> = BTreeMap::new();
         for block in engine.locator.blocks(since) {
             by_block.entry(block.end / BLOCK_SAMPLES).or_default().push(block);

@@ -1,4 +1,5 @@
-//! The stages that live and whole-recording analysis share, stepped 32 ms at a time.
+//! The stages that live and offline analysis share, stepped 32 ms at a time: resampling, the STFT, the band covariances
+//! and the source locator.
 
 pub mod detail;
 
@@ -20,7 +21,7 @@ pub const STEP_SAMPLES: usize = 1536;
 const _: () = assert!(UPDATE_SAMPLES.is_multiple_of(STEP_SAMPLES as u64), "an update falls at the end of a step");
 /// 85 ms: long enough to resolve a bass note, short enough to show a hi-hat.
 const FRAME_SAMPLES: u64 = 4096;
-/// How much audio is kept to be measured again, and how much of it is when the range changes.
+/// How much audio is kept for measuring again, and how much of it is measured again when the frequency range changes.
 pub const KEPT_AUDIO_S: usize = 16;
 const REMEASURED_S: f64 = 8.0;
 
@@ -78,7 +79,8 @@ impl Engine {
         if settings.method != self.settings.method {
             self.locator = locator_for(settings.method, self.audio.end());
         } else if !is_same_range && matches!(settings.method, Method::Default | Method::Laplacian) {
-            // These remember the song, and what was heard in another range is no evidence in this one.
+            // These methods keep evidence over the whole song, and evidence from another frequency range is not valid
+            // in the new range.
             self.locator = locator_for(settings.method, self.remeasured_since());
         }
         self.settings = settings;

@@ -1,4 +1,4 @@
-//! Ranges of frequencies that lose much more in mono than unrelated channels do.
+//! Detects mono cancellation: frequency ranges that lose much more in mono than uncorrelated channels do.
 
 use std::ops::{Add, Range};
 
@@ -9,7 +9,7 @@ use crate::layout::fault::{Cause, Fault, Notch, lost_share};
 use crate::meters::powers::Powers;
 use crate::meters::thirds::{self, Thirds};
 
-/// A band cancels if it keeps half of what unrelated channels do, and does not if it keeps as much.
+/// A band cancels if it loses 6 dB in mono, and does not if it loses no more than the 3 dB of uncorrelated channels.
 const CANCELS_DB: f32 = 6.0;
 const UNRELATED_DB: f32 = 3.0;
 const PERSISTENCE: Persistence = Persistence { run_s: 5.0, share: 0.5, live_wait_s: 5.0, patience_s: ONE_PASSAGE_S };
@@ -17,7 +17,7 @@ const PERSISTENCE: Persistence = Persistence { run_s: 5.0, share: 0.5, live_wait
 const MIN_BANDS: usize = 2;
 /// ... or this part of the energy.
 const LOUD_SHARE: f32 = 0.1;
-/// Ranges have one cause if this part of the shorter one's time is the other's too.
+/// Two ranges have one cause if they overlap in time for this fraction of the briefer range.
 const SAME_TIME_SHARE: f64 = 0.5;
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! Leaves one fault for each cause, worst first.
+//! Reduces the detected faults to one for each root cause, worst first.
 //!
 //! An inverted channel also cancels in every band and inverts every source, and one loud inverted
 //! source can look like an inverted channel. The fault that explains the others is the one kept.
@@ -15,17 +15,19 @@ use crate::layout::{Layout, Source};
 const COVERED_SHARE: f64 = 0.6;
 /// ... counting this long to each side, since a source is still listed for a while after it stops.
 const LINGERING_S: f64 = 4.0;
-/// Sound sources with this part of the energy show that a channel as a whole is sound too ...
+/// Fault-free sources with this fraction of the energy show that the channel as a whole has no fault ...
 const WITNESS_SHARE: f32 = 0.05;
 /// ... unless they are so far to one side that delay and polarity mean little.
 const WITNESS_DEG: f32 = 40.0;
-/// Live, their times are not known, so the source's fault must have held for this part of all the sound.
+/// Live, those sources' active times are not known, so the faulty source's fault must have held for this fraction of
+/// all the sound.
 const THROUGHOUT_SHARE: f64 = 0.8;
-/// A source with no delay has any offset that is smaller than this.
+/// A source with no delay counts as matching any channel offset smaller than this.
 const SAME_DELAY_MS: f32 = 0.05;
 /// A source lies within a range if it reaches no more than half an octave beyond it.
 const RANGE_SLACK: f32 = std::f32::consts::SQRT_2;
-/// A source with less of the energy than the first is in a range that has this part of as much.
+/// A source with less than `FAINT_SHARE` of the energy lies mostly in a range if the range holds at least `MOSTLY`
+/// times the source's energy.
 const FAINT_SHARE: f32 = 0.05;
 const MOSTLY: f32 = 0.3;
 /// An inverted source this near to a normal one is the same position, cut in two by a filter.
@@ -83,7 +85,7 @@ fn is_left_over(found: &SourceFault, channels: &[Fault]) -> bool {
     found.source.level_share < FAINT_SHARE && cover_s.iter().any(began_in)
 }
 
-/// Whether a source has what seems to be a channel's fault, while others play without it, or
+/// Whether an apparent channel fault is really one source's: the source has it while others play without it, or has it
 /// at other times too.
 fn is_due_to_a_source(fault: &Fault, layout: &Layout, of_sources: &[SourceFault], sound_s: f64) -> bool {
     let has_it = |source: &Source| match fault.cause {
@@ -114,15 +116,15 @@ fn is_due_to_a_source(fault: &Fault, layout: &Layout, of_sources: &[SourceFault]
     witness_share >= WITNESS_SHARE
 }
 
-/// Whether more of what cancels is wide than is this source, as after a widener on the bus.
+/// Whether anti-phase wide parts hold more energy than this source, as after a widener on the bus.
 fn is_outweighed(source: &Source, layout: &Layout) -> bool {
     let cancelling = layout.wide_parts.iter().filter(|part| part.correlation < ANTI_PHASE);
     cancelling.map(|part| part.level_share).sum::<f32>() > source.level_share
 }
 
-/// Decides between a cancelling range and the sources that cancel in it. Returns whether the range
-/// is the fault, and then removes theirs. It is if what cancels is wide, if a filter has inverted
-/// whatever lies in the range, or if the range and one source are the same thing.
+/// Decides whether to report a cancelling range or the sources that cancel in it. Returns true for the range, and then
+/// removes the sources' faults. The range is reported if what cancels is wide, if a filter has inverted whatever lies
+/// in the range, or if the range and one source are the same thing.
 fn settle(fault: &mut Fault, layout: &Layout, of_sources: &mut Vec<SourceFault>) -> bool {
     let Cause::MonoCancellation { worst, .. } = &fault.cause else { return true };
     let is_involved = |found: &SourceFault| {

@@ -1,4 +1,4 @@
-//! A channel that is silent, or only noise, while the other plays.
+//! Detects a dead channel: one that is silent, or only noise, while the other plays.
 
 use super::persistence::{FaultHistory, Heard, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Side};
@@ -14,7 +14,7 @@ const DITHER_GAP_DB: f32 = 20.0;
 const DITHER_DB: f32 = -75.0;
 const UNRELATED: f32 = 0.3;
 
-/// A channel that sounds at all is not dead, so there is no patience to speak of.
+/// A channel that sounds at all is not dead, so a span ends almost as soon as it is contradicted.
 const PERSISTENCE: Persistence = Persistence { run_s: 3.0, share: 0.75, live_wait_s: 2.5, patience_s: 0.2 };
 /// A channel that first sounds within this long was waiting for an intro on the other side to end.
 const INTRO_S: f64 = 20.0;

@@ -1,4 +1,4 @@
-//! Whether a whole channel is inverted in a passage.
+//! Detects a polarity inversion of a whole channel in one passage, from the correlation overall and by band.
 
 use super::persistence::Verdict;
 use crate::meters::offset::ChannelTiming;

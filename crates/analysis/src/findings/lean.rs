@@ -1,4 +1,5 @@
-//! A lasting lean to one side: of the whole mix, of its bass, or because the channels are mid and side.
+//! Detects a lasting left-right imbalance (a lean): of the whole mix, of its bass, or because the channels are mid and
+//! side.
 
 use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::Source;
@@ -6,7 +7,7 @@ use crate::layout::fault::{Cause, Fault, Side};
 use crate::meters::powers::Powers;
 use crate::meters::thirds::{self, BASS, Thirds};
 
-/// A fault has twice the energy on one side, over passages that each lean half as much at least.
+/// A lean is a fault at `FAULT_DB`, twice the energy on one side, over passages that each lean by at least `LEANS_DB`.
 const FAULT_DB: f32 = 3.0;
 const LEANS_DB: f32 = 1.5;
 /// An intro or a solo may well be on one side, so a lean must outlast them.
@@ -89,7 +90,7 @@ impl Leans {
         Some(Fault { source_id, ..bass.into_fault(cause) })
     }
 
-    /// The source that pulls hardest, if the rest would not lean without it.
+    /// The source that adds most to the lean, if the rest would not lean without it.
     fn culprit(&self, leaning: Powers, sources: &[Source], share: impl Fn(&Source) -> f32) -> Option<u32> {
         // A lean as the difference of the channels' energies over their sum.
         let difference = |lean_db: f32| (lean_db * std::f32::consts::LN_10 / 20.0).tanh();

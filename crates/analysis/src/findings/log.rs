@@ -1,4 +1,4 @@
-//! Every fault since the start, with its times.
+//! The fault log: runs each detector on the meters' observations, and keeps every fault since the start with its times.
 
 use super::cancellation::Cancellations;
 use super::causes::{self, Symptoms};
@@ -112,7 +112,8 @@ impl Log {
         self.offsets.iter_mut().zip(verdicts).for_each(|(offset, verdict)| offset.history.note(verdict, span_s));
     }
 
-    /// The index of the offset that this one continues, or of a new one in place of the briefest.
+    /// The index of the known offset that `samples` continues, or else of a new entry, which replaces the briefest if
+    /// the list is full.
     fn offset_like(&mut self, samples: f32) -> usize {
         let reach = SAME_SAMPLES.max(SAME_SHARE * samples.abs());
         if let Some(index) = self.offsets.iter().position(|known| (known.latest_samples - samples).abs() < reach) {

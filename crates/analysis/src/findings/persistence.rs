@@ -1,4 +1,4 @@
-//! Joins the verdicts on one possible fault into spans, and confirms those that persist.
+//! Debounces one possible fault: joins the passages' verdicts into spans, and confirms the spans that last.
 
 use std::ops::Add;
 
@@ -29,7 +29,7 @@ impl<E> Verdict<E> {
     }
 }
 
-/// When a fault is more than a passing phrase.
+/// How long a fault must hold to be reported, so that a passing phrase is not.
 #[derive(Clone, Copy)]
 pub struct Persistence {
     /// It has held for this long in one span ...
@@ -42,10 +42,10 @@ pub struct Persistence {
     pub patience_s: f64,
 }
 
-/// The patience that outlasts one passage, but not two.
+/// A `patience_s` that survives one contradicting passage, but not two.
 pub const ONE_PASSAGE_S: f64 = 1.5;
 
-/// How much sound there has been, and whether that is all.
+/// How much sound there has been, and whether the recording has ended.
 #[derive(Clone, Copy)]
 pub struct Heard {
     pub sound_s: f64,

@@ -4,7 +4,7 @@ use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdic
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault};
 
-/// A hard pan alone loses 3 dB in mono. A delay is worth a word once it costs this much more than the pan.
+/// A hard pan alone loses 3 dB in mono. A delay is reported once it costs this much more than the pan.
 const EXTRA_MONO_LOSS_DB: f32 = 1.0;
 /// Sources quieter than this part of the mix (−27 dB) are not worth a warning.
 const AUDIBLE_SHARE: f32 = 0.002;

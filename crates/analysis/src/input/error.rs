@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The errors that keep an analysis from starting.
 
 /// Why an analysis cannot start.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

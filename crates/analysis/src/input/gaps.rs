@@ -1,4 +1,5 @@
-//! The time that went by in gaps, which are not in the audio history.
+//! Keeps count of the time lost in gaps of the input, so that a sample of the audio history can be given its input
+//! time.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! When two positions are the same. Every stage, the comparison and the editor's names ask here.
+//! Tolerances within which two positions count as the same. Every stage, the comparison with a reference and the
+//! editor's source names use them.
 //!
 //! The distance is that between two directions on the sphere of Stokes vectors, so it covers delay and polarity, and
 //! ignores both at a hard pan.
@@ -18,7 +19,8 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    /// An estimate wavers by this much while nothing changes, so what is kept under its position need not follow it.
+    /// An estimate jitters by this much while nothing changes, so data that is stored by position ignores a move this
+    /// small.
     pub const WAVER: Self = Self::of_deg(0.5);
     /// An engineer would read the two as one. It is about twice the error of the analysis.
     pub const SAME_READING: Self = Self::of_deg(1.0);
@@ -45,7 +47,7 @@ impl Tolerance {
         Self { reach_deg: (2.0 * resolution_deg).clamp(0.7, 2.0), at_hz: COMPONENT_HZ }
     }
 
-    /// The same, for a source that may be anywhere within this angle of its position.
+    /// This tolerance, widened for a source that may be anywhere within `by_deg` of its position.
     pub fn widened(self, by_deg: f32) -> Self {
         Self { reach_deg: self.reach_deg + by_deg, ..self }
     }

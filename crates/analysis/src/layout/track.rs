@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use panogram_dsp::stokes::Position;
 
-/// A track that is wider than this has no one direction, and is no source's.
+/// A track that is wider than this has no one direction, and is matched to no source.
 const WIDE_DEG: f32 = 15.0;
 
 /// What the user or the host calls a track. The analysis only hands it back.

@@ -1,4 +1,4 @@
-//! The channels' powers and cross power in every bin of a long frame, at the input's own rate.
+//! The channels' power spectra and cross-spectrum in one long STFT frame, at the input's own rate.
 
 use std::ops::Range;
 
@@ -61,7 +61,8 @@ pub fn sum(values: &[f32]) -> f64 {
     lanes.iter().chain(rest).map(|&value| f64::from(value)).sum()
 }
 
-/// A sine window. Its squares sum to one when frames overlap by half, so every sample counts the same.
+/// The transform uses a sine window, whose squares sum to one when frames overlap by half, so every sample counts the
+/// same.
 pub struct CrossSpectrum {
     stft: Stft,
     pub bins: Bins,

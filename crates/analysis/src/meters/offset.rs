@@ -1,5 +1,5 @@
-//! Finds whether one whole channel is late, from the peak of a generalized cross-correlation (GCC) whose
-//! bins are divided by their power.
+//! Estimates the time offset of one whole channel from the peak of a generalized cross-correlation (GCC). Each bin of
+//! the cross-spectrum is divided by the channels' mean power in it.
 //!
 //! A delayed source makes a peak too. The difference is that undoing a channel's offset helps the
 //! whole spectrum, while undoing a source's delay spoils whatever else plays.
@@ -13,7 +13,7 @@ use super::cross_spectrum::{self, Bins, CrossSpectrum};
 use super::powers::Powers;
 use super::thirds::Thirds;
 
-/// A little more than the 100 ms that are promised.
+/// The longest offset that is searched: a little more than the documented 100 ms.
 const LONGEST_S: f64 = 0.105;
 /// A peak nearer to zero than this is no offset.
 const MIN_SAMPLES: f32 = 0.7;
@@ -23,16 +23,16 @@ const WHITENING_FLOOR: f32 = 1e-3;
 const TILT_HZ: f64 = 100.0;
 /// A peak is 1 if every bin agrees with it. Unrelated channels reach about 0.05.
 const MIN_PEAK: f32 = 0.15;
-/// A steady tone has many peaks. No other may reach this part of the highest ...
+/// A steady tone has many peaks. No other peak may reach this fraction of the highest ...
 const MAX_RIVAL: f32 = 0.8;
-/// ... and one at zero, where something is on time, not even this part.
+/// ... and a peak at lag zero, which shows that something is on time, not even this fraction.
 const MAX_AT_ZERO: f32 = 0.3;
 /// In one octave a delay looks like a shift of phase, so this part of the energy must lie outside any.
 const MIN_BEYOND_OCTAVE: f64 = 0.01;
 const BANDS_PER_OCTAVE: usize = 3;
 /// In less audio than this, unrelated channels have peaks too.
 const SHORTEST_S: f64 = 0.25;
-/// A band is spoilt if its correlation was above the first and falls by the second ...
+/// Undoing an offset spoils a band if its correlation was above `CORRELATED` and falls by `SPOILT_BY` ...
 const CORRELATED: f32 = 0.5;
 const SPOILT_BY: f32 = 0.2;
 /// ... which chance does to no more than this part of them.
@@ -138,7 +138,7 @@ impl OffsetFinder {
         cross_spectrum::sum(&self.sizes) as f32
     }
 
-    /// The lag of the peak that is farthest from zero, and the size of the next.
+    /// The lag of the peak with the largest magnitude, and the magnitude of the runner-up.
     fn highest_peak(&self) -> Option<(isize, f32)> {
         let mut highest_lag = None;
         let mut highest = 0.0;

@@ -71,7 +71,7 @@ impl Powers {
     }
 }
 
-/// Nothing is as loud as nothing.
+/// Two equal powers give 0 dB, even if both are zero.
 fn ratio_db(power: f64, reference: f64) -> f32 {
     if power == reference { 0.0 } else { (10.0 * (power / reference).log10() as f32).clamp(-INFINITE_DB, INFINITE_DB) }
 }

@@ -15,7 +15,7 @@ pub struct CentredSums {
 impl CentredSums {
     pub fn of(left: &[f32], right: &[f32]) -> Self {
         let (Some(&first_left), Some(&first_right)) = (left.first(), right.first()) else { return Self::default() };
-        // Summing about the first frame makes a constant exactly nothing, however large it is.
+        // Subtracting the first frame makes the sums of a constant signal exactly zero, however large it is.
         let first_left = f64::from(first_left);
         let first_right = f64::from(first_right);
         let mut left_sum = 0.0;
@@ -51,7 +51,7 @@ fn products(left: f64, right: f64) -> Powers {
 impl Add for CentredSums {
     type Output = Self;
 
-    /// The sums of two stretches together, about their common mean.
+    /// The sums of two stretches together, about their common mean: the pairwise update of a covariance.
     fn add(self, other: Self) -> Self {
         let frames = self.frames + other.frames;
         let others_part = other.frames / frames.max(1.0);

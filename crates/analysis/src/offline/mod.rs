@@ -1,4 +1,4 @@
-//! Analysis of a whole recording: the same song model as live, read at its end.
+//! Offline analysis of a whole recording: the same song model as live, read at its end.
 //!
 //! The work is in two halves, so that a caller with a second core can run them side by side.
 

@@ -1,4 +1,4 @@
-//! The channels' covariance in every band, moment by moment over the sliding history.
+//! The 2×2 channel covariance in every band over the sliding history, averaged over each update of 256 ms (a moment).
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -65,7 +65,7 @@ impl Covariances {
         self.moments.iter().filter(move |moment| moment.end > since)
     }
 
-    /// The same, with weights that give their mean but hold back the loudest.
+    /// The moments after sample `since`, with weights that give their mean but cap the loudest.
     pub fn weighted_since(&self, since: u64) -> Vec<Weighted<'_>> {
         let moments = self.since(since);
         let mut sounding: Vec<f32> =

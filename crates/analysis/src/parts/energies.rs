@@ -16,7 +16,7 @@ use crate::layout::tolerance::Tolerance;
 const MAX_PLACES: usize = 256;
 
 struct Place {
-    /// Of the source that was listed there, which keeps the energy if it moves. Zero if none was.
+    /// The id of the source that was listed here, which keeps this energy if it moves. Zero if none was listed.
     id: u32,
     position: Position,
     is_moving: bool,
@@ -30,15 +30,15 @@ pub struct Energies {
 }
 
 impl Place {
-    /// The index of the source that it is an earlier estimate of.
+    /// The index of the source that this place is an earlier estimate of.
     fn nearest(&self, sources: &[Source]) -> Option<usize> {
         let distances_deg = sources.iter().map(|source| self.matching(source, Tolerance::SAME_SOURCE));
         let near = distances_deg.enumerate().filter_map(|(index, distance_deg)| Some((index, distance_deg?)));
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }
 
-    /// How far it is from a source, if that is within the tolerance. A moving one covers its travel, which its width is
-    /// half of.
+    /// The distance to a source, if that is within the tolerance. A moving source covers its whole travel, which is
+    /// twice its width.
     fn matching(&self, source: &Source, tolerance: Tolerance) -> Option<f32> {
         let travel_deg = if source.moving { source.width_deg } else { 0.0 };
         let distance_deg = tolerance.widened(travel_deg).matching(self.position, source.position())?;

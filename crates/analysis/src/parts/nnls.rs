@@ -1,4 +1,5 @@
-//! Writes covariances as non-negative sums of the sources' covariances and an isotropic one.
+//! Non-negative least squares (NNLS) by coordinate descent: fits a covariance as a non-negative sum of the sources'
+//! covariances and an isotropic one.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{Stokes, dot};
@@ -9,9 +10,8 @@ const ISOTROPIC: Stokes = [1.0, 0.0, 0.0, 0.0];
 /// A fit whose residual is this long, against the band's energy, credits the sources with nothing.
 const WORST_RESIDUAL: f32 = 0.5;
 
-/// Non-negative least squares by coordinate descent, from the nearest source alone, for a Stokes
-/// vector of unit energy in each lane. The answer is not unique with many sources, and this start
-/// picks the sparsest.
+/// Solves the NNLS problem for a Stokes vector of unit energy in each lane, starting from the nearest source alone. The
+/// solution is not unique with many sources, and this start picks the sparsest.
 #[inline(always)]
 pub fn decompose<S: Simd>(simd: S, stokes: &[Lanes; 4], models: &[Stokes], parts: &mut [Lanes]) {
     let zero = splat(simd, 0.0);

@@ -1,7 +1,7 @@
 //! Level shares: how the mix's energy divides among the sources, by frequency.
 //!
-//! Each band's covariance over one update is fitted as a non-negative sum of the sources'
-//! covariances and an isotropic one, so no band needs to belong to one source alone.
+//! Each band's covariance over one update is fitted by NNLS as a non-negative sum of the sources' covariances and an
+//! isotropic one, so no band needs to belong to one source alone.
 
 use panogram_dsp::simd::{LANES, Lanes, vectorized};
 use panogram_dsp::stokes::{Position, Stokes, dot};
@@ -21,8 +21,7 @@ pub struct Shares {
 }
 
 impl Shares {
-    /// Divides among `sources` the mean energy of the moments after sample `since`. A loud one
-    /// counts for all that it has.
+    /// Divides among `sources` the mean energy of the moments after sample `since`. Loud moments are not capped.
     pub fn measure(covariances: &Covariances, sources: &[Source], since: u64, settings: &Settings) -> Self {
         let bands = &covariances.bands;
         let moments: Vec<&Moment> = covariances.since(since).collect();

@@ -12,11 +12,11 @@ pub struct Row {
     pub values: ByAngle,
 }
 
-/// Pan by frequency, both ways, as means over time.
+/// Two maps of pan by frequency, as means over time: of power, and of patch density.
 #[derive(Clone, Debug)]
 pub struct Maps {
     pub power: FrequencyMap,
-    /// Of one block. It stays empty under a method that measures no patches.
+    /// The mean density of one block. It stays empty under a method that measures no patches.
     pub density: FrequencyMap,
 }
 
@@ -35,7 +35,7 @@ impl Maps {
     }
 }
 
-/// All that is new since the last one.
+/// The plot data that is new since the previous `Detail`.
 #[derive(Default)]
 pub struct Detail {
     /// The sharp panogram's rows, oldest first.

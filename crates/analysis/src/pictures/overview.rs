@@ -9,7 +9,7 @@ use crate::sources::locator::Dot;
 const MAX_ROWS: usize = 1024;
 const MAX_DOTS: usize = 12_000;
 const MAX_FRAMES: usize = 32_000;
-/// The vectorscope starts with every this many frames. A prime seldom keeps step with a tone.
+/// The vectorscope keeps one frame in this many, before any thinning. A prime seldom keeps step with a tone.
 const FRAME_STRIDE: usize = 13;
 
 /// Each list halves its resolution whenever it is full.

@@ -16,7 +16,7 @@ pub const FREQUENCY_ROWS: usize = 60;
 /// Power is tilted by 3 dB an octave about this frequency, so that the bass does not hide the rest.
 const PIVOT_HZ: f32 = 1000.0;
 
-/// A bin whose neighbours are this far from it counts half, and none counts less than the least.
+/// A bin whose neighbours are `AGREEMENT_DEG` from it counts half, and no bin counts less than `MIN_AGREEMENT`.
 const AGREEMENT_DEG: f32 = 1.5;
 const MIN_AGREEMENT: f32 = 0.01;
 

@@ -1,10 +1,9 @@
-//! The sharp panogram: the density of the measured patches over pan, and over pan and frequency.
+//! The sharp panogram: a kernel density estimate of the measured patches over pan, and over pan and frequency.
 //!
-//! A level ratio is pulled toward whatever else is playing, and so almost never reaches a hard pan.
-//! A patch's direction is not. Each patch adds a bump as narrow as it is precise, and within that
-//! bump goes where the patches before it went: one step of Richardson-Lucy deconvolution. So a track
-//! piles up into a line even if each of its patches is rough. What is out of phase adds a haze.
-//! No fitted source plays any part in it.
+//! A level ratio is pulled toward whatever else is playing, and so almost never reaches a hard pan. A patch's direction
+//! is not. Each patch adds a biweight kernel (a bump) as narrow as the patch is precise, reweighted by the density of
+//! the patches before it: one step of Richardson-Lucy deconvolution. So a track piles up into a line even if each of
+//! its patches is rough. What is out of phase adds a haze. No fitted source plays any part in it.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -22,9 +21,9 @@ const NARROWEST_DEG: f32 = 0.6;
 const WIDEST_DEG: f32 = 4.5;
 /// A bump ends at this many standard deviations.
 const REACH: f32 = 2.5;
-/// In the treble a lossy codec rounds level ratios to steps of about 2°. There a bump is wider by
-/// this much, and leans only toward lines that stand above the least, so that the steps draw no comb.
-/// The least holds at this frequency, and rises steeply with it.
+/// In the treble a lossy codec rounds level ratios to steps of about 2°. There a bump is wider by `CODEC_DEG`, and
+/// leans only toward lines that stand above a floor, so that the steps draw no comb. The floor is `CODEC_MIN_RECENT` at
+/// `CODEC_FROM_HZ`, and rises steeply with frequency.
 const CODEC_DEG: f32 = 0.6;
 const CODEC_MIN_RECENT: f32 = 0.05;
 const CODEC_FROM_HZ: f32 = 5000.0;
@@ -40,9 +39,9 @@ const HALF_WEIGHT_HZ: f32 = 3400.0;
 /// A patch that is out of phase has this part of a bump, at its level ratio. Reverb has many such
 /// patches, but so has a track that is delayed on one side.
 const OUT_OF_PHASE_PART: f32 = 0.05;
-/// Each block makes up this part of the recent lines, which so remember about 2.5 s.
+/// The weight of each block in the running mean of the lines, which therefore remembers about 2.5 s.
 const RECENT_PART: f32 = 0.05;
-/// This is added to them, so that a new line can begin anywhere.
+/// Added to that running mean, so that a new line can begin anywhere.
 const MIN_RECENT: f32 = 0.006;
 /// The haze of a patch whose channels are a quarter of a period apart: its height, and its reach.
 const HAZE_HEIGHT: f32 = 0.145;
@@ -53,7 +52,7 @@ const FREQUENCY_REACH: f32 = 0.25;
 /// A delay-compensated patch is a delayed track's if it is this precise, and this near to being in phase.
 const DELAYED_ERROR_DEG: f32 = 3.0;
 const DELAYED_PHASE_DEG: f32 = 1.5;
-/// With this weight of them in a block, the delay-compensated patches count half, ...
+/// With this weight of a delayed track's patches in a block, the delay-compensated patches count half, ...
 const HALF_SHOWN_WEIGHT: f32 = 3.0;
 /// ... and with this much, so do the other patches that could be that track's onsets.
 const HALF_HIDDEN_WEIGHT: f32 = 0.3;
@@ -100,7 +99,8 @@ impl Density {
             self.add_line(&patch, part * level, OUT_OF_PHASE_PART, &mut lines, rows);
             add_haze(&patch, level, &mut haze, rows);
         }
-        // With the delay compensated, every other track is the delayed one, with its phases and its onsets.
+        // With the delay compensated, every other track is delayed instead, and has the shifted phases and one-sided
+        // onsets.
         for (patch, level) in compensated.iter().flat_map(|block| with_levels(block)) {
             if patch.angle_deg.abs() < ONSET_DEG {
                 self.add_line(&patch, compensated_part * level, 0.0, &mut lines, &mut map[rows_of(&patch)]);

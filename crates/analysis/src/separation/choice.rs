@@ -1,4 +1,4 @@
-//! Chooses and prepares the mask for a whole recording.
+//! Chooses and prepares the separation method for a whole recording: a Wiener filter or a binary mask.
 
 use super::Mask;
 use super::hard::Trainer;
@@ -19,7 +19,7 @@ pub enum MaskKind {
     Hard,
 }
 
-/// Hears the recording once, alongside the offline analysis, and then makes the mask.
+/// Takes one pass over the recording, alongside the offline analysis, and then makes the mask.
 pub struct Preparation {
     sample_rate_hz: f64,
     trainer: Option<Trainer>,

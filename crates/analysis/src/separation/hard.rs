@@ -1,5 +1,5 @@
-//! The separation of Mitianoudis 2010: each MDCT coefficient goes wholly to one
-//! component of a directional Laplacian mixture. It knows nothing of delays.
+//! Separation by binary masking (Mitianoudis 2010): each MDCT coefficient goes wholly to one component of a directional
+//! Laplacian mixture. It ignores delays.
 
 use std::f32::consts::{FRAC_PI_4, PI};
 
@@ -12,7 +12,7 @@ use super::Mask;
 use crate::Source;
 use crate::papers::{MDCT_HOP_S, strong_angles};
 
-/// The mixture is fitted to an even sample of this many angles, however long the recording.
+/// The mixture is fitted to a reservoir sample of this many angles, however long the recording.
 const RESERVOIR: usize = 20_000;
 const ITERATIONS: usize = 15;
 

@@ -1,4 +1,5 @@
-//! Separates a mix into one stereo image for each known position, as a stream.
+//! Separates a mix into one stereo image for each known position, as a stream: cuts it into frames, applies a [`Mask`]
+//! to each, and joins the results by overlap-add.
 
 pub mod choice;
 mod hard;

@@ -1,4 +1,4 @@
-//! Decides which tracks are searched for in each block, and keeps up with the lag that most have.
+//! Schedules the tracks' GCC-PHAT lag searches block by block, and follows the lag that most tracks share.
 
 use super::cells::Grid;
 use super::fitted_track::FittedTrack;
@@ -7,14 +7,15 @@ use super::lags;
 use super::recent_audio::RecentAudio;
 use crate::layout::track::Place;
 
-/// Live, this part of a track's correlation outlasts a search.
+/// Live, the forgetting factor of a track's correlation, applied at each search.
 const LIVE_CORRELATION_KEPT: f32 = 0.8;
 /// Live, at most this many tracks are searched for in a block, whatever their number.
 const LIVE_SEARCHES: usize = 2;
 /// A track is searched for often until it has been this many times, live and in a recording.
 const SETTLING_SEARCHES: u32 = 6;
 const WHOLE_SETTLING_SEARCHES: u32 = 16;
-/// The blocks between searches for a placed track until then, and after that for an unplaced and a placed one.
+/// The blocks between searches: for a placed track that is still settling, for a settled track with no place, and for a
+/// settled track with a place.
 const SETTLING_BLOCKS: u32 = 2;
 const RETRY_BLOCKS: u32 = 8;
 const RECHECK_BLOCKS: u32 = 64;

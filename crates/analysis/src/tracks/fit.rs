@@ -1,4 +1,5 @@
-//! The weighted least-squares fit of the mix's two channels to all the tracks at once.
+//! The weighted least-squares fit of the mix's two channels to all the tracks at once, band by band in the STFT. The
+//! weights follow the residual of the previous solution.
 
 use panogram_dsp::simd::LANES;
 
@@ -16,7 +17,7 @@ use super::weights::{Gains, Weights};
 pub struct Weighting {
     /// The mix's mean power is over this many frames.
     pub mean_frames: f32,
-    /// The part of that which always counts as noise. With `None` the frame is not fitted.
+    /// The fraction of that mean power that always counts as noise. With `None` the frame is not fitted.
     pub noise_part: Option<f32>,
 }
 
@@ -129,9 +130,9 @@ impl Fit {
         paths::solve(&self.block, track_count)
     }
 
-    /// Adds the present block to what is remembered, of which the part `kept` stays.
+    /// Adds the present block to the running sums, with the forgetting factor `kept`.
     pub fn remember(&mut self, kept: f32, members: &mut [FittedTrack]) {
-        // Silence must not wear the sums away.
+        // Silence must not make the sums decay.
         if !self.is_block_silent() {
             self.total.blend(kept, &self.block);
             self.mix_total.blend(kept, &self.mix_block);
@@ -139,7 +140,7 @@ impl Fit {
         }
     }
 
-    /// Gives each track its paths in all that is remembered.
+    /// Solves the running normal equations, and gives each track its paths.
     pub fn solve(&mut self, members: &mut [FittedTrack]) {
         for (track, paths) in paths::solve(&self.total, members.len()).into_iter().enumerate() {
             self.forget_gains(track);

@@ -1,4 +1,4 @@
-//! One track of a fitter: its audio, its timing, and what is held of its place from block to block.
+//! One track's state in the fitter: its recent audio, its lags, its place, and the tests for a change of place or gain.
 
 use super::cells::{BANDS, Grid};
 use super::lag_search::SEARCHED_FRAMES;
@@ -27,7 +27,7 @@ const MOVED_ERRORS: f32 = 5.0;
 /// Its gain has jumped if at least this many bands have this score under the old gain or the new ...
 const TELLING_BANDS: usize = 3;
 const TELLING_SCORE: f32 = 20.0;
-/// ... and most of them have less than this part of it under the other: 8 dB.
+/// ... and most of those bands have less than this fraction of that score under the other gain: 8 dB.
 const JUMP_PART: f32 = 0.16;
 const MOST: f32 = 0.7;
 
@@ -122,7 +122,7 @@ impl FittedTrack {
         })
     }
 
-    /// What `paths` say, given its inputs' `sums` and the mix's energy over the same time.
+    /// The place that `paths` imply, given the inputs' `sums` and the mix's energy over the same time.
     pub fn read(&self, reader: &Reader, paths: &Paths, sums: &NormalEquations, mix_energy: f32) -> PlaceEstimate {
         let levels = Self::levels(paths, sums);
         let sides = [0, 1].map(|side| levels.iter().map(|level| level[side]).sum::<f32>());
@@ -165,7 +165,8 @@ impl FittedTrack {
         self.unconfirmed_blocks = UNCONFIRMED_BLOCKS;
     }
 
-    /// Takes the reading of a block in which it sounded. A masked passage does not cost it its place.
+    /// Takes the status read from a block in which the track sounded. The track keeps its place through a masked
+    /// passage.
     pub fn follow(&mut self, status: TrackStatus) {
         if self.blocks_at_lags == 0 || (self.is_on_trial() && self.status.place().is_some()) {
             return;

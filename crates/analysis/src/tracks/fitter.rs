@@ -1,4 +1,5 @@
-//! Takes a mix and its tracks side by side, as a stream, and says where each track lands.
+//! Takes a mix and its tracks side by side, as a stream, and estimates where each track lies in the mix: in one pass
+//! live, and in several passes over a recording.
 
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
@@ -15,7 +16,7 @@ use crate::layout::track::{Label, Linked, TrackStatus};
 
 /// The fit is solved after this many frames: half a second.
 const BLOCK_FRAMES: usize = 12;
-/// Live, this part of the sums outlasts a block, so that they remember about 5 s ...
+/// Live, the forgetting factor of the normal equations for each block, so that they remember about 5 s ...
 const LIVE_SUMS_KEPT: f32 = 0.9;
 /// ... and the mix's mean is over this many frames.
 const LIVE_MEAN_FRAMES: f32 = 240.0;
@@ -34,7 +35,7 @@ enum Pass {
     Live,
     /// Finds the lags.
     Align,
-    /// Finds the paths well enough to tell the residual.
+    /// Estimates the paths well enough to compute a residual.
     Rough,
     /// Finds them again, with the weights that the residual gives.
     Fine,
@@ -284,7 +285,7 @@ impl TrackFitter {
         }
     }
 
-    /// Takes in the end of a recording, and reads every track.
+    /// Processes the end of a recording, and sets every track's status.
     fn flush(&mut self) {
         let silence = vec![[0.0; 2]; (EARLY_FRAMES + 1) * self.grid.frame - self.samples];
         self.push(&silence, &vec![&silence; self.members.len()]);

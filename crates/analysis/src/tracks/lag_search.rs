@@ -10,17 +10,19 @@ use super::cells::Grid;
 use super::lags::{ChannelCopy, Timing, dot};
 use super::recent_audio::RecentAudio;
 
-/// The frames of the mix that a search looks at. It looks for half as many of a track.
+/// How many frames of the mix a search covers. The excerpt of the track is half as long.
 pub const SEARCHED_FRAMES: usize = 32;
-/// The mix may be this many frames early, or later by the rest of the half: −171 to 512 ms at 48 kHz.
+/// The mix may be this many frames earlier than a track. The rest of the search range is for a later mix, which gives
+/// −171 to 512 ms at 48 kHz.
 pub const EARLY_FRAMES: usize = 4;
 const HIGHEST_HZ: f32 = 14_000.0;
 /// Above this, each octave has the same weight.
 const FLAT_BELOW_HZ: f32 = 40.0;
-/// A track's channels become twins at the first coherence, and stop being so below the second.
+/// Hysteresis: a track's channels count as copies of each other (twins) from `TWIN_COHERENCE` on, and stop below
+/// `STAYING_COHERENCE`.
 const TWIN_COHERENCE: f32 = 0.7;
 const STAYING_COHERENCE: f32 = 0.4;
-/// The correlation without whitening counts as a coherence at this power, so that 0.96 makes twins.
+/// The unwhitened correlation, raised to this power, also counts as a coherence, so that 0.96 makes twins.
 const PLAIN_POWER: i32 = 8;
 const NEAR_ZERO_S: f32 = 1e-4;
 
@@ -29,7 +31,7 @@ struct Likeness {
     late: isize,
     energies: [f32; 2],
     coherence: f32,
-    /// What one delay is preferred to another by.
+    /// The score by which the best delay is chosen.
     merit: f32,
 }
 
@@ -77,7 +79,7 @@ impl LagSearch {
         });
     }
 
-    /// Adds to a track's timing, of whose earlier evidence the part `kept` stays.
+    /// Adds a track's correlation with the mix to its `timing`, with the forgetting factor `kept`.
     pub fn look_for(&mut self, track: &RecentAudio, timing: &mut Timing, kept: f32) {
         let length = self.track_window.len();
         let early = EARLY_FRAMES * self.grid.frame;
@@ -116,7 +118,8 @@ impl LagSearch {
             let late = self.correlation.highest_in(span).unwrap_or(0);
             let [left, right, product] = self.products(track, late);
             let plain = product.abs() / (left.sqrt() * right.sqrt()).max(f32::MIN_POSITIVE);
-            // A steady tone is as like itself a period later, so it takes both measures to choose.
+            // A steady tone matches itself a period later too, so the choice needs both the whitened and the plain
+            // correlation.
             let coherence = at(late).abs().max(plain.powi(PLAIN_POWER));
             Likeness { late, energies: [left, right], coherence, merit: plain * at(late).abs() }
         });
@@ -141,7 +144,7 @@ impl LagSearch {
         [dot(&left, &left), dot(&right, &right), dot(&left, &right)]
     }
 
-    /// The phases of the samples' spectrum.
+    /// The samples' spectrum with the PHAT weighting, which keeps only the phases.
     fn whitened(&mut self) -> Vec<Complex32> {
         let done = self.forward.process_with_scratch(&mut self.samples, &mut self.spectrum, &mut self.scratch);
         done.expect("buffers made for it");
@@ -155,7 +158,7 @@ impl LagSearch {
     }
 }
 
-/// A flat window with a fade at each end.
+/// A Tukey window: flat, with a cosine fade at each end.
 fn faded(length: usize, fade: usize) -> Vec<f32> {
     let weight =
         |index: usize| (index.min(length - 1 - index).min(fade) as f32 / fade as f32 * FRAC_PI_2).sin().powi(2);

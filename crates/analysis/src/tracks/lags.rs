@@ -1,4 +1,5 @@
-//! Weighs the evidence on how late each track is in each side of the mix, and chooses its lags.
+//! Chooses each track's lag in each side of the mix from its accumulated cross-correlation, and the tracks' common lag
+//! by a vote.
 
 use panogram_dsp::simd::LANES;
 
@@ -8,10 +9,10 @@ use super::cells::Grid;
 const CLEAR_PEAK: f32 = 7.0;
 /// No track has a greater say in the common lag than this.
 const MAX_VOTE: f32 = 30.0;
-/// An expected lag goes before the peak if it has this part of that.
+/// An expected lag is preferred to the peak if it has this fraction of the peak's height.
 const NEARLY_PEAK: f32 = 0.7;
-/// A lag that is out by less than this time still fits the lower bands. It gives way to a peak
-/// of this height, if it has less than this part of that.
+/// A lag that is out by less than `NEAR_S` still fits the lower bands. It gives way to a peak of height `SURE_PEAK`, if
+/// it has less than `BESIDE_PEAK` of that peak's height.
 const NEAR_S: f32 = 0.0015;
 const SURE_PEAK: f32 = 12.0;
 const BESIDE_PEAK: f32 = 0.5;
@@ -75,7 +76,7 @@ impl Correlation {
     }
 }
 
-/// In lanes, so that it vectorises.
+/// The inner product, summed in lanes so that it vectorises.
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     let mut sums = [0.0; LANES];
     for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
@@ -127,7 +128,7 @@ impl Timing {
         let mut lags = self.lags;
         let is_near = |a: i32, b: i32| ((a - b).abs() as f32) < NEAR_S * grid.sample_rate_hz;
         for side in [first, 1 - first] {
-            // Then the peaks are the track's own, and not those of bleed.
+            // If the other side fits at its peak, the peaks are the track's own, and not those of bleed.
             let is_partner_at_peak = fits[1 - side] && is_near(lags[1 - side], self.correlations[1 - side].peak.lag);
             let correlation = &mut self.correlations[side];
             let own = lags[side];

@@ -1,17 +1,18 @@
 //! Places named tracks in a mix. `docs/tracks.md` describes the method.
 //!
 //! ```text
-//! tracks, mix ─► aligner ─► fit ─► reading ─► Track
+//! tracks, mix ─► aligner ─► fit ─► reading ─► LinkedTrack
 //!                            └─► crowding
 //!
-//! aligner:  recent ─► search ─► lags
-//! fit:      recent ─► transform ─► cells ─► sums ─► solver ─► paths
-//!                                    ▲                          │
-//!                                    └──────── weights ─────────┘
+//! aligner:  recent_audio ─► lag_search ─► lags
+//! fit:      recent_audio ─► transform ─► cells ─► normal_equations ─► solver ─► paths
+//!                                          ▲                                      │
+//!                                          └────────────── weights ───────────────┘
 //! ```
 //!
-//! In each band, the mix's two channels are fitted to all the tracks at once by weighted least
-//! squares. A track's coefficients are its path, and its place is what its bands agree on.
+//! GCC-PHAT finds each track's lag. Then, in each band, the mix's two channels are fitted to all the tracks at once by
+//! weighted least squares, solved by Cholesky factorization. A track's coefficients are its path (its transfer function
+//! into the mix), and its place is what its bands agree on.
 
 mod aligner;
 mod cells;

@@ -1,4 +1,4 @@
-//! The sums of products of several signals in each band, which are the normal equations of a fit.
+//! The normal equations of the least-squares fit: the Gram matrix of the signals in each band.
 
 use std::ops::Range;
 
@@ -8,8 +8,8 @@ use panogram_dsp::simd::*;
 use super::cells::{Cell, Cells, GROUPS, cells_of};
 use super::vector::{Vector, inner_products};
 
-/// Each signal counts as having this much more energy that is all its own. That keeps the
-/// equations solvable in single precision when two signals are the same.
+/// Ridge regularization: this fraction of each signal's energy is added to the diagonal. That keeps the equations
+/// solvable in single precision when two signals are the same.
 const RIDGE: f32 = 1e-4;
 /// Stands in for the energy of a silent signal.
 const MIN_ENERGY: f32 = 1e-20;
@@ -17,7 +17,7 @@ const MIN_ENERGY: f32 = 1e-20;
 /// A Hermitian matrix for each band. Entry `(i, j)` is the sum of `conj(signal i) · signal j`.
 #[derive(Default)]
 pub struct NormalEquations {
-    /// For each group of bands, the lower triangle row by row. One group's fits in the cache.
+    /// For each group of bands, the lower triangle row by row. One group's triangle fits in the cache.
     triangles: [Vec<Cell>; GROUPS],
     signals: usize,
     pub frames: f32,
@@ -104,7 +104,7 @@ impl NormalEquations {
         self.frames = kept * self.frames + other.frames;
     }
 
-    /// Drops all that is known of one signal's coefficients, and leaves the others' as they are.
+    /// Marginalizes out one signal's coefficients: drops all that is known of them, and leaves the others' as they are.
     pub fn forget(&mut self, signal: usize) {
         if self.energy(signal) > 0.0 {
             vectorized!(eliminate(self, signal));
@@ -118,7 +118,7 @@ impl NormalEquations {
 
 #[inline(always)]
 fn add_products<S: Simd>(simd: S, triangle: &mut [Cell], signals: &[Cells], sounding: &[usize], cells: Range<usize>) {
-    // A last signal that has no partner stands in for it.
+    // Signals are taken in pairs. An odd last signal is paired with itself.
     let cells_of_pair = |pair: &[usize]| [pair[0], pair[pair.len() - 1]].map(|signal| &signals[signal][cells.clone()]);
     for (index, rows) in sounding.chunks(2).enumerate() {
         let own = cells_of_pair(rows);
@@ -142,7 +142,7 @@ fn add_to_row<S: Simd>(simd: S, row: &mut [Cell], columns: &[usize], [first, sec
     }
 }
 
-/// Takes from every signal the part that the `pivot` explains.
+/// The Schur complement: takes from every signal the part that the `pivot` explains.
 #[inline(always)]
 fn eliminate<S: Simd>(simd: S, sums: &mut NormalEquations, pivot: usize) {
     let mut pivot_row = Vec::with_capacity(sums.signals);

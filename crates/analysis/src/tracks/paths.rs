@@ -1,4 +1,5 @@
-//! Each track's path into the mix by band, and how well that is known.
+//! Each track's path into the mix, which is its complex gains by band, with their precision matrix and an F ratio
+//! against the residual.
 //!
 //! The signals are the mix's two sides, and then two inputs for each track: its left and its right
 //! channel, each at its own lag. A mono track with one lag leaves the second silent.
@@ -18,7 +19,8 @@ const MIN_OWN_PART: f32 = 2e-3;
 
 /// Below this score, a band is mostly noise.
 pub const FAINT_SCORE: f32 = 4.0;
-/// Smooth paths have this much evidence on which neighbouring bands agree, and that is this part of all.
+/// Paths are smooth if neighbouring bands agree on at least `MIN_AGREEING` of evidence, and on at least `MIN_LIKENESS`
+/// of all the evidence.
 const MIN_AGREEING: f32 = 6.0;
 const MIN_LIKENESS: f32 = 0.45;
 

@@ -1,4 +1,5 @@
-//! Reads a track's place from its paths in all the bands.
+//! Estimates a track's place from its paths in all the bands: the delay by a grid search and a Newton step, and the pan
+//! as a principal direction, by iteratively reweighted least squares (IRLS).
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -13,8 +14,8 @@ use super::paths::{FAINT_SCORE, Matrix, Path, Paths, is_smooth, side_energies, s
 use crate::layout::Source;
 use crate::layout::track::{Place, TrackStatus};
 
-/// A track's own reverb changes its gain at each frequency, however long it plays, and only a wide
-/// band averages that out. So a band's score counts up to this much times its bins to this power.
+/// A track's own reverb changes its gain at each frequency, however long it plays, and only a wide band averages that
+/// out. So a band's score saturates at `MAX_SCORE · bins^MAX_SCORE_POWER`.
 const MAX_SCORE: f32 = 40.0;
 const MAX_SCORE_POWER: f32 = 1.5;
 /// A band that is off the common direction by this many times the median has half its weight.
@@ -30,7 +31,7 @@ const SPREAD_DEG: f32 = 8.0;
 const MONO_SPREAD_DEG: f32 = 25.0;
 /// A delay or an inversion must stand this many standard errors from none.
 const CLEAR_ERRORS: f32 = 4.0;
-/// What the lags leave of a delay is searched for in this many steps of this size, each way.
+/// The delay that remains after the lags is searched for in this many steps of this size, each way.
 const DELAY_STEPS: usize = 120;
 const DELAY_STEP_S: f32 = 1e-5;
 /// A delay that turns the phase by this much across a band costs the later side a degree there.
@@ -122,7 +123,7 @@ impl Reader {
         PlaceEstimate { status: TrackStatus::Placed(place), error_deg: direction.error_deg }
     }
 
-    /// With the delay that has been taken out of them.
+    /// The track's image in each band, and the delay in seconds that has been taken out of the images.
     fn images(&self, paths: &Paths, timing: &Timing) -> (Images, f32) {
         let weights: [f32; BANDS] = std::array::from_fn(|band| {
             let score = paths[band].score();

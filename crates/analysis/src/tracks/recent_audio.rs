@@ -1,4 +1,4 @@
-//! The latest samples of the mix or of a track.
+//! A ring buffer of the latest samples of the mix or of a track.
 
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::resampling::sanitize;

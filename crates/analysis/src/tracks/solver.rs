@@ -1,7 +1,7 @@
-//! Solves the normal equations of every band by Cholesky's method.
+//! Solves the normal equations of every band by Cholesky factorization and forward substitution.
 //!
-//! With the inputs' sums factored as `L·Lᴴ`, each wanted number is the inner product of two vectors that
-//! `L⁻¹` has been applied to. So the inverse is worked out only where a track meets itself.
+//! With the inputs' Gram matrix factored as `L·Lᴴ`, each wanted number is the inner product of two vectors that `L⁻¹`
+//! has been applied to. So only each track's own 2×2 diagonal block of the inverse is computed.
 
 use panogram_dsp::simd::*;
 

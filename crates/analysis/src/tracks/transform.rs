@@ -1,4 +1,4 @@
-//! Turns a frame of two channels into their cells.
+//! One STFT frame of two channels, laid out as cells.
 
 use panogram_dsp::simd::LANES;
 use panogram_dsp::stft::{self, Stft};

@@ -1,4 +1,5 @@
-//! Weights each bin by how little else is in it: reverb, distortion and tracks that are not linked.
+//! The weights of the least-squares fit: each bin's inverse noise power. The noise is what else is in the bin, such as
+//! reverb, distortion and tracks that are not linked.
 
 use panogram_dsp::simd::*;
 
@@ -10,7 +11,7 @@ const BINS: usize = CELLS * LANES;
 /// The residual is averaged over this many bins each way. A weight that followed single bins would
 /// favour those in which the track's own reverb happens to cancel the error.
 const SMOOTHED_BINS: usize = 3;
-/// No bin counts as cleaner than this part of the mix in it.
+/// A bin's noise is at least this fraction of the mix's power in it.
 const CLEANEST: f32 = 0.01;
 /// −160 dB.
 const MIN_POWER: f32 = 1e-16;
@@ -43,8 +44,8 @@ impl Weights {
         has_sound
     }
 
-    /// Scales the `sounding` signals, of which the first two are the mix. No bin counts as cleaner
-    /// than `usual_part` of its mean power, or a fade would outweigh the song.
+    /// Weights the `sounding` signals, of which the first two are the mix. A bin's noise is at least `usual_part` of
+    /// its mean power, or a fade would outweigh the song.
     pub fn apply(&self, signals: &mut [Cells], sounding: &[usize], gains: &[Gains], usual_part: f32) {
         let mut residual = [signals[0], signals[1]];
         vectorized!(subtract(&mut residual, signals, &sounding[SIDES..], gains));

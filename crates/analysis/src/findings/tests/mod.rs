@@ -1,5 +1,5 @@
 //! Each rule of `docs/meters.md`, from just inside and just outside, on made-up passages.
-//! `tests/analysis/findings.rs` has the faults in audio.
+//! `crates/lab/tests/lab/findings.rs` has the faults in audio.
 
 mod causes;
 mod channels;

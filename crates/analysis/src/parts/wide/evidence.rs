@@ -1,4 +1,5 @@
-//! What a stretch of audio says about wide sound in each band, as sums that add up over stretches.
+//! Each band's evidence for wide sound, as statistics that add up over time: the wide covariance, estimated by EM, and
+//! its persistence. Equation numbers refer to the parent module.
 
 use std::iter::Sum;
 use std::ops::{Add, Range};

@@ -1,4 +1,4 @@
-//! Decides which runs of bands are wide parts.
+//! Groups runs of bands into wide parts, by thresholds with hysteresis.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ const MIN_PERSISTENCE: f32 = 0.05;
 const MIN_SHARE_OF_BAND: f32 = 0.05;
 /// Where a part has been proved, it goes on through the bands that are this wide.
 const ADJOINING_SHARE_OF_BAND: f32 = 0.2;
-/// A part with less than this part of the mix (−17 dB) is not worth a line.
+/// A wide part with less than this fraction of the mix (−17 dB) is not reported.
 const MIN_SHARE_OF_MIX: f32 = 0.02;
 /// What is more correlated than this, or ...
 const MAX_CORRELATION: f32 = 0.8;
@@ -19,7 +19,7 @@ const MAX_CORRELATION: f32 = 0.8;
 const MAX_POLARISATION: f32 = 0.9;
 /// A chord leaves bands empty, so a part goes on across this many: half an octave.
 const WIDEST_GAP_BANDS: usize = 3;
-/// What was wide at the last update needs only this part of each least value to stay so.
+/// What was wide at the last update needs only this fraction of each minimum to stay wide.
 const HYSTERESIS: f32 = 0.6;
 
 /// The bands of each wide part, from low to high. `before` is the answer at the last update.

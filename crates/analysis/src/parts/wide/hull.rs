@@ -1,4 +1,5 @@
-//! All the covariances that a sum of the known sources can have in one cell.
+//! The convex hull of the known sources' directions in one cell, which holds every covariance that a sum of them can
+//! have. Gilbert's algorithm finds the nearest point in it.
 
 use std::f32::consts::{FRAC_PI_4, PI};
 use std::ops::Range;
@@ -45,7 +46,7 @@ impl Hull {
         scale3(difference3(seen, self.nearest(simd, seen)), is_panned.select(splat(simd, 0.0), splat(simd, 1.0)))
     }
 
-    /// Gilbert's algorithm: each step goes toward the corner that lies farthest along the way left.
+    /// Gilbert's algorithm: each step goes toward the corner that lies farthest in the direction of the target.
     #[inline(always)]
     fn nearest<S: Simd>(&self, simd: S, target: [f32x8<S>; 3]) -> [f32x8<S>; 3] {
         let mut nearest = self.farthest_along(simd, target);

@@ -17,7 +17,7 @@ const UPDATES_PER_MEASUREMENT: usize = 4;
 /// ... once there are 1.8 s of it. With less, sources are not yet known and (4) is mostly chance.
 const MIN_MOMENTS: usize = 7;
 
-/// Its size is fixed by the number of bands. A meter either follows or pools.
+/// Its size is fixed by the number of bands. Use one meter either with `follow` or with `pool`, not with both.
 #[derive(Default)]
 pub struct WideMeter {
     evidence: Vec<Evidence>,

@@ -6,16 +6,17 @@
 //! in a band has `p = ω`. Any sum of point sources has its expected `p` in the convex hull of
 //! the `aₖ` (`hull`). Let `e` be the step from that hull to `p`.
 //!
-//! **What lasts** (`observations`). Point sources mostly overlap in passing. So a cell that rises
-//! above its floor, and is not far from the hull, is replaced by the cell that sets the floor:
+//! **Sustained sound** (`observations`). Point sources mostly overlap in passing. So a cell that rises above its floor,
+//! and is not far from the hull, is replaced by the cell that sets the floor. The floor is a morphological opening of
+//! the energy over time:
 //!
 //! ```text
 //! floor = max over the 1.5 s windows that hold the cell, of the least T in the window   (1)
 //! ```
 //!
-//! **How much** (`split`). A cell is wide sound alone, or one source with a part `u` of wide sound.
-//! These are the shapes `qⱼ = uⱼ ω + (1 − uⱼ) aₖ`. With fixed weights `πⱼ`, and a complex
-//! Wishart likelihood of two degrees of freedom at its best scale, the responsibilities are
+//! **Energy** (`split`). A cell is wide sound alone, or one source with a fraction `u` of wide sound. These are the
+//! shapes `qⱼ = uⱼ ω + (1 − uⱼ) aₖ`. With fixed weights `πⱼ`, and a complex Wishart likelihood of two degrees of
+//! freedom at its best scale, the responsibilities are
 //!
 //! ```text
 //! rⱼ ∝ πⱼ [(1 − |qⱼ|²) / (1 − p·qⱼ)²]²                                                  (2)
@@ -29,9 +30,9 @@
 //! w = T Σⱼ rⱼ uⱼ          W = Σ w · Σ r₀ S (1, p) / Σ r₀ S                              (3)
 //! ```
 //!
-//! **Whether** (`evidence`). Where point sources overlap for long, (3) counts some of them as wide.
-//! But they stray from their hull only by cross terms, which do not last. Over all pairs of
-//! moments in one cell that are at least a second apart, with a prime for the earlier one,
+//! **Persistence** (`evidence`). Where point sources overlap for long, (3) counts some of them as wide. But they stray
+//! from their hull only by cross terms, which do not last. Over all pairs of moments in one cell that are at least a
+//! second apart, with a prime for the earlier one,
 //!
 //! ```text
 //! persistence = Σ √(w w′) e·e′ / Σ √(w w′)                                              (4)
@@ -40,8 +41,8 @@
 //! is near 0 for point sources. It is positive for sound that is less correlated than they can make
 //! it, or that keeps a phase between the channels at each frequency, as a spaced pair's does.
 //!
-//! **What** (`parts`). A wide part is a run of bands with much wide energy, in some of which (4) is
-//! high enough. With `W` summed over them, and `(T, I, D, Q)` for its parts:
+//! **Parts** (`grouping`). A wide part is a run of bands with much wide energy, in some of which (4) is high enough.
+//! With `W` summed over them, and `(T, I, D, Q)` for its Stokes parameters:
 //!
 //! ```text
 //! angle = asin(D / T) / 2          correlation = I / √(T² − D²)                         (5)

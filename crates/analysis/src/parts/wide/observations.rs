@@ -1,4 +1,5 @@
-//! One cell over time, without the brief overlaps of point sources that would pass for wide sound.
+//! One cell over time, with its transients removed by a morphological opening. Brief overlaps of point sources would
+//! otherwise pass for wide sound.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{Direction, Position, dot};
@@ -21,7 +22,7 @@ const PLAIN_EXCESS: f32 = 0.5;
 pub struct Observation {
     /// `T`.
     pub energy: f32,
-    /// `S`: as much of `T` as is no transient.
+    /// `S`: `T` without its transient.
     pub sustained_energy: f32,
     /// `p`.
     pub direction: Direction,

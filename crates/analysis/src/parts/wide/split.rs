@@ -1,4 +1,4 @@
-//! Splits the energy of one band's cells between the known sources and wide sound.
+//! One EM step that splits the energy of a band's cells between the known sources and wide sound.
 
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{Direction, Stokes, dot};
