@@ -59,7 +59,7 @@ pub fn mixture() {
         return println!("  set PANOGRAM_PEER_PYTHON to a Python that has gmm-mml, to compare with it");
     };
     let mut peer = Command::new(python)
-        .arg("benches/peer_gmm_mml.py")
+        .arg("crates/lab/benches/peer_gmm_mml.py")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()

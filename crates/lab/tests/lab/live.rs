@@ -1,6 +1,7 @@
 //! Live analysis: columns, stable ids, moving sources, and recovery from gaps and bad input.
 
 use panogram_analysis::Method;
+use panogram_analysis::engine::Load;
 use panogram_testing::notes::{pluck_mix, plucks};
 
 use super::*;
@@ -213,5 +214,27 @@ fn the_method_can_change_mid_stream() {
         let last = last_layout(&mut analyzer, part);
         assert_exactly(&last, &places);
         assert_eq!(unchanged.contains(&last), index == 0, "{method:?}");
+    }
+}
+
+#[test]
+fn the_sources_are_found_after_any_run_of_overloads() {
+    let mix = pluck_mix(1, &[-30.0, 0.0, 25.0].map(Placement::panned), 16.0, 48_000.0);
+    let (troubled, calm) = mix.split_at(10 * 48_000);
+    for seed in 0..6 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut analyzer = Analyzer::with_summary(48_000.0, with_history([2.0, 15.0][seed as usize % 2])).unwrap();
+        for frames in troubled.chunks(rng.usize(10_000..200_000)) {
+            analyzer.set_load([Load::Normal, Load::CatchingUp, Load::Overloaded, Load::Overloaded][rng.usize(..4)]);
+            analyzer.push(frames, drop);
+        }
+        analyzer.set_load(Load::Normal);
+        let mut source_count = 0;
+        analyzer.push(calm, |event| {
+            if let Event::Layout(layout) = event {
+                source_count = layout.sources.len() + layout.resting.len();
+            }
+        });
+        assert_eq!(source_count, 3, "seed {seed}");
     }
 }

@@ -17,6 +17,13 @@ pub struct Entry {
     pub is_superseded: bool,
 }
 
+impl Entry {
+    /// Whether an E-step has been taken on it. A block that came in during an overload waits for its turn.
+    pub fn is_visited(&self) -> bool {
+        self.coverage.inverse_density.len() >= self.block.packs.len()
+    }
+}
+
 #[derive(Default)]
 pub struct History {
     /// Oldest first.

@@ -118,7 +118,8 @@ impl Mixture {
             0 => (blocks.saturating_sub(NEWEST_BLOCKS)..blocks).step_by(1),
             _ => (turn / 2 % stride..blocks).step_by(stride),
         };
-        let entries: Vec<_> = searched.map(|index| &self.history.entries[index]).collect();
+        let entries: Vec<_> =
+            searched.map(|index| &self.history.entries[index]).filter(|entry| entry.is_visited()).collect();
         let taken: Vec<_> = self.components.iter().map(|component| component.peak.position).collect();
         for peak in search.propose(&entries, &taken).into_iter().take(BIRTHS) {
             if self.make_room(effort.max_unknown) {
