@@ -3,17 +3,11 @@
 
 use std::path::{Path, PathBuf};
 
-use panogram_audio_file::input::starts_like_audio;
+use panogram_audio_file::input::{AUDIO_EXTENSIONS, starts_like_audio};
 
 use super::console::remark;
 use super::failure::{Failure, name};
 
-/// In a folder, a file with one of these endings is tried even if it does not start like audio,
-/// so that an empty or damaged one is reported.
-const AUDIO_EXTENSIONS: [&str; 18] = [
-    "aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mka", "mp2", "mp3", "oga", "ogg", "opus", "rf64",
-    "w64", "wav", "wave",
-];
 /// What comes before the `L` or `R` that ends the name of half a pair.
 const SIDE_SEPARATORS: [char; 4] = ['.', '_', '-', ' '];
 

@@ -11,6 +11,13 @@ use super::container::bytes::Bytes;
 use super::container::part::{Format, Index};
 use super::error::{DecodeError, Result};
 
+/// In a folder, a file with one of these endings is tried even if it does not start like audio,
+/// so that an empty or damaged one is reported.
+pub const AUDIO_EXTENSIONS: [&str; 18] = [
+    "aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mka", "mp2", "mp3", "oga", "ogg", "opus", "rf64",
+    "w64", "wav", "wave",
+];
+
 /// A file that can be decoded any number of times.
 pub struct Input {
     pub(super) bytes: Bytes,

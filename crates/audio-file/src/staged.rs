@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
@@ -28,4 +28,12 @@ impl Staged {
     pub fn commit(self) -> io::Result<()> {
         Ok(self.temporary.persist(&self.path)?)
     }
+}
+
+/// Writes a whole file. After a failure, any old file of that name is still there.
+pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (staged, mut file) = Staged::create(path)?;
+    file.write_all(bytes)?;
+    drop(file);
+    staged.commit()
 }

@@ -20,6 +20,14 @@ pub fn hann(length: usize) -> Vec<f32> {
     sine(length).into_iter().map(|weight| weight * weight).collect()
 }
 
+/// The Tukey window: flat, with half of a Hann window of length `taper` at each end.
+pub fn tukey(length: usize, taper: usize) -> Vec<f32> {
+    let mut window = hann(taper.min(length));
+    let middle = window.len() / 2;
+    window.splice(middle..middle, vec![1.0; length - window.len()]);
+    window
+}
+
 /// A reusable transform with one window. It allocates only when it is made.
 pub struct Stft {
     fft: ComplexFft,

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use fastrand::Rng;
+use panogram_audio_file::input::AUDIO_EXTENSIONS;
 use panogram_dsp::history::RATE_HZ;
 use panogram_testing::desk::productions;
 use panogram_testing::multitrack::{Multitrack, SongTrack, Stems};
@@ -14,8 +15,6 @@ use panogram_testing::song;
 use crate::ffmpeg;
 use crate::recordings::read_mono;
 
-/// Other files in a folder, such as notes and a DAW's caches, are passed over.
-const AUDIO_EXTENSIONS: [&str; 10] = ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "oga", "ogg", "wav"];
 const CENTRE_PREFIX: &str = "centre-";
 /// Each mix gets a newly synthesised song. They share this many names, which are the groups for cross-validation.
 const SYNTHESISED_NAMES: u64 = 12;

@@ -1,11 +1,11 @@
 //! The settings that the standalone window keeps from one run to the next.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
-use panogram_audio_file::staged::Staged;
+use panogram_audio_file::staged;
 use panogram_editor::Instance;
 use panogram_editor::state::SavedState;
 use serde_json::value::RawValue;
@@ -69,10 +69,7 @@ impl Remembered {
 
 fn write(path: &Path, state: &SavedState) -> io::Result<()> {
     path.parent().map(std::fs::create_dir_all).transpose()?;
-    let (staged, mut file) = Staged::create(path)?;
-    writeln!(file, "{:#}", state.to_json())?;
-    drop(file);
-    staged.commit()
+    staged::write(path, format!("{:#}\n", state.to_json()).as_bytes())
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use panogram_dsp::history::RATE_HZ;
 use panogram_dsp::mixture::Point;
 use panogram_dsp::simd::*;
 use panogram_dsp::spectrum::Spectrum;
-use panogram_dsp::stft::hann;
+use panogram_dsp::stft::tukey;
 use panogram_dsp::stokes;
 use panogram_dsp::stokes::ONE_CHANNEL_DEG;
 
@@ -51,15 +51,6 @@ pub fn points<'a>(measurements: impl IntoIterator<Item = &'a Measurement>) -> Ve
     measurements.into_iter().map(|measurement| measurement.point).collect()
 }
 
-/// A window that tapers only at the ends. A segment's cost must feel a note change near its edge,
-/// or the boundaries would have no reason to fall on one.
-fn flat_topped(length: usize) -> Vec<f32> {
-    let mut window = hann(TAPER_SAMPLES.min(length));
-    let middle = window.len() / 2;
-    window.splice(middle..middle, vec![1.0; length - window.len()]);
-    window
-}
-
 /// Transforms segments of any length.
 #[derive(Default)]
 pub struct Narrowband {
@@ -80,7 +71,9 @@ impl Narrowband {
         settings: &Settings,
     ) -> Vec<Measurement> {
         let length = frame[0].len();
-        let whole_band = || Spectrum::with_window(flat_topped(length), RATE_HZ as f32);
+        // A segment's cost must feel a note change near its edge, or the boundaries would have no reason to fall on
+        // one. So the window tapers only at its ends.
+        let whole_band = || Spectrum::with_window(tukey(length, TAPER_SAMPLES), RATE_HZ as f32);
         let spectrum = self.spectra.entry(length).or_insert_with(whole_band);
         let bin_hz = spectrum.bin_hz() / DECIMATION as f32;
         let stokes = spectrum.transform(Some(frame));

@@ -1,10 +1,9 @@
 //! Looks for a track in each side of the mix, by generalized cross-correlation with the phase
 //! transform (GCC-PHAT).
 
-use std::f32::consts::FRAC_PI_2;
-
 use panogram_dsp::correlation::{CrossCorrelation, phat};
 use panogram_dsp::fft::{self, Complex32, RealFft};
+use panogram_dsp::stft::tukey;
 
 use super::cells::Grid;
 use super::lags::{ChannelCopy, Timing, dot};
@@ -59,8 +58,8 @@ impl LagSearch {
         let total = weights.iter().sum::<f32>();
         Self {
             grid,
-            mix_window: faded(length, 2 * grid.frame),
-            track_window: faded(length / 2, 2 * grid.frame),
+            mix_window: tukey(length, 4 * grid.frame),
+            track_window: tukey(length / 2, 4 * grid.frame),
             weights: weights.iter().map(|weight| weight / total).collect(),
             samples: forward.make_input_vec(),
             spectrum: forward.make_output_vec(),
@@ -156,11 +155,4 @@ impl LagSearch {
         let bins = self.weights.iter().zip(early.iter().zip(late));
         self.correlation.compute(bins.map(|(weight, (early, late))| late * early.conj() * weight));
     }
-}
-
-/// A Tukey window: flat, with a cosine fade at each end.
-fn faded(length: usize, fade: usize) -> Vec<f32> {
-    let weight =
-        |index: usize| (index.min(length - 1 - index).min(fade) as f32 / fade as f32 * FRAC_PI_2).sin().powi(2);
-    (0..length).map(weight).collect()
 }

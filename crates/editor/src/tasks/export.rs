@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use panogram_audio_file::staged::Staged;
+use panogram_audio_file::staged;
 
 use super::BackgroundTasks;
 use super::dialog::{Answer, Question};
@@ -37,7 +37,8 @@ impl BackgroundTasks {
                 // extension added.
                 let completed = path.with_extension(extension);
                 let path = if path.extension().is_none() && !completed.exists() { completed } else { path };
-                replace(&path, &content()).map_err(|error| format!("Could not save {}: {error}", path.display()))?;
+                staged::write(&path, &content())
+                    .map_err(|error| format!("Could not save {}: {error}", path.display()))?;
                 path
             }
             Answer::Unavailable => {
@@ -57,14 +58,6 @@ fn file_stem(song: &str) -> String {
     let stem = song.replace(is_refused, "-");
     let stem = stem.trim_matches([' ', '.']);
     if stem.is_empty() { NAMELESS } else { stem }.to_owned()
-}
-
-/// Replaces the file atomically: after a failure, the old file is still there.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let (staged, mut file) = Staged::create(path)?;
-    file.write_all(bytes)?;
-    drop(file);
-    staged.commit()
 }
 
 /// Never overwrites, and leaves nothing behind if it fails.

@@ -27,7 +27,6 @@ mod track_row;
 use egui::{Rect, Ui, UiBuilder, vec2};
 
 use self::pan_axis::PanAxis;
-use self::panogram as panogram_view;
 use crate::intents::Intents;
 use crate::panes::{HEADER_HEIGHT, Panes};
 use crate::render::heat::Heat;
@@ -75,7 +74,7 @@ impl Views {
         let axis = PanAxis::new(panes.pan_axis, scene.state.pan_range, &scene.readout);
         toolbar::draw(&mut child(ui, "toolbar", panes.toolbar), scene, state, intents);
         plane::draw(ui, panes.plane, &axis, scene, state, &mut self.plane_heat, intents);
-        panogram_view::draw(ui, panes.panogram, &axis, scene, &mut self.panogram_heat, intents);
+        panogram::draw(ui, panes.panogram, &axis, scene, &mut self.panogram_heat, intents);
         frequency::draw(ui, panes.frequency, &axis, scene, &mut self.frequency_heat, intents);
         axis.draw(ui, &scene.readout);
         axis.follow_pointer(ui, panes.plane.union(panes.frequency), &mut state.pan_range);

@@ -30,10 +30,7 @@ pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>)
     }
     // A pin at a source needs no label besides the source's.
     let is_vacant = |pin: &&SavedPosition| {
-        scene
-            .sources
-            .iter()
-            .all(|source| Tolerance::of_error(0.0).matching(pin.position(), source.position()).is_none())
+        scene.sources.iter().all(|source| !Tolerance::of_error(0.0).is_same(pin.position(), source.position()))
     };
     for pin in scene.state.pinned.iter().filter(is_vacant).filter(|pin| plot.axis.shows(pin.angle_deg)) {
         draw_pin_label(plane, scene, pin, &mut taken);
