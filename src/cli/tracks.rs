@@ -62,7 +62,7 @@ impl Folder {
         for files in &self.files {
             let from_hz = files.sample_rate_hz();
             let to_hz = mix.sample_rate_hz as u32;
-            supplies.push(Supply {
+            supplies.push(TrackStream {
                 frames: files.frames(None)?,
                 converter: (from_hz != to_hz).then(|| Resampler::for_files(from_hz, to_hz)),
                 ready: Vec::new(),
@@ -75,7 +75,7 @@ impl Folder {
 }
 
 pub struct Reader<'a> {
-    supplies: Vec<Supply<'a>>,
+    supplies: Vec<TrackStream<'a>>,
 }
 
 impl Reader<'_> {
@@ -95,7 +95,7 @@ impl Reader<'_> {
     }
 }
 
-struct Supply<'a> {
+struct TrackStream<'a> {
     frames: Frames<'a>,
     converter: Option<Resampler>,
     ready: Vec<[f32; 2]>,
@@ -104,7 +104,7 @@ struct Supply<'a> {
     has_ended: bool,
 }
 
-impl Supply<'_> {
+impl TrackStream<'_> {
     /// Decodes until at least `count` frames are ready. After its end, a track is silent.
     fn fill(&mut self, count: usize) -> Result<(), Failure> {
         while self.ready.len() < count && !self.has_ended {

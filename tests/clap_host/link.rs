@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use panogram_live::link::Registry;
-use panogram_live::{Shared, Threads, Transport, Watcher};
+use panogram_live::{EditorGuard, Shared, Threads, Transport};
 use panogram_testing::Placement;
 use panogram_testing::bursts::bursts;
 use serde_json::json;
@@ -43,7 +43,7 @@ fn a_reloaded_project_links_again_and_its_senders_pass_their_audio_untouched() {
     });
     let master = Arc::new(Shared::within(Registry::of_process()));
     let (_threads, mut tap) = Threads::start(&master).unwrap();
-    let _watcher = Watcher::new(master.clone());
+    let _watcher = EditorGuard::new(master.clone());
     // One is a mono track that is loaded before it is activated, and one a stereo track that is loaded after.
     let mut hosts = [(); 2].map(|()| Host::new(&entry));
     hosts[1].activate(48_000.0, 2);

@@ -9,7 +9,7 @@ mod parameters;
 use std::sync::Arc;
 
 use panogram_demo as demo;
-use panogram_live::{Listen, Shared, Threads, Transport, Watcher};
+use panogram_live::{EditorGuard, Listen, Shared, Threads, Transport};
 use panogram_testing::Placement;
 use panogram_testing::notes::pluck_mix;
 use serde_json::json;
@@ -157,7 +157,7 @@ fn a_bad_state_never_crashes_and_keeps_what_can_be_read() {
 fn listening_does_not_allocate_either() {
     let (_turn, shared) = (alone(), Arc::<Shared>::default());
     let (_threads, mut tap) = Threads::start(&shared).unwrap();
-    let watcher = Watcher::new(shared);
+    let watcher = EditorGuard::new(shared);
     let mix = pluck_mix(1, &[Placement::panned(0.0), Placement::panned(30.0)], 2.0, 48_000.0);
     let (mut blocks, mut changed_blocks) = (mix.chunks_exact(256).cycle(), 0);
     for is_held in [true, false] {

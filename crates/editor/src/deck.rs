@@ -14,7 +14,7 @@ pub struct Song {
 }
 
 #[derive(Clone, Default)]
-pub struct Deck {
+pub struct PlayerState {
     pub song: Arc<Song>,
     pub position_s: f64,
     pub is_paused: bool,

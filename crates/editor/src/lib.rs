@@ -30,10 +30,10 @@ use std::time::Duration;
 
 use egui::Ui;
 use panogram_live::timeline::Timeline;
-use panogram_live::{Shared, Watcher};
+use panogram_live::{EditorGuard, Shared};
 use parking_lot::Mutex;
 
-use self::deck::Deck;
+use self::deck::PlayerState;
 use self::hold::Hold;
 pub use self::instance::Instance;
 use self::intents::Intents;
@@ -44,7 +44,7 @@ use self::state::{SavedPosition, SavedState};
 pub use self::tasks::TaskStatus;
 use self::tasks::{BackgroundTasks, OpenSong};
 use self::views::Views;
-use self::views::song::Strip;
+use self::views::song::SongStrip;
 
 /// A sender's worker does not report that a master has come or gone, so its panel is repainted this often.
 const SENDER_REPAINT: Duration = Duration::from_millis(500);
@@ -58,7 +58,7 @@ struct Frozen {
 /// One open editor.
 pub struct Editor {
     instance: Arc<Instance>,
-    watcher: Watcher,
+    watcher: EditorGuard,
     frozen: Option<Frozen>,
     attention: Attention,
     hold: Hold,
@@ -80,7 +80,7 @@ impl Editor {
         Self {
             tasks: BackgroundTasks::new(&instance),
             host_resets: instance.shared.controls.resets(),
-            watcher: Watcher::new(instance.shared.clone()),
+            watcher: EditorGuard::new(instance.shared.clone()),
             instance,
             frozen: None,
             attention: Attention::default(),
@@ -94,8 +94,8 @@ impl Editor {
     }
 
     /// Adds the strip for a song that is being played, and the means to open another.
-    pub fn with_deck(mut self, deck: Arc<Mutex<Deck>>, open_song: OpenSong) -> Self {
-        self.views.strip = Some(Strip::new(deck));
+    pub fn with_deck(mut self, deck: Arc<Mutex<PlayerState>>, open_song: OpenSong) -> Self {
+        self.views.strip = Some(SongStrip::new(deck));
         self.tasks.open_song = Some(open_song);
         self
     }
@@ -254,7 +254,7 @@ impl Editor {
             self.tasks.choose_and_load(purpose);
         }
         if let Some(format) = intents.exports {
-            let song = self.views.strip.as_ref().map_or(state.song_name.as_str(), Strip::song_name);
+            let song = self.views.strip.as_ref().map_or(state.song_name.as_str(), SongStrip::song_name);
             export::export(ui, format, scene, song, &self.tasks, Picture::png);
         }
     }

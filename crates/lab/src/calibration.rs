@@ -5,7 +5,7 @@ use std::fmt::Write;
 use panogram_analysis::sources::select::false_positives::{FALSE_POSITIVE_CLASSES, FalsePositiveClass};
 use panogram_testing::desk::{LabelledMix, Tolerance};
 
-use crate::odds::{Example, Odds};
+use crate::odds::{Example, LogitModel};
 use crate::probe::{Probed, probe};
 use crate::scoring::is_hit;
 
@@ -19,11 +19,11 @@ const UPDATE_WEIGHT: f64 = 0.3;
 const MIN_TOLERANCE_DEG: f32 = 1.0;
 
 /// The start of the fit: the false-positive classes' features, with the signs that are expected.
-pub fn unfitted() -> Odds {
+pub fn unfitted() -> LogitModel {
     let signs = |class: &FalsePositiveClass| {
         class.features().map(|feature| (feature as usize, class.rises_with.contains(&feature))).collect()
     };
-    Odds::unfitted(&FALSE_POSITIVE_CLASSES.each_ref().map(signs))
+    LogitModel::unfitted(&FALSE_POSITIVE_CLASSES.each_ref().map(signs))
 }
 
 /// Every candidate in the mix at several moments, with whether it is a source.
@@ -56,7 +56,7 @@ fn labels(candidates: &[Probed], mix: &LabelledMix) -> Vec<bool> {
 }
 
 /// The text of `crates/analysis/src/sources/select/calibration.rs`.
-pub fn source_text(model: &Odds) -> String {
+pub fn source_text(model: &LogitModel) -> String {
     let mut text = format!(
         "//! Written by `cargo xtask calibrate`. `docs/model.md` says what it is fitted to.\n\n\
          /// For each false-positive class, the intercept and then the coefficient of each of its features.\n\

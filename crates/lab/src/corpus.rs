@@ -24,7 +24,7 @@ const INTRODUCTION_S: usize = 10;
 
 /// Which of the multitracks a suite draws on.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shelf {
+pub enum MultitrackKind {
     /// `songs` and `band`.
     Songs,
     Band,
@@ -70,8 +70,8 @@ impl Corpus {
     pub fn open(folder: &Path) -> Result<Self> {
         let subfolders = entries(folder, Path::is_dir)?;
         let within = |name: &str, is_wanted: fn(&Path) -> bool| {
-            let shelf = folder.join(name);
-            if shelf.is_dir() { entries(&shelf, is_wanted) } else { Ok(Vec::new()) }
+            let kind = folder.join(name);
+            if kind.is_dir() { entries(&kind, is_wanted) } else { Ok(Vec::new()) }
         };
         let mut corpus = Self {
             songs: Lazy::all(within("songs", Path::is_dir)?),
@@ -115,18 +115,18 @@ impl Corpus {
     }
 
     /// Up to `seconds` of one song's tracks.
-    pub fn stems(&self, shelf: Shelf, seconds: f32, rng: &mut Rng) -> Result<Excerpt<Stems>> {
+    pub fn stems(&self, kind: MultitrackKind, seconds: f32, rng: &mut Rng) -> Result<Excerpt<Stems>> {
         if self.is_synthesised() {
             let seed = rng.u64(..);
             let multitrack =
-                if shelf == Shelf::Chamber { song::chorale(seed, seconds) } else { song::band(seed, seconds) };
+                if kind == MultitrackKind::Chamber { song::chorale(seed, seconds) } else { song::band(seed, seconds) };
             let song = format!("synthesised-{}", seed % SYNTHESISED_NAMES);
             return Ok(Excerpt { song, audio: multitrack.excerpt(seconds, rng) });
         }
-        let mut choice: Vec<&Lazy<Multitrack>> = match shelf {
-            Shelf::Songs => self.songs.iter().chain(&self.band).collect(),
-            Shelf::Band => self.band.iter().collect(),
-            Shelf::Chamber => self.chamber.iter().collect(),
+        let mut choice: Vec<&Lazy<Multitrack>> = match kind {
+            MultitrackKind::Songs => self.songs.iter().chain(&self.band).collect(),
+            MultitrackKind::Band => self.band.iter().collect(),
+            MultitrackKind::Chamber => self.chamber.iter().collect(),
         };
         if choice.is_empty() {
             choice = self.multitracks().collect();
@@ -152,7 +152,7 @@ impl Corpus {
     /// Up to `seconds` of a finished song. If there are none, one is produced from a multitrack.
     pub fn finished(&self, seconds: f32, rng: &mut Rng) -> Result<Excerpt<Stereo>> {
         if self.released.is_empty() {
-            let Excerpt { song, audio } = self.stems(Shelf::Songs, seconds, rng)?;
+            let Excerpt { song, audio } = self.stems(MultitrackKind::Songs, seconds, rng)?;
             return Ok(Excerpt { song, audio: productions::produced(&audio, rng).audio });
         }
         let chosen = &self.released[rng.usize(..self.released.len())];

@@ -37,7 +37,7 @@ pub struct Term {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Odds {
+pub struct LogitModel {
     pub terms: Vec<Term>,
 }
 
@@ -63,7 +63,7 @@ impl Term {
     }
 }
 
-impl Odds {
+impl LogitModel {
     /// A start for [`fit`](Self::fit). Each explanation has its features, and for each whether it is
     /// expected to raise the odds.
     pub fn unfitted(explanations: &[Vec<(usize, bool)>]) -> Self {
@@ -204,14 +204,14 @@ pub(crate) mod tests {
         Example { features: features.to_vec(), is_positive, weight, group: String::new() }
     }
 
-    fn two_explanations() -> Odds {
-        Odds::unfitted(&[vec![(0, true)], vec![(1, false), (2, true)]])
+    fn two_explanations() -> LogitModel {
+        LogitModel::unfitted(&[vec![(0, true)], vec![(1, false), (2, true)]])
     }
 
-    fn truth() -> Odds {
+    fn truth() -> LogitModel {
         let coefficients = [-2.0, 1.5, 1.0, -2.0, 0.5];
         let terms = two_explanations().terms.into_iter().zip(coefficients);
-        Odds { terms: terms.map(|(term, coefficient)| Term { coefficient, ..term }).collect() }
+        LogitModel { terms: terms.map(|(term, coefficient)| Term { coefficient, ..term }).collect() }
     }
 
     fn drawn(count: usize) -> Vec<Example> {
@@ -227,7 +227,7 @@ pub(crate) mod tests {
     fn one_yes_or_no_feature_gives_the_weighted_shares() {
         let examples = [(0.0, true, 1.0), (0.0, false, 3.0), (1.0, true, 9.0), (1.0, false, 1.0)]
             .map(|(feature, is_positive, weight)| example(&[feature], is_positive, weight));
-        let model = Odds::unfitted(&[vec![(0, true)]]).fit(&examples, 0.0).unwrap();
+        let model = LogitModel::unfitted(&[vec![(0, true)]]).fit(&examples, 0.0).unwrap();
         assert!((model.probability(&[0.0]) - 0.25).abs() < 1e-4 && (model.probability(&[1.0]) - 0.9).abs() < 1e-4);
     }
 
@@ -252,7 +252,7 @@ pub(crate) mod tests {
 
     #[test]
     fn bad_examples_are_refused_with_the_cause() {
-        let start = Odds::unfitted(&[vec![(0, true)]]);
+        let start = LogitModel::unfitted(&[vec![(0, true)]]);
         for (second, cause) in [
             (example(&[0.0], true, 1.0), "both positive and negative"),
             (example(&[f64::NAN], false, 1.0), "example 1 has the features [NaN]"),

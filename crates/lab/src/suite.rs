@@ -8,7 +8,7 @@ use fastrand::Rng;
 use panogram_testing::desk::{LabelledMix, Tolerance, ensembles, productions};
 use panogram_testing::multitrack::Stems;
 
-use crate::corpus::{Corpus, Shelf};
+use crate::corpus::{Corpus, MultitrackKind};
 use crate::ffmpeg::{COARSE_VORBIS, CODECS};
 
 /// All mixes of solo recordings count as one song, since any two may share some. Synthesised solos
@@ -66,14 +66,14 @@ impl Suite {
         let seed = self.name().bytes().fold(seed, |seed, byte| Rng::with_seed(seed).u64(..) ^ u64::from(byte));
         let mut draw = Draw { corpus, rng: Rng::with_seed(seed) };
         match self {
-            Self::Songs => draw.song(Shelf::Songs, SONG_S, productions::dry),
-            Self::Chamber => draw.song(Shelf::Chamber, SONG_S, productions::chamber),
-            Self::Produced => draw.song(Shelf::Songs, SONG_S, productions::produced),
-            Self::Full => draw.song(Shelf::Songs, WHOLE_SONG_S, productions::released),
+            Self::Songs => draw.song(MultitrackKind::Songs, SONG_S, productions::dry),
+            Self::Chamber => draw.song(MultitrackKind::Chamber, SONG_S, productions::chamber),
+            Self::Produced => draw.song(MultitrackKind::Songs, SONG_S, productions::produced),
+            Self::Full => draw.song(MultitrackKind::Songs, WHOLE_SONG_S, productions::released),
             Self::Planted => draw.planted(),
-            Self::Band => draw.song(Shelf::Band, ENSEMBLE_S, productions::band),
-            Self::Master => draw.song(Shelf::Band, ENSEMBLE_S, productions::master),
-            Self::Diffuse => draw.song(Shelf::Band, ENSEMBLE_S, productions::diffuse),
+            Self::Band => draw.song(MultitrackKind::Band, ENSEMBLE_S, productions::band),
+            Self::Master => draw.song(MultitrackKind::Band, ENSEMBLE_S, productions::master),
+            Self::Diffuse => draw.song(MultitrackKind::Band, ENSEMBLE_S, productions::diffuse),
             Self::Pan => draw.ensemble(2..=5, ENSEMBLE_S, ensembles::panned),
             Self::Delay => draw.ensemble(2..=5, ENSEMBLE_S, ensembles::delayed),
             Self::Short => draw.ensemble(2..=5, SHORT_S, ensembles::panned),
@@ -82,10 +82,10 @@ impl Suite {
             Self::Haas => draw.ensemble(2..=4, ENSEMBLE_S, ensembles::with_haas),
             Self::Assorted => draw.ensemble(1..=4, ASSORTED_S, ensembles::assorted),
             Self::Automation => draw.ensemble(1..=4, ENSEMBLE_S, ensembles::with_automation),
-            Self::AutoPan => draw.song(Shelf::Songs, SONG_S, productions::auto_panned),
-            Self::WidePad => draw.song(Shelf::Songs, SONG_S, productions::with_wide_pad),
+            Self::AutoPan => draw.song(MultitrackKind::Songs, SONG_S, productions::auto_panned),
+            Self::WidePad => draw.song(MultitrackKind::Songs, SONG_S, productions::with_wide_pad),
             Self::Lossy => draw.lossy(),
-            Self::HaasSong => draw.song(Shelf::Songs, ENSEMBLE_S, productions::with_haas),
+            Self::HaasSong => draw.song(MultitrackKind::Songs, ENSEMBLE_S, productions::with_haas),
             Self::Swing => draw.ensemble(1..=3, ASSORTED_S, ensembles::with_swing),
             Self::Vorbis => draw.vorbis(),
         }
@@ -99,8 +99,13 @@ struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    fn song(&mut self, shelf: Shelf, seconds: f32, mix: fn(&Stems, &mut Rng) -> LabelledMix) -> Result<LabelledMix> {
-        let stems = self.corpus.stems(shelf, seconds, &mut self.rng)?;
+    fn song(
+        &mut self,
+        kind: MultitrackKind,
+        seconds: f32,
+        mix: fn(&Stems, &mut Rng) -> LabelledMix,
+    ) -> Result<LabelledMix> {
+        let stems = self.corpus.stems(kind, seconds, &mut self.rng)?;
         Ok(LabelledMix { song: stems.song, ..mix(&stems.audio, &mut self.rng) })
     }
 
@@ -131,7 +136,7 @@ impl Draw<'_> {
         let clean = if self.rng.bool() {
             self.ensemble(2..=5, ENSEMBLE_S, ensembles::panned)?
         } else {
-            self.song(Shelf::Songs, SONG_S, productions::dry)?
+            self.song(MultitrackKind::Songs, SONG_S, productions::dry)?
         };
         let audio = CODECS[self.rng.usize(..CODECS.len())].round_trip(&clean.audio)?;
         Ok(LabelledMix { audio, tolerance: Tolerance::of_deg(1.0), ..clean })

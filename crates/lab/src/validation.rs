@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::odds::{Example, Odds};
+use crate::odds::{Example, LogitModel};
 
 /// Each example's probability under a model that was fitted to all the other groups.
-pub fn leave_one_group_out(start: &Odds, examples: &[Example], ridge: f64) -> Result<Vec<f64>> {
+pub fn leave_one_group_out(start: &LogitModel, examples: &[Example], ridge: f64) -> Result<Vec<f64>> {
     let groups: BTreeSet<&str> = examples.iter().map(|example| example.group.as_str()).collect();
     ensure!(groups.len() >= 2, "leaving a group out needs two groups, and there are {}", groups.len());
     let mut probabilities = vec![0.0; examples.len()];
@@ -95,7 +95,7 @@ mod tests {
             |group: &str, is_positive, weight| Example { group: group.into(), ..example(&[], is_positive, weight) };
         let examples =
             [in_group("a", true, 9.0), in_group("b", true, 1.0), in_group("a", false, 1.0), in_group("b", false, 3.0)];
-        let start = Odds::unfitted(&[Vec::new()]);
+        let start = LogitModel::unfitted(&[Vec::new()]);
         let probabilities = leave_one_group_out(&start, &examples, 0.0).unwrap();
         for (found, expected) in probabilities.into_iter().zip([0.25, 0.9, 0.25, 0.9]) {
             assert!((found - expected).abs() < 1e-4, "{found}");

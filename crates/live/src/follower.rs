@@ -4,7 +4,7 @@
 //! results.
 
 use panogram_analysis::engine::detail;
-use panogram_analysis::engine::detail::DetailTaker;
+use panogram_analysis::engine::detail::DetailCollector;
 use panogram_analysis::layout::track::Linked;
 use panogram_analysis::pictures::detail::Detail;
 use panogram_analysis::sources::locator::Dot;
@@ -32,7 +32,7 @@ impl Update {
 
 /// The results from one stretch of audio, on the timeline's time axis.
 #[derive(Default)]
-pub struct News {
+pub struct AnalysisOutput {
     pub columns: Vec<Column>,
     pub detail: Option<Detail>,
     pub updates: Vec<Update>,
@@ -42,7 +42,7 @@ pub struct News {
 
 pub struct Follower {
     pub analyzer: Analyzer,
-    taker: DetailTaker,
+    taker: DetailCollector,
     /// Where on the time axis the analyzer's clock began.
     origin_s: f64,
 }
@@ -51,28 +51,31 @@ impl Follower {
     pub fn new(sample_rate_hz: f64, settings: Settings, origin_s: f64) -> Result<Self, Error> {
         Ok(Self {
             analyzer: Analyzer::with_summary(sample_rate_hz, settings)?,
-            taker: DetailTaker::default(),
+            taker: DetailCollector::default(),
             origin_s,
         })
     }
 
-    pub fn push(&mut self, frames: &[[f32; 2]]) -> News {
+    pub fn push(&mut self, frames: &[[f32; 2]]) -> AnalysisOutput {
         let mut events = Vec::new();
         self.analyzer.push(frames, |event| events.push(event));
-        let mut news = News { detail: self.taker.take(self.analyzer.engine()), ..News::default() };
-        for row in news.detail.iter_mut().flat_map(|detail| &mut detail.densities) {
+        let mut output =
+            AnalysisOutput { detail: self.taker.take(self.analyzer.engine()), ..AnalysisOutput::default() };
+        for row in output.detail.iter_mut().flat_map(|detail| &mut detail.densities) {
             row.time_s += self.origin_s;
         }
         for event in events {
             match event {
-                Event::Column(column) => news.columns.push(Column { time_s: column.time_s + self.origin_s, ..column }),
-                Event::Layout(layout) => news.updates.push(self.update_of(layout)),
+                Event::Column(column) => {
+                    output.columns.push(Column { time_s: column.time_s + self.origin_s, ..column })
+                }
+                Event::Layout(layout) => output.updates.push(self.update_of(layout)),
             }
         }
-        if !news.columns.is_empty() {
-            news.scope = Some(detail::newest_frames(self.analyzer.engine(), SCOPE_FRAMES));
+        if !output.columns.is_empty() {
+            output.scope = Some(detail::newest_frames(self.analyzer.engine(), SCOPE_FRAMES));
         }
-        news
+        output
     }
 
     /// Lists the sources again under these settings. The layout has no meters and no findings.

@@ -38,7 +38,7 @@ use std::thread::JoinHandle;
 pub use self::monitor::Stream;
 pub use self::request::{Filter, Listen};
 use self::shared::Command;
-pub use self::shared::{Setup, Shared, Watcher};
+pub use self::shared::{EditorGuard, Setup, Shared};
 pub use self::tap::{Bars, Tap, Transport};
 
 /// The worker and listener threads. Dropping this stops and joins them.

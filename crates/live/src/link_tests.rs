@@ -79,14 +79,14 @@ impl SendingTrack {
 
 struct Master {
     instance: Instance,
-    watcher: Option<Watcher>,
+    watcher: Option<EditorGuard>,
     feeds: Vec<Feed>,
 }
 
 impl Master {
     fn new(registry: &Arc<Registry>, feeds: Vec<Feed>) -> Self {
         let instance = Instance::new(registry, Setup::default());
-        Self { watcher: Some(Watcher::new(instance.shared.clone())), instance, feeds }
+        Self { watcher: Some(EditorGuard::new(instance.shared.clone())), instance, feeds }
     }
 
     fn play(&mut self, frames: Range<usize>, timing: Timing) {
@@ -225,7 +225,7 @@ fn a_track_that_the_host_stops_processing_keeps_its_place_and_is_found_again() {
 fn a_sender_never_analyses_and_copies_only_while_a_master_is_watched() {
     let (_registry, mut tracks, mut masters) = project();
     let sender = tracks[0].instance.shared.clone();
-    let _own_editor = Watcher::new(sender.clone());
+    let _own_editor = EditorGuard::new(sender.clone());
     play(&mut tracks, &mut masters, 0..2, STRAIGHT);
     assert!(
         sender.link.instance_counts().is_read
@@ -237,7 +237,7 @@ fn a_sender_never_analyses_and_copies_only_while_a_master_is_watched() {
     wait_until(|| !sender.link.instance_counts().is_read);
     masters[0].feeds[1].angle_deg = 10.0;
     play(&mut tracks, &mut masters, 2..3, STRAIGHT);
-    masters[0].watcher = Some(Watcher::new(masters[0].instance.shared.clone()));
+    masters[0].watcher = Some(EditorGuard::new(masters[0].instance.shared.clone()));
     play(&mut tracks, &mut masters, 3..7, STRAIGHT);
     masters[0].expect(&[BOTH[0], ("Guitar", Some(10.0))]);
 }

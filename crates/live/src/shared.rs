@@ -146,11 +146,11 @@ impl Shared {
 }
 
 /// A guard that an open editor holds. Analysis runs while a guard exists, and dropping it ends listening.
-pub struct Watcher {
+pub struct EditorGuard {
     pub shared: Arc<Shared>,
 }
 
-impl Watcher {
+impl EditorGuard {
     pub fn new(shared: Arc<Shared>) -> Self {
         shared.watchers.fetch_add(1, Ordering::Relaxed);
         shared.wake_worker();
@@ -171,7 +171,7 @@ impl Watcher {
     }
 }
 
-impl Drop for Watcher {
+impl Drop for EditorGuard {
     fn drop(&mut self) {
         self.listen(None);
         if self.shared.watchers.fetch_sub(1, Ordering::Relaxed) == 1 {

@@ -65,7 +65,7 @@ impl Rig {
 
     fn assert_input_is_restored<'a>(
         &mut self,
-        watcher: Watcher,
+        watcher: EditorGuard,
         way_out: WayOut,
         mut next: impl FnMut() -> &'a [[f32; 2]],
     ) {
@@ -98,7 +98,7 @@ impl Rig {
 #[test]
 fn the_sources_reach_the_editor_at_any_rate_changed_mid_run() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     for (sample_rate_hz, shift_deg) in [(48_000.0, 0.0), (8000.0, 5.0), (384_000.0, -5.0), (44_100.0, 10.0)] {
         let angles_deg = ANGLES_DEG.map(|angle_deg| angle_deg + shift_deg);
         rig.play(&angles_deg, 3.0, sample_rate_hz);
@@ -118,7 +118,7 @@ fn a_closed_editor_costs_no_analysis_and_opens_on_recent_audio() {
         wait_until(|| rig.tap.is_empty());
     }
     assert!(rig.shared.timeline.lock().columns.is_empty());
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     rig.expect(&ANGLES_DEG);
     // The promised 12 s, at 31.25 columns a second.
     wait_until(|| rig.shared.timeline.lock().columns.len() > 370);
@@ -135,7 +135,7 @@ fn a_setting_keeps_it_analysing_while_closed() {
 #[test]
 fn a_fast_render_is_counted_and_marked_and_then_the_present_is_analysed() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     let mix = pluck_mix(1, &ANGLES_DEG.map(Placement::panned), 4.0, 48_000.0);
     {
         // With the setup held the worker cannot run, as if it were starved.
@@ -155,7 +155,7 @@ fn a_fast_render_is_counted_and_marked_and_then_the_present_is_analysed() {
 #[test]
 fn a_panic_in_the_worker_is_reported_and_analysis_restarts() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&[20.0], 1.0, 48_000.0);
     rig.shared.to_worker.0.send(Command::Panic).unwrap();
     wait_until(|| rig.shared.timeline.lock().status.faults == 1);
@@ -167,7 +167,7 @@ fn a_panic_in_the_worker_is_reported_and_analysis_restarts() {
 #[test]
 fn reset_forgets_the_sources() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&ANGLES_DEG, 3.0, 48_000.0);
     rig.shared.reset();
     wait_until(|| rig.shared.to_worker.0.is_empty() && rig.sources().is_empty());
@@ -188,7 +188,7 @@ fn listening_plays_the_chosen_source_and_every_way_out_restores_the_input() {
         frames.iter().map(|[left, right]| (left * sin - right * cos).powi(2)).sum::<f32>()
     };
     for (is_muted, way_out) in [(false, WayOut::Release), (true, WayOut::Close), (false, WayOut::Hang)] {
-        let watcher = Watcher::new(rig.shared.clone());
+        let watcher = EditorGuard::new(rig.shared.clone());
         let sources = angles_deg
             .map(|angle_deg| panogram_analysis::Source { angle_deg, ..panogram_analysis::Source::default() })
             .to_vec();
@@ -220,7 +220,7 @@ fn mono_side_and_a_band_are_heard_and_every_way_out_restores_the_input() {
     for (part, expected, way_out) in
         [(Filter::Mono, 0.5, WayOut::Release), (Filter::Side, 0.25, WayOut::Close), (band, 0.0, WayOut::Hang)]
     {
-        let watcher = Watcher::new(rig.shared.clone());
+        let watcher = EditorGuard::new(rig.shared.clone());
         wait_until(|| {
             watcher.listen(Some(Listen::Filter(part)));
             rig.process(&block, 48_000.0).as_flattened().iter().all(|sample| (sample - expected).abs() < 1e-4)
@@ -232,7 +232,7 @@ fn mono_side_and_a_band_are_heard_and_every_way_out_restores_the_input() {
 #[test]
 fn a_setting_takes_effect_while_stopped() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&ANGLES_DEG, 4.0, 48_000.0);
     rig.expect(&ANGLES_DEG);
     wait_until(|| rig.shared.timeline.lock().status.activity == Activity::Holding);
@@ -258,7 +258,7 @@ fn a_setting_takes_effect_while_stopped() {
 #[test]
 fn a_resting_source_that_is_forgotten_stays_away_until_it_plays_again() {
     let mut rig = Rig::new();
-    let _watcher = Watcher::new(rig.shared.clone());
+    let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&ANGLES_DEG, 4.0, 48_000.0);
     rig.play(&ANGLES_DEG[..2], 5.0, 48_000.0);
     rig.expect(&ANGLES_DEG[..2]);

@@ -16,7 +16,7 @@ use panogram_analysis::{Column, Layout};
 use panogram_dsp::spans::Joining;
 use panogram_report::findings::Finding;
 
-use crate::follower::{News, Update};
+use crate::follower::{AnalysisOutput, Update};
 use crate::palette::Palette;
 use crate::record::Record;
 use crate::tap::Transport;
@@ -163,18 +163,18 @@ impl Timeline {
         self.last_sound_s.is_none_or(|sound_s| self.span_s()[1] - sound_s > LONGEST_SPAN_S)
     }
 
-    pub fn add(&mut self, news: News) {
-        if let Some(scope) = news.scope {
+    pub fn add(&mut self, output: AnalysisOutput) {
+        if let Some(scope) = output.scope {
             self.scope = Arc::new(scope);
         }
-        news.columns.into_iter().for_each(|column| self.add_column(column));
-        if let Some(detail) = news.detail {
+        output.columns.into_iter().for_each(|column| self.add_column(column));
+        if let Some(detail) = output.detail {
             Arc::make_mut(&mut self.record).overview.add_detail(&detail);
             Arc::make_mut(&mut self.maps).blend(&detail.maps, MAP_PART);
             self.densities.extend(detail.densities.into_iter().map(Arc::new));
             self.revision += 1;
         }
-        news.updates.into_iter().for_each(|update| self.add_moment(update));
+        output.updates.into_iter().for_each(|update| self.add_moment(update));
     }
 
     /// Replaces the newest layout's sources with those of a new analysis of the same audio.
@@ -234,13 +234,13 @@ impl Timeline {
     pub fn note_transport(&mut self, time_s: f64, transport: Transport, gap_s: Option<f64>) {
         let clock = Clock { time_s, transport, gap_s };
         let agrees = |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() < CLOCK_SLACK_S);
-        let is_foretold = |last: &Clock| {
+        let is_predicted = |last: &Clock| {
             agrees(last.host_s(time_s), clock.host_s(time_s)) && agrees(last.bar(time_s), clock.bar(time_s))
         };
         // A host whose position never makes sense must not fill the list.
         let is_too_soon = |last: &Clock| time_s - last.time_s < 0.1;
         if !self.clocks.back().is_some_and(|last| {
-            (gap_s.is_none() && is_foretold(last)) || (gap_s.unwrap_or(0.0) == 0.0 && is_too_soon(last))
+            (gap_s.is_none() && is_predicted(last)) || (gap_s.unwrap_or(0.0) == 0.0 && is_too_soon(last))
         }) {
             self.clocks.drain(..self.clocks.len().saturating_sub(MAX_CLOCKS));
             self.clocks.push_back(clock);

@@ -28,7 +28,7 @@ const BEHIND_S: f64 = 0.8;
 /// longer is overloaded, and stops clustering.
 const OVERLOADED_AFTER: Duration = Duration::from_millis(500);
 /// A worker that has been behind for this long skips to the present, if audio is still coming.
-const PATIENCE: Duration = Duration::from_millis(1500);
+const SKIP_AFTER: Duration = Duration::from_millis(1500);
 /// A host that has sent nothing for this long has stopped processing.
 const SILENT_HOST: Duration = Duration::from_millis(600);
 /// A gap takes at most this much of the time axis, so that it does not push the picture away.
@@ -39,7 +39,7 @@ pub struct Worker {
     follower: Option<Follower>,
     linker: Linker,
     /// The settings of the newest layout. `None` when it is out of date for another reason.
-    judged_under: Option<Settings>,
+    layout_settings: Option<Settings>,
     /// How far on the time axis the audio has reached.
     time_s: f64,
     status: Status,
@@ -97,7 +97,7 @@ impl Worker {
             backlog: Backlog::new(),
             follower: None,
             linker: Linker::default(),
-            judged_under: None,
+            layout_settings: None,
             time_s: 0.0,
             status: Status::default(),
             last_block: None,
@@ -122,7 +122,7 @@ impl Worker {
     fn forget(&mut self, id: u32) {
         if let Some(follower) = &mut self.follower {
             follower.analyzer.forget(id);
-            self.judged_under = None;
+            self.layout_settings = None;
         }
     }
 
@@ -158,7 +158,7 @@ impl Worker {
         // Once the audio has stopped the backlog cannot grow, so none of it is skipped.
         let is_behind = self.backlog.seconds() > BEHIND_S && !self.has_audio_stopped();
         self.behind_since = is_behind.then(|| self.behind_since.unwrap_or(started));
-        if self.behind_since.is_some_and(|since| since.elapsed() > PATIENCE) {
+        if self.behind_since.is_some_and(|since| since.elapsed() > SKIP_AFTER) {
             self.backlog.skip_all_but(0.5 * BEHIND_S);
         }
         let analysing = Instant::now();
@@ -229,25 +229,25 @@ impl Worker {
         let start_s = self.time_s + gap_s.unwrap_or(0.0);
         self.time_s = start_s + stretch.seconds();
 
-        let mut news = follower.push(&stretch.frames);
-        for update in &mut news.updates {
-            self.judged_under = Some(settings);
+        let mut output = follower.push(&stretch.frames);
+        for update in &mut output.updates {
+            self.layout_settings = Some(settings);
             update.link(self.linker.linked());
         }
         let mut timeline = shared.timeline.lock();
-        let has_news = !news.columns.is_empty();
+        let has_news = !output.columns.is_empty();
         let was_blank = timeline.is_blank();
         timeline.note_transport(start_s, stretch.transport, gap_s);
-        timeline.add(news);
+        timeline.add(output);
         has_news && !(was_blank && timeline.is_blank())
     }
 
     /// Applies changed settings to the last layout, for when no audio will bring a new one. Returns whether it did.
     fn reconsider(&mut self, shared: &Shared, settings: Settings) -> bool {
-        let Some(follower) = self.follower.as_mut().filter(|_| self.judged_under != Some(settings)) else {
+        let Some(follower) = self.follower.as_mut().filter(|_| self.layout_settings != Some(settings)) else {
             return false;
         };
-        self.judged_under = Some(settings);
+        self.layout_settings = Some(settings);
         let update = follower.reconsider(settings);
         shared.timeline.lock().revise(update);
         true
@@ -274,7 +274,7 @@ mod tests {
             let frames = vec![[0.1; 2]; 4800];
             worker.backlog.push(tap::Block { transport, frames, is_mono: false, dropped_before: 0 });
         }
-        worker.behind_since = Instant::now().checked_sub(2 * PATIENCE);
+        worker.behind_since = Instant::now().checked_sub(2 * SKIP_AFTER);
         while worker.step(&shared, &mut feed).is_zero() {}
         let timeline = shared.timeline.lock();
         (timeline.columns.len() as f64 * 0.032, timeline.status.dropped_frames as f64 / 48_000.0)

@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
-use panogram_editor::deck::{Deck, Song};
+use panogram_editor::deck::{PlayerState, Song};
 use panogram_live::{Tap, Transport};
 use parking_lot::Mutex;
 
@@ -27,7 +27,7 @@ pub type OpenSpeaker = Box<dyn Fn(u32) -> Result<Speaker, String> + Send>;
 
 /// A handle to the player thread. Dropping it stops the thread.
 pub struct Player {
-    pub deck: Arc<Mutex<Deck>>,
+    pub deck: Arc<Mutex<PlayerState>>,
     /// Takes the next song to play.
     pub songs: Sender<(Song, Spool)>,
     is_stopping: Arc<AtomicBool>,
@@ -36,7 +36,7 @@ pub struct Player {
 
 /// The state of the player thread.
 struct Playing {
-    deck: Arc<Mutex<Deck>>,
+    deck: Arc<Mutex<PlayerState>>,
     spool: Spool,
     tap: Tap,
     open_speaker: OpenSpeaker,
@@ -47,7 +47,7 @@ struct Playing {
 
 impl Player {
     pub fn start(song: Song, spool: Spool, tap: Tap, open_speaker: OpenSpeaker) -> io::Result<Self> {
-        let deck = Arc::new(Mutex::new(Deck { song: Arc::new(song), ..Deck::default() }));
+        let deck = Arc::new(Mutex::new(PlayerState { song: Arc::new(song), ..PlayerState::default() }));
         let (songs, next_songs) = crossbeam_channel::unbounded();
         let is_stopping = Arc::<AtomicBool>::default();
         let own_deck = deck.clone();
@@ -78,7 +78,7 @@ impl Playing {
                 self.frame = 0;
                 self.connect();
                 let mut deck = self.deck.lock();
-                *deck = Deck { song: Arc::new(song), silence: deck.silence.take(), ..Deck::default() };
+                *deck = PlayerState { song: Arc::new(song), silence: deck.silence.take(), ..PlayerState::default() };
             }
             self.play_block()?;
         }
@@ -157,8 +157,9 @@ mod tests {
         let (_threads, tap) = Threads::start(&Arc::new(Shared::default())).unwrap();
         let refuse = Box::new(|sample_rate_hz| Err(format!("nothing plays {sample_rate_hz} Hz")));
         let player = Player::start(Song::default(), spool(200.0, 4000.0), tap, refuse).unwrap();
-        let wait_until =
-            |condition: fn(&Deck) -> bool| panogram_testing::waiting::wait_until(|| condition(&player.deck.lock()));
+        let wait_until = |condition: fn(&PlayerState) -> bool| {
+            panogram_testing::waiting::wait_until(|| condition(&player.deck.lock()))
+        };
         wait_until(|deck| deck.position_s > 0.3 && deck.silence.as_deref() == Some("nothing plays 4000 Hz"));
         player.deck.lock().seek_s = Some(190.0);
         wait_until(|deck| deck.position_s >= 190.0);

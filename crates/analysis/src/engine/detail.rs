@@ -20,12 +20,12 @@ const PATCH_AGE_SAMPLES: u64 = BLOCK_SAMPLES;
 
 /// Remembers the sample up to which [`Detail`] has been collected.
 #[derive(Default)]
-pub struct DetailTaker {
+pub struct DetailCollector {
     taken_until: u64,
     density: Density,
 }
 
-impl DetailTaker {
+impl DetailCollector {
     /// Gives nothing until the engine has finished another update.
     pub fn take(&mut self, engine: &mut Engine) -> Option<Detail> {
         let until = engine.audio.end() / UPDATE_SAMPLES * UPDATE_SAMPLES;

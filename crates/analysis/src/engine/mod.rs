@@ -127,7 +127,7 @@ impl Engine {
         if self.is_at_update() {
             self.covariances.finish_moment(end, self.settings.history_s);
             match self.load {
-                Load::Overloaded => self.locator.advance_hastily(&self.audio, &self.settings),
+                Load::Overloaded => self.locator.advance_without_clustering(&self.audio, &self.settings),
                 Load::Normal | Load::CatchingUp => self.locator.advance(&self.audio, &self.settings),
             }
         }

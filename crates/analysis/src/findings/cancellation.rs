@@ -4,7 +4,7 @@ use std::ops::{Add, Range};
 
 use panogram_dsp::spans::{Joining, covered_share};
 
-use super::persistence::{Confirmed, FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
+use super::persistence::{Confirmed, Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Notch, lost_share};
 use crate::meters::powers::Powers;
 use crate::meters::thirds::{self, Thirds};
@@ -66,7 +66,7 @@ impl Cancellations {
     }
 
     /// One fault for the ranges that cancel together, as the notches of a comb do.
-    pub fn faults(&mut self, heard: Heard) -> Vec<Fault> {
+    pub fn faults(&mut self, heard: Elapsed) -> Vec<Fault> {
         let mut stretches = self.stretches(heard);
         stretches.retain(|stretch| stretch.bands.len() >= MIN_BANDS || stretch.level_share >= LOUD_SHARE);
         let lost = |stretch: &Stretch| lost_share(stretch.level_share, stretch.energy.mono_loss_db());
@@ -86,7 +86,7 @@ impl Cancellations {
         faults
     }
 
-    fn stretches(&mut self, heard: Heard) -> Vec<Stretch> {
+    fn stretches(&mut self, heard: Elapsed) -> Vec<Stretch> {
         let mut stretches: Vec<Stretch> = Vec::new();
         for (band, history) in self.0.iter_mut().enumerate() {
             let Some(Confirmed { spans_s, evidence, is_ongoing, .. }) = history.confirm(heard) else { continue };

@@ -38,15 +38,15 @@ const WHOLE_RANGE_DB: f32 = 12.0;
 const ANTI_PHASE: f32 = -0.2;
 
 /// The faults that each kind of evidence shows by itself.
-pub struct Symptoms {
+pub struct DetectedFaults {
     /// Dead, inverted or late channels, and leans.
     pub channels: Vec<Fault>,
     pub cancellations: Vec<Fault>,
     pub of_sources: Vec<SourceFault>,
 }
 
-pub fn one_for_each(symptoms: Symptoms, layout: &Layout, sound_s: f64) -> Vec<Fault> {
-    let Symptoms { mut channels, mut cancellations, mut of_sources } = symptoms;
+pub fn root_causes(symptoms: DetectedFaults, layout: &Layout, sound_s: f64) -> Vec<Fault> {
+    let DetectedFaults { mut channels, mut cancellations, mut of_sources } = symptoms;
     of_sources.retain(|found| !is_left_over(found, &channels));
     let mid_side_s = cover_s(channels.iter().filter(|fault| matches!(fault.cause, Cause::MidSide { .. })));
     channels.retain(|fault| {

@@ -1,6 +1,6 @@
 //! Detects a dead channel: one that is silent, or only noise, while the other plays.
 
-use super::persistence::{FaultHistory, Heard, Persistence, Verdict};
+use super::persistence::{Elapsed, FaultHistory, Persistence, Verdict};
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::INFINITE_DB;
 use crate::meters::powers::Powers;
@@ -55,7 +55,7 @@ impl Channel {
         }
     }
 
-    pub fn fault(&mut self, heard: Heard) -> Option<Fault> {
+    pub fn fault(&mut self, heard: Elapsed) -> Option<Fault> {
         let found = self.dead.confirm(heard)?;
         let level_db = self.level_db(found.evidence.scaled(found.held_s.recip()));
         Some(found.into_fault(Cause::DeadChannel { side: self.side, level_db, is_empty: level_db <= -INFINITE_DB }))

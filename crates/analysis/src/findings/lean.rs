@@ -1,7 +1,7 @@
 //! Detects a lasting left-right imbalance (a lean): of the whole mix, of its bass, or because the channels are mid and
 //! side.
 
-use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
+use super::persistence::{Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::meters::powers::Powers;
@@ -63,7 +63,7 @@ impl Leans {
     }
 
     /// One fault at most: a mix that leans takes its bass along, and a loud bass tips the mix.
-    pub fn fault(&mut self, heard: Heard, sources: &[Source]) -> Option<Fault> {
+    pub fn fault(&mut self, heard: Elapsed, sources: &[Source]) -> Option<Fault> {
         // Leaning most of the time is a fault only if the loud passages do not make up for it.
         let mix_leans = self.lean_db(self.whole.total()) >= LEANS_DB;
         let bass_leans = self.lean_db(self.whole.sum(BASS)) >= LEANS_DB;

@@ -1,12 +1,12 @@
 //! The fault log: runs each detector on the meters' observations, and keeps every fault since the start with its times.
 
 use super::cancellation::Cancellations;
-use super::causes::{self, Symptoms};
+use super::causes::{self, DetectedFaults};
 use super::dead::Channel;
 use super::inverted;
 use super::lean::Leans;
-use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
-use super::sources::{self, SourceFault, Suspects};
+use super::persistence::{Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
+use super::sources::{self, SourceFault, SourceFaultLog};
 use crate::layout::Layout;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::SILENT_DB;
@@ -46,7 +46,7 @@ pub struct Log {
     inverted: FaultHistory<Powers>,
     offsets: Vec<Offset>,
     cancellations: Cancellations,
-    suspects: Suspects,
+    suspects: SourceFaultLog,
 }
 
 impl Log {
@@ -61,7 +61,7 @@ impl Log {
             inverted: FaultHistory::new(INVERTED),
             offsets: Vec::new(),
             cancellations: Cancellations::new(),
-            suspects: Suspects::default(),
+            suspects: SourceFaultLog::default(),
         }
     }
 
@@ -127,7 +127,7 @@ impl Log {
 
     /// Live: the faults so far, given the layout of the last `span_s`.
     pub fn follow(&mut self, layout: &Layout, span_s: [f64; 2]) -> Vec<Fault> {
-        let heard = Heard { sound_s: self.sound_s, is_all: false };
+        let heard = Elapsed { sound_s: self.sound_s, is_all: false };
         let of_sources = self.suspects.follow(&layout.sources, span_s, heard);
         self.faults(heard, layout, of_sources)
     }
@@ -136,13 +136,13 @@ impl Log {
     pub fn conclude(mut self, layout: &Layout) -> Vec<Fault> {
         let Some(whole_s) = self.whole_s else { return Vec::new() };
         self.faults(
-            Heard { sound_s: self.sound_s, is_all: true },
+            Elapsed { sound_s: self.sound_s, is_all: true },
             layout,
             sources::of_recording(&layout.sources, whole_s),
         )
     }
 
-    fn faults(&mut self, heard: Heard, layout: &Layout, of_sources: Vec<SourceFault>) -> Vec<Fault> {
+    fn faults(&mut self, heard: Elapsed, layout: &Layout, of_sources: Vec<SourceFault>) -> Vec<Fault> {
         let mut channels: Vec<Fault> = self.channels.iter_mut().filter_map(|channel| channel.fault(heard)).collect();
         if channels.len() == Side::BOTH.len() {
             // The sides take turns, as hard-panned parts do.
@@ -162,6 +162,6 @@ impl Log {
             channels.extend(self.leans.iter_mut().filter_map(|leans| leans.fault(heard, &layout.sources)));
             cancellations = self.cancellations.faults(heard);
         }
-        causes::one_for_each(Symptoms { channels, cancellations, of_sources }, layout, heard.sound_s)
+        causes::root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, heard.sound_s)
     }
 }

@@ -47,7 +47,7 @@ pub const ONE_PASSAGE_S: f64 = 1.5;
 
 /// How much sound there has been, and whether the recording has ended.
 #[derive(Clone, Copy)]
-pub struct Heard {
+pub struct Elapsed {
     pub sound_s: f64,
     pub is_all: bool,
 }
@@ -121,7 +121,7 @@ impl<E: Copy + Add<Output = E>> FaultHistory<E> {
     }
 
     /// Confirms every span if together they persist. A span that has been confirmed stays so.
-    pub fn confirm(&mut self, heard: Heard) -> Option<Confirmed<E>> {
+    pub fn confirm(&mut self, heard: Elapsed) -> Option<Confirmed<E>> {
         let has_waited = heard.is_all || heard.sound_s >= self.persistence.live_wait_s;
         if has_waited && self.held_s() >= self.persistence.share * heard.sound_s {
             self.spans.iter_mut().for_each(|span| span.is_confirmed = true);
@@ -130,7 +130,7 @@ impl<E: Copy + Add<Output = E>> FaultHistory<E> {
     }
 
     /// The spans that have been confirmed so far.
-    pub fn confirmed(&self, heard: Heard) -> Option<Confirmed<E>> {
+    pub fn confirmed(&self, heard: Elapsed) -> Option<Confirmed<E>> {
         let confirmed = self.spans.iter().filter(|span| span.is_confirmed);
         Some(Confirmed {
             evidence: confirmed.clone().map(|span| span.evidence).reduce(Add::add)?,
@@ -171,7 +171,7 @@ mod tests {
         for (second, verdict) in verdicts.chars().enumerate() {
             history.note(Verdict::new(verdict == '+', verdict == '-', 1), [second as f64, second as f64 + 1.0]);
         }
-        history.confirm(Heard { sound_s: verdicts.len() as f64, is_all })
+        history.confirm(Elapsed { sound_s: verdicts.len() as f64, is_all })
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Faults of one source: inverted polarity, and a delay that costs level in mono.
 
-use super::persistence::{FaultHistory, Heard, ONE_PASSAGE_S, Persistence, Verdict};
+use super::persistence::{Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
 use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault};
 
@@ -51,11 +51,11 @@ struct Suspect {
 
 /// Live: the sources that have had a fault.
 #[derive(Default)]
-pub struct Suspects(Vec<Suspect>);
+pub struct SourceFaultLog(Vec<Suspect>);
 
-impl Suspects {
+impl SourceFaultLog {
     /// Takes the sources that play during one update.
-    pub fn follow(&mut self, playing: &[Source], span_s: [f64; 2], heard: Heard) -> Vec<SourceFault> {
+    pub fn follow(&mut self, playing: &[Source], span_s: [f64; 2], heard: Elapsed) -> Vec<SourceFault> {
         for source in playing {
             let Some(cause) = cause(source) else { continue };
             match self.0.iter_mut().find(|suspect| suspect.source.id == source.id) {

@@ -4,7 +4,7 @@ use panogram_dsp::history::{self, RATE_HZ};
 
 use super::measuring::Batch;
 use crate::engine::Engine;
-use crate::engine::detail::DetailTaker;
+use crate::engine::detail::DetailCollector;
 use crate::input::error::Error;
 use crate::input::settings::{Method, Settings};
 use crate::layout::{Layout, Source};
@@ -21,7 +21,7 @@ pub struct FittingHalf {
     pub overview: Option<Overview>,
     summary: Summary,
     boundaries_s: Vec<f64>,
-    taker: DetailTaker,
+    taker: DetailCollector,
 }
 
 impl FittingHalf {
@@ -36,7 +36,7 @@ impl FittingHalf {
             overview: None,
             summary: Summary::default(),
             boundaries_s: Vec::new(),
-            taker: DetailTaker::default(),
+            taker: DetailCollector::default(),
         })
     }
 

@@ -84,7 +84,7 @@ impl Recipe {
         if means.is_empty() {
             return Vec::new();
         }
-        self.model.fit_mmdl_narrowly(points, &means, WIDEST_START.powi(2)).components
+        self.model.fit_mmdl_with_max_variance(points, &means, WIDEST_START.powi(2)).components
     }
 
     fn segment_cost(&self, points: &[Point], segmentation: Segmentation) -> f32 {

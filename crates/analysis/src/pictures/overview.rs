@@ -69,28 +69,28 @@ fn between(mut row: Row, other: &Row, part: f32) -> Row {
     row
 }
 
-/// An even sample of all the items given, of fewer than `MOST`.
+/// An even sample of all the items given, of fewer than `MAX_ITEMS`.
 #[derive(Clone)]
-pub struct Thinned<T, const MOST: usize> {
+pub struct Thinned<T, const MAX_ITEMS: usize> {
     pub items: Vec<T>,
     seen: u64,
     stride: u64,
 }
 
-impl<T, const MOST: usize> Default for Thinned<T, MOST> {
+impl<T, const MAX_ITEMS: usize> Default for Thinned<T, MAX_ITEMS> {
     fn default() -> Self {
         Self { items: Vec::new(), seen: 0, stride: 1 }
     }
 }
 
-impl<T: Copy, const MOST: usize> Thinned<T, MOST> {
+impl<T: Copy, const MAX_ITEMS: usize> Thinned<T, MAX_ITEMS> {
     fn extend(&mut self, items: impl Iterator<Item = T>) {
         for item in items {
             if self.seen.is_multiple_of(self.stride) {
                 self.items.push(item);
             }
             self.seen += 1;
-            if self.items.len() == MOST {
+            if self.items.len() == MAX_ITEMS {
                 self.items = self.items.iter().copied().step_by(2).collect();
                 self.stride *= 2;
             }

@@ -32,12 +32,12 @@ pub struct Detection {
     /// For a moving source, the pans that it has passed through, oldest first.
     pub trail_rad: Vec<f32>,
     /// Given by a method that remembers the whole song.
-    pub sound: Option<Sound>,
+    pub sound: Option<Signature>,
 }
 
 /// A position's spectrum and recent activity, by which it is recognised after its pan changes.
 #[derive(Clone, Debug)]
-pub struct Sound {
+pub struct Signature {
     /// Its amplitude in each band, as a part of their sum.
     pub spectrum: ByBand,
     /// Its evidence in each of the latest blocks, newest first.
@@ -86,7 +86,7 @@ pub trait Locator: Send {
     fn advance(&mut self, audio: &AudioHistory, settings: &Settings);
 
     /// The same for a caller that is short of time: it may leave out the clustering.
-    fn advance_hastily(&mut self, audio: &AudioHistory, settings: &Settings) {
+    fn advance_without_clustering(&mut self, audio: &AudioHistory, settings: &Settings) {
         self.advance(audio, settings);
     }
 

@@ -38,9 +38,9 @@ struct Meeting {
 }
 
 #[derive(Default)]
-pub struct Meetings(BTreeMap<[usize; 2], Meeting>);
+pub struct Overlaps(BTreeMap<[usize; 2], Meeting>);
 
-impl Meetings {
+impl Overlaps {
     pub fn add_block(&mut self, presences: &[Presence], mix_energy: f32, span_s: [f64; 2]) {
         let is_aside = |presence: &&Presence| presence.place.angle_deg.abs() > CENTRE_DEG && !presence.place.is_wide();
         let aside: Vec<&Presence> = presences.iter().filter(is_aside).collect();

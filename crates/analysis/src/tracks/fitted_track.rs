@@ -5,7 +5,7 @@ use super::lag_search::SEARCHED_FRAMES;
 use super::lags::Timing;
 use super::normal_equations::NormalEquations;
 use super::paths::{FAINT_SCORE, Paths, is_smooth, side_energies};
-use super::reading::{PlaceEstimate, Reader};
+use super::reading::{PlaceEstimate, PlaceEstimator};
 use super::recent_audio::RecentAudio;
 use crate::layout::track::{Label, LinkedTrack, TrackStatus};
 
@@ -29,7 +29,7 @@ const TELLING_BANDS: usize = 3;
 const TELLING_SCORE: f32 = 20.0;
 /// ... and most of those bands have less than this fraction of that score under the other gain: 8 dB.
 const JUMP_PART: f32 = 0.16;
-const MOST: f32 = 0.7;
+const MIN_JUMPED_PART: f32 = 0.7;
 
 pub struct FittedTrack {
     pub label: Label,
@@ -123,7 +123,13 @@ impl FittedTrack {
     }
 
     /// The place that `paths` imply, given the inputs' `sums` and the mix's energy over the same time.
-    pub fn read(&self, reader: &Reader, paths: &Paths, sums: &NormalEquations, mix_energy: f32) -> PlaceEstimate {
+    pub fn read(
+        &self,
+        reader: &PlaceEstimator,
+        paths: &Paths,
+        sums: &NormalEquations,
+        mix_energy: f32,
+    ) -> PlaceEstimate {
         let levels = Self::levels(paths, sums);
         let sides = [0, 1].map(|side| levels.iter().map(|level| level[side]).sum::<f32>());
         let mut reading = reader.read(paths, &self.timing, sides);
@@ -134,7 +140,7 @@ impl FittedTrack {
     }
 
     /// Whether the newest block's paths contradict what is remembered.
-    pub fn has_changed(&self, reader: &Reader, fresh: &Paths) -> bool {
+    pub fn has_changed(&self, reader: &PlaceEstimator, fresh: &Paths) -> bool {
         let scores =
             || fresh.iter().zip(&self.paths).map(|(fresh, old)| (fresh.score(), fresh.score_of(&old.gains), old));
         let has_fallen =
@@ -195,5 +201,5 @@ fn has_jumped(scores: impl Iterator<Item = [f32; 2]>) -> bool {
         telling += 1;
         jumped += usize::from(low < JUMP_PART * high);
     }
-    telling >= TELLING_BANDS && jumped as f32 > MOST * telling as f32
+    telling >= TELLING_BANDS && jumped as f32 > MIN_JUMPED_PART * telling as f32
 }

@@ -5,11 +5,11 @@ use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use super::aligner::Aligner;
 use super::cells::Grid;
-use super::crowding::{Meetings, Presence};
+use super::crowding::{Overlaps, Presence};
 use super::fit::{Fit, Weighting};
 use super::fitted_track::FittedTrack;
 use super::lag_search::{EARLY_FRAMES, SEARCHED_FRAMES};
-use super::reading::Reader;
+use super::reading::PlaceEstimator;
 use super::recent_audio::RecentAudio;
 use crate::input::error::Error;
 use crate::layout::track::{Label, Linked, TrackStatus};
@@ -57,10 +57,10 @@ pub struct TrackFitter {
     pass: Pass,
     aligner: Aligner,
     fit: Fit,
-    reader: Reader,
+    reader: PlaceEstimator,
     mix: RecentAudio,
     members: Vec<FittedTrack>,
-    meetings: Meetings,
+    meetings: Overlaps,
     /// The samples since the last frame, and the frames since the last block.
     samples: usize,
     frames: usize,
@@ -110,10 +110,10 @@ impl TrackFitter {
             pass,
             aligner: Aligner::new(grid),
             fit: Fit::new(grid),
-            reader: Reader::new(grid),
+            reader: PlaceEstimator::new(grid),
             mix: RecentAudio::new(SEARCHED_FRAMES * grid.frame),
             members: Vec::new(),
-            meetings: Meetings::default(),
+            meetings: Overlaps::default(),
             samples: 0,
             frames: 0,
             time_s: start_s,

@@ -68,7 +68,7 @@ impl Image {
 
 type Images = [Image; BANDS];
 
-pub struct Reader {
+pub struct PlaceEstimator {
     grid: Grid,
     bands: BandGrid,
     /// Each band's middle, in radians a second.
@@ -78,7 +78,7 @@ pub struct Reader {
     turns: Vec<Vec<Complex32>>,
 }
 
-impl Reader {
+impl PlaceEstimator {
     pub fn new(grid: Grid) -> Self {
         let bands = grid.bands();
         let speeds = std::array::from_fn(|band| TAU * bands.middle_hz(band));

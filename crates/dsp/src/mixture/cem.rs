@@ -36,11 +36,11 @@ impl Model {
     /// Starts with a component at each of `means`, and returns the mixture with the shortest
     /// description among those met as its weakest components are removed one by one.
     pub fn fit_mmdl(&self, points: &[Point], means: &[Point]) -> Fit {
-        self.fit_mmdl_narrowly(points, means, f32::INFINITY)
+        self.fit_mmdl_with_max_variance(points, means, f32::INFINITY)
     }
 
     /// Like [`fit_mmdl`](Self::fit_mmdl), but no component starts with more than `max_variance`.
-    pub fn fit_mmdl_narrowly(&self, points: &[Point], means: &[Point], max_variance: f32) -> Fit {
+    pub fn fit_mmdl_with_max_variance(&self, points: &[Point], means: &[Point], max_variance: f32) -> Fit {
         let mut em = Em::new(*self, points, means, max_variance, self.covariance.parameters());
         let mut best = em.converge();
         let mut worse_orders = 0;

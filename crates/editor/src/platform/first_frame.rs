@@ -20,12 +20,12 @@ const INTERVAL: Duration = Duration::from_millis(150);
 const FIRST_SERIAL: u32 = 0;
 
 /// Repeats the request for a frame notification until it is dropped.
-pub struct Prompter {
+pub struct FirstFrameRequester {
     stop: Sender<()>,
     thread: Option<JoinHandle<Option<()>>>,
 }
 
-impl Prompter {
+impl FirstFrameRequester {
     pub fn start(frame: &Frame) -> Option<Self> {
         let window = match frame.baseview_window().window_handle().ok()?.as_raw() {
             RawWindowHandle::Xlib(handle) => u32::try_from(handle.window).ok()?,
@@ -48,7 +48,7 @@ fn prompt(window: u32, stopped: &Receiver<()>) -> Option<()> {
     }
 }
 
-impl Drop for Prompter {
+impl Drop for FirstFrameRequester {
     fn drop(&mut self) {
         // The thread must not outlive the plugin's library.
         let _ = self.stop.try_send(());

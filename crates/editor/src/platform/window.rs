@@ -22,7 +22,7 @@ pub struct Windowed {
     /// The minimum size, which is fixed when the window opens.
     smallest: Vec2,
     #[cfg(target_os = "linux")]
-    prompter: Option<super::first_frame::Prompter>,
+    prompter: Option<super::first_frame::FirstFrameRequester>,
     /// While the corner is dragged, how far inside the window's corner it was grabbed.
     grip: Option<Vec2>,
     /// The size that the corner was last dragged to, for an owner that has to pass it on.
@@ -100,7 +100,7 @@ impl App for Windowed {
         }
         #[cfg(target_os = "linux")]
         {
-            self.prompter = super::first_frame::Prompter::start(frame);
+            self.prompter = super::first_frame::FirstFrameRequester::start(frame);
         }
         Ok(())
     }

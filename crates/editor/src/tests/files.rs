@@ -34,8 +34,8 @@ impl Rig {
         self.click("Load audio or JSON…");
     }
 
-    fn playing(song: Song, open_song: OpenSong) -> (Self, Arc<Mutex<Deck>>) {
-        let deck = Arc::new(Mutex::new(Deck { song: Arc::new(song), ..Deck::default() }));
+    fn playing(song: Song, open_song: OpenSong) -> (Self, Arc<Mutex<PlayerState>>) {
+        let deck = Arc::new(Mutex::new(PlayerState { song: Arc::new(song), ..PlayerState::default() }));
         (Self::around(Self::editor_on(&BAND).with_deck(deck.clone(), open_song), [1200.0, 830.0], 1.0), deck)
     }
 }
@@ -182,7 +182,7 @@ fn the_song_strip_seeks_pauses_plays_a_finding_and_says_when_there_is_no_sound()
     let (mut rig, deck) = Rig::playing(Song { duration_s: 200.0, ..Song::default() }, Arc::new(|_, _| Ok(Vec::new())));
     rig.click("Whole song");
     rig.click("Pause");
-    let Deck { seek_s, is_paused, .. } = deck.lock().clone();
+    let PlayerState { seek_s, is_paused, .. } = deck.lock().clone();
     assert!((seek_s.unwrap() - 100.0).abs() < 0.5 && is_paused && !rig.shows("No sound"));
     rig.click("Go to 1:10–1:12");
     assert!(deck.lock().seek_s == Some(70.0) && rig.shows("Pause") && rig.editor().frozen.is_none());

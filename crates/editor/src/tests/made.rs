@@ -8,7 +8,7 @@ use panogram_analysis::pictures::detail::{Detail, Row};
 use panogram_analysis::pictures::panogram::{ByAngle, ROWS, angle_bin};
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Band, Column, FindingKind, Layout, WidePart};
-use panogram_live::follower::{News, Update};
+use panogram_live::follower::{AnalysisOutput, Update};
 use panogram_report::findings::Finding;
 
 use super::*;
@@ -75,7 +75,7 @@ pub fn timeline(tracks: &[MadeSource], seconds: f64) -> Timeline {
             ..mix(end_s)
         };
         let since_reset = since_reset(tracks, &layout);
-        timeline.add(News {
+        timeline.add(AnalysisOutput {
             columns: (0..8).map(column).collect(),
             scope: Some(detail.frames.clone()),
             updates: vec![Update { layout, since_reset, findings: findings(end_s), cloud: detail.dots.clone() }],

@@ -3,7 +3,7 @@
 use egui::Role;
 use panogram_analysis::layout::readings::Reading;
 use panogram_analysis::{Column, OfflineAnalyzer};
-use panogram_live::follower::News;
+use panogram_live::follower::AnalysisOutput;
 
 use super::*;
 
@@ -105,7 +105,7 @@ fn the_meters_follow_every_column_and_a_band_reads_out() {
     let newest = Column::clone(BAND.columns.back().unwrap());
     let meters = Reading { balance_db: 200.0, mono_loss_db: 3.0, ..made::NOW };
     let columns = vec![Column { time_s: newest.time_s + 0.032, meters, ..newest }];
-    rig.shared.timeline.lock().add(News { columns, ..News::default() });
+    rig.shared.timeline.lock().add(AnalysisOutput { columns, ..AnalysisOutput::default() });
     rig.settle();
     assert!(["Balance R only", "Correlation –", "Mono loss 3.0 dB"].iter().all(|text| rig.shows(text)));
 

@@ -39,7 +39,7 @@ use crate::tasks::BackgroundTasks;
 #[derive(Default)]
 pub struct Views {
     pub list: sources::List,
-    pub strip: Option<song::Strip>,
+    pub strip: Option<song::SongStrip>,
     log: findings::Log,
     plane_heat: Heat,
     panogram_heat: Heat,

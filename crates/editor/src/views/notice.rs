@@ -21,7 +21,7 @@ pub fn draw(ui: &Ui, whole: Rect, tasks: &BackgroundTasks) {
     let area = area.interactable(task_status.reading.is_some() || task_status.prompt.is_some());
     let typed = area.fixed_pos(whole.center_bottom() - vec2(0.0, 28.0)).show(ui.ctx(), |ui| {
         ui.set_max_width(whole.width() - 80.0);
-        Frame::popup(ui.style()).fill(theme::BACKGROUND).show(ui, |ui| draw_board(ui, &mut task_status)).inner
+        Frame::popup(ui.style()).fill(theme::BACKGROUND).show(ui, |ui| draw_status(ui, &mut task_status)).inner
     });
     if task_status.notice.is_some() {
         ui.ctx().request_repaint_after(Duration::from_secs(1));
@@ -33,7 +33,7 @@ pub fn draw(ui: &Ui, whole: Rect, tasks: &BackgroundTasks) {
 }
 
 /// Returns a path that has been typed in.
-fn draw_board(ui: &mut Ui, task_status: &mut TaskStatus) -> Option<(Purpose, PathBuf)> {
+fn draw_status(ui: &mut Ui, task_status: &mut TaskStatus) -> Option<(Purpose, PathBuf)> {
     if let Some(notice) = &task_status.notice {
         ui.label(RichText::new(&notice.text).color(if notice.is_warning { theme::WARNING } else { theme::TEXT }));
     }

@@ -21,7 +21,7 @@ const MAX_ROWS: f64 = 200.0;
 /// A shorter record is drawn as if it were this long.
 const SHORTEST_SPAN_S: f64 = 0.1;
 /// The marked source is followed by a line on each side, this far out, so that its ridge stays clear.
-const ESCORT: f32 = 7.0;
+const TRAIL_OFFSET: f32 = 7.0;
 /// Layouts this far apart have a gap between them.
 const JUMP_S: f64 = 1.0;
 
@@ -40,7 +40,7 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
     axis.draw_findings(&plot, scene);
     marks::draw_comparisons(&plot, scene);
     if let Some(source) = scene.focus() {
-        draw_escort(&plot, &axis, scene, source);
+        draw_trail(&plot, &axis, scene, source);
     }
     marks::draw_pointers(&plot, scene);
     let can_scroll = scene.is_frozen && scene.caption.is_none() && !scene.state.since_reset;
@@ -91,7 +91,7 @@ pub fn levels(scene: &Scene) -> Vec<ByAngle> {
 }
 
 /// Draws a line on each side of the source's listed angle, over the times when it played.
-fn draw_escort(plot: &Plot, axis: &TimeAxis, scene: &Scene, source: &Source) {
+fn draw_trail(plot: &Plot, axis: &TimeAxis, scene: &Scene, source: &Source) {
     let at = |angle_deg: f32, time_s: f64| pos2(plot.axis.x(angle_deg), axis.y(time_s));
     let mut trails: Vec<Vec<_>> = Vec::new();
     if scene.state.since_reset {
@@ -110,7 +110,7 @@ fn draw_escort(plot: &Plot, axis: &TimeAxis, scene: &Scene, source: &Source) {
         }
     }
     for trail in &trails {
-        for offset in [-ESCORT, ESCORT] {
+        for offset in [-TRAIL_OFFSET, TRAIL_OFFSET] {
             let points = trail.iter().map(|point| pos2(point.x + offset, point.y)).collect();
             plot.painter.add(Shape::line(points, (1.2, scene.colour(source))));
         }

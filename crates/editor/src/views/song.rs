@@ -7,7 +7,7 @@ use panogram_analysis::pictures::panogram::ANGLE_BINS;
 use panogram_report::readout;
 use parking_lot::Mutex;
 
-use crate::deck::{Deck, Song};
+use crate::deck::{PlayerState, Song};
 use crate::intents::Intents;
 use crate::render::heat::{self, Heat};
 use crate::render::theme::{self, GAP};
@@ -20,14 +20,14 @@ const CONTROLS_WIDTH: f32 = 170.0;
 const MAX_COLUMNS: usize = 600;
 const BINS_PER_ROW: usize = 3;
 
-pub struct Strip {
-    deck: Arc<Mutex<Deck>>,
+pub struct SongStrip {
+    deck: Arc<Mutex<PlayerState>>,
     song: Arc<Song>,
     heat: Heat,
 }
 
-impl Strip {
-    pub fn new(deck: Arc<Mutex<Deck>>) -> Self {
+impl SongStrip {
+    pub fn new(deck: Arc<Mutex<PlayerState>>) -> Self {
         let song = deck.lock().song.clone();
         Self { deck, song, heat: Heat::default() }
     }
@@ -60,7 +60,7 @@ impl Strip {
         above.with_max_y(above.bottom() - GAP)
     }
 
-    fn draw_controls(&self, ui: &Ui, rect: Rect, deck: &Deck, intents: &mut Intents) {
+    fn draw_controls(&self, ui: &Ui, rect: Rect, deck: &PlayerState, intents: &mut Intents) {
         let name = widgets::shortened(ui.painter(), self.song.name.clone(), theme::small(), theme::TEXT, rect.width());
         ui.painter().galley(pos2(rect.left(), rect.center().y - 20.0), name, theme::TEXT);
         let place =
@@ -85,7 +85,7 @@ impl Strip {
         theme::label(ui.painter(), place(2.0).left_center(), Align2::LEFT_CENTER, clock, theme::small(), theme::DIM);
     }
 
-    fn draw_picture(&mut self, ui: &Ui, rect: Rect, deck: &Deck) {
+    fn draw_picture(&mut self, ui: &Ui, rect: Rect, deck: &PlayerState) {
         let painter = ui.painter();
         let song = &self.song;
         self.heat.paint(painter, rect, (), || picture(song));

@@ -6,7 +6,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use panogram_editor::{Editor, Instance};
-use panogram_live::{Tap, Threads, Transport, Watcher};
+use panogram_live::{EditorGuard, Tap, Threads, Transport};
 
 use crate::memory::take_peak_mb;
 use crate::{busy_mix, material, seconds};
@@ -110,7 +110,7 @@ pub fn closed_then_opened() {
     if let Some(cpu_s) = cpu_s() {
         println!("  editor closed: {:.3}% of a core", 100.0 * cpu_s / (1400.0 * BLOCK_S));
     }
-    let _watcher = Watcher::new(rig.instance.shared.clone());
+    let _watcher = EditorGuard::new(rig.instance.shared.clone());
     let filled_s = seconds(|| {
         while rig.instance.shared.timeline.lock().moments.back().is_none_or(|moment| moment.layout.sources.is_empty()) {
             rig.play(1);
@@ -123,7 +123,7 @@ pub fn closed_then_opened() {
 /// The worker with an editor open, which also prepares the pictures.
 pub fn opened() {
     let mut rig = Rig::new(&material::band(1));
-    let _watcher = Watcher::new(rig.instance.shared.clone());
+    let _watcher = EditorGuard::new(rig.instance.shared.clone());
     let mut play_s = |seconds: f64| (0..(seconds / BLOCK_S / 3.0) as usize).for_each(|_| rig.play_analysed(3));
     play_s(15.0);
     let before_s = cpu_s();
@@ -171,7 +171,7 @@ pub fn memory(hours: f64) {
     // The rig's copy of the test audio is not the plugin's.
     let before_mb = take_peak_mb() + size_of_val(&mix[..]) as f64 / 1e6;
     let mut rig = Rig::new(&mix);
-    let _watcher = Watcher::new(rig.instance.shared.clone());
+    let _watcher = EditorGuard::new(rig.instance.shared.clone());
     let eighths = (0..8).map(|_| {
         (0..(hours * 3600.0 / 8.0 / BLOCK_S / 48.0) as usize).for_each(|_| rig.play_analysed(48));
         format!("{:.1}", take_peak_mb() - before_mb)

@@ -6,7 +6,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use panogram_live::link::Registry;
-use panogram_live::{Setup, Shared, Tap, Threads, Transport, Watcher};
+use panogram_live::{EditorGuard, Setup, Shared, Tap, Threads, Transport};
 use panogram_testing::bursts::bursts;
 
 use crate::live::cpu_s;
@@ -91,7 +91,7 @@ fn costs(mix: &mut Planar, tracks: &mut [Planar], is_open: bool) -> Option<Vec<C
     let registry = Arc::default();
     let mut master = Instance::new(&registry, false);
     let mut senders: Vec<Instance> = tracks.iter().map(|_| Instance::new(&registry, true)).collect();
-    let _watcher = is_open.then(|| Watcher::new(master.shared.clone()));
+    let _watcher = is_open.then(|| EditorGuard::new(master.shared.clone()));
     let blocks = mix[0].len() / BLOCK;
     let mut play = |plays: Range<usize>| {
         let (before_s, mut senders_s) = (cpu_s()?, 0.0);

@@ -21,7 +21,7 @@ use panogram_dsp::resampling::sanitize;
 use self::sink::Sink;
 
 /// A device that takes nothing for this long has gone away.
-const PATIENCE: Duration = Duration::from_secs(2);
+const DEVICE_TIMEOUT: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(2);
 
 pub struct Speaker {
@@ -45,7 +45,7 @@ impl Speaker {
             if rest.is_empty() {
                 return Ok(());
             }
-            if started.elapsed() > PATIENCE {
+            if started.elapsed() > DEVICE_TIMEOUT {
                 return Err("the output device has stopped taking audio".to_owned());
             }
             std::thread::sleep(POLL);

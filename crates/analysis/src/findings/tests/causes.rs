@@ -1,7 +1,7 @@
 //! One cause, one fault.
 
 use super::*;
-use crate::findings::causes::{Symptoms, one_for_each};
+use crate::findings::causes::{DetectedFaults, root_causes};
 use crate::findings::sources::of_recording;
 use crate::layout::WidePart;
 use crate::layout::fault::Side;
@@ -40,7 +40,7 @@ fn left_of(faults: &[Fault], layout: &Layout) -> Vec<Fault> {
     let is_range = |fault: &Fault| matches!(fault.cause, Cause::MonoCancellation { .. });
     let (cancellations, channels) = faults.iter().cloned().partition(is_range);
     let of_sources = of_recording(&layout.sources, ALL_S);
-    one_for_each(Symptoms { channels, cancellations, of_sources }, layout, ALL_S[1] - ALL_S[0])
+    root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, ALL_S[1] - ALL_S[0])
 }
 
 #[test]

@@ -101,8 +101,8 @@ fn is_shoulder(position: Position, sources: &[Position], reach_deg: f32) -> bool
 /// Adds each unexplained patch's phase to its slice, weighted by its precision.
 #[inline(always)]
 fn vote<S: Simd>(simd: S, entries: &[&Entry], votes: &mut [Complex32]) {
-    for Entry { block, coverage, .. } in entries {
-        for (pack, inverse_density) in block.packs.iter().zip(&coverage.inverse_density) {
+    for Entry { block, expectation, .. } in entries {
+        for (pack, inverse_density) in block.packs.iter().zip(&expectation.inverse_density) {
             let [in_phase, _, quadrature] = load_all(simd, &pack.direction);
             let coherent = in_phase.mul_add(in_phase, quadrature * quadrature).sqrt().max(f32::EPSILON);
             let slice = ((load(simd, &pack.angle_deg) + HARD_PAN_DEG) / SLICE_DEG).round_ties_even();

@@ -16,7 +16,7 @@ const HALF_WEIGHT_TURNS: f32 = 1.0 / 30.0;
 /// twice EM's can land farther from the top than it began.
 const MIN_CURVATURE: f32 = 0.55;
 /// Over-relaxation: the variance's step is this many times EM's, which converges slowly.
-const VARIANCE_HASTE: f32 = 4.0;
+const VARIANCE_OVER_RELAXATION: f32 = 4.0;
 /// One patch's part in a log-likelihood ratio is at most the logarithm of this.
 const MAX_ODDS: f32 = 1e6;
 /// A patch is nearby if it is within about `NEARBY_RAD`, and precise to about `PRECISE_RAD`.
@@ -40,7 +40,7 @@ pub struct Background<T> {
 
 /// What the E-step finds of a block as a whole.
 #[derive(Default)]
-pub struct Coverage {
+pub struct BlockExpectation {
     /// The weight of all its patches, and the part of that which the background takes.
     pub patches: ByBand,
     pub background: Background<ByBand>,
@@ -50,18 +50,18 @@ pub struct Coverage {
     pub inverse_density: Vec<Lanes>,
 }
 
-/// Brings `coverage` up to date, and returns each term's sufficient statistics.
+/// Brings `expectation` up to date, and returns each term's sufficient statistics.
 pub fn expect(
     block: &Block,
     terms: &[Term],
     background: &Background<ByBand>,
-    coverage: &mut Coverage,
+    expectation: &mut BlockExpectation,
 ) -> Vec<SufficientStatistics> {
     let densities: Vec<Vec<Lanes>> = terms.iter().map(|term| vectorized!(peak_densities(block, term.peak))).collect();
-    vectorized!(cover(block, terms, &densities, background, coverage));
+    vectorized!(cover(block, terms, &densities, background, expectation));
     let sums = |term: &Term| {
         let rival_densities = term.rival.map(|rival| &densities[rival][..]);
-        vectorized!(sum_term(block, term, coverage, rival_densities))
+        vectorized!(sum_term(block, term, expectation, rival_densities))
     };
     terms.iter().map(sums).collect()
 }
@@ -84,9 +84,9 @@ fn cover<S: Simd>(
     terms: &[Term],
     densities: &[Vec<Lanes>],
     mixing: &Background<ByBand>,
-    coverage: &mut Coverage,
+    expectation: &mut BlockExpectation,
 ) {
-    coverage.inverse_density.resize(block.packs.len(), Lanes::default());
+    expectation.inverse_density.resize(block.packs.len(), Lanes::default());
     for (band, packs) in block.bands.iter().enumerate() {
         let mut patches = splat(simd, 0.0);
         let mut power = patches;
@@ -99,16 +99,16 @@ fn cover<S: Simd>(
             }
             let inverse_density = splat(simd, 1.0) / density;
             let weight = block.packs[index].weight(simd);
-            coverage.inverse_density[index] = inverse_density.to_array();
+            expectation.inverse_density[index] = inverse_density.to_array();
             patches += weight;
             power += load(simd, &block.packs[index].power);
             counts.diffuse += weight * inverse_density * mixing.diffuse[band];
             counts.overlap += weight * inverse_density * overlap;
         }
-        coverage.patches[band] = patches.reduce_sum();
-        coverage.power[band] = power.reduce_sum();
-        coverage.background.diffuse[band] = counts.diffuse.reduce_sum();
-        coverage.background.overlap[band] = counts.overlap.reduce_sum();
+        expectation.patches[band] = patches.reduce_sum();
+        expectation.power[band] = power.reduce_sum();
+        expectation.background.diffuse[band] = counts.diffuse.reduce_sum();
+        expectation.background.overlap[band] = counts.overlap.reduce_sum();
     }
 }
 
@@ -152,7 +152,7 @@ fn sum_term<S: Simd>(
     simd: S,
     block: &Block,
     term: &Term,
-    coverage: &Coverage,
+    expectation: &BlockExpectation,
     rival: Option<&[Lanes]>,
 ) -> SufficientStatistics {
     let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
@@ -169,7 +169,7 @@ fn sum_term<S: Simd>(
             let pack = &block.packs[index];
             let weight = pack.weight(simd);
             let view = peak.view(simd, pack);
-            let per_density = load(simd, &coverage.inverse_density[index]) * mixing;
+            let per_density = load(simd, &expectation.inverse_density[index]) * mixing;
             let responsibility = view.density * per_density;
             let others = (one - responsibility).max(1.0 / MAX_ODDS);
             let own = weight * responsibility;
@@ -194,17 +194,17 @@ fn sum_term<S: Simd>(
         }
         whole_pan.add_scaled(pan, one);
         sums.bands[band] = BandStatistics {
-            patches: coverage.patches[band],
+            patches: expectation.patches[band],
             count: count.reduce_sum(),
             // Without the component, its mixing weight would go to all the others.
-            ratio_nats: ratio.reduce_sum() + coverage.patches[band] * (1.0 - mixing).ln(),
+            ratio_nats: ratio.reduce_sum() + expectation.patches[band] * (1.0 - mixing).ln(),
             power: power.reduce_sum(),
-            all_power: coverage.power[band],
+            all_power: expectation.power[band],
             pan: parabola(pan, term.peak.position.pan_rad),
             delay: parabola(delay, term.peak.position.delay_s),
         };
     }
-    let variance_curvature = scatter.variance_scale.reduce_sum() / VARIANCE_HASTE;
+    let variance_curvature = scatter.variance_scale.reduce_sum() / VARIANCE_OVER_RELAXATION;
     sums.totals = Totals {
         blocks: 1.0,
         squared_count: squared_count.reduce_sum(),
@@ -243,7 +243,7 @@ mod tests {
         let term = |&peak| Term { peak, mixing: [MIXING; BANDS], rival: (peaks.len() > 1).then_some(1) };
         let terms: Vec<Term> = peaks.iter().map(term).collect();
         let background = Background { diffuse: [1.0 - MIXING * peaks.len() as f32; BANDS], overlap: [0.0; BANDS] };
-        expect(&Block::of(0, patches.iter().collect()), &terms, &background, &mut Coverage::default())[0]
+        expect(&Block::of(0, patches.iter().collect()), &terms, &background, &mut BlockExpectation::default())[0]
     }
 
     fn log_likelihood(patches: &[Patch], shapes: &[[f64; 3]]) -> f64 {

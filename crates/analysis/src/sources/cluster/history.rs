@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::expectation::{Background, Coverage};
+use super::expectation::{Background, BlockExpectation};
 use super::weights::Counts;
 use crate::sources::measure::block::Block;
 
 /// A block, and what is known about it besides.
 pub struct Entry {
     pub block: Block,
-    pub coverage: Coverage,
+    pub expectation: BlockExpectation,
     /// If it is a replay, a sample from when it was last played.
     pub previous_hearing: Option<u64>,
     /// Whether it has been played again since.
@@ -20,7 +20,7 @@ pub struct Entry {
 impl Entry {
     /// Whether an E-step has been taken on it. A block that came in during an overload waits for its turn.
     pub fn is_visited(&self) -> bool {
-        self.coverage.inverse_density.len() >= self.block.packs.len()
+        self.expectation.inverse_density.len() >= self.block.packs.len()
     }
 }
 
@@ -34,8 +34,8 @@ pub struct History {
 
 impl History {
     pub fn push(&mut self, block: Block) {
-        let coverage = Coverage::default();
-        self.entries.push_back(Entry { block, coverage, previous_hearing: None, is_superseded: false });
+        let expectation = BlockExpectation::default();
+        self.entries.push_back(Entry { block, expectation, previous_hearing: None, is_superseded: false });
     }
 
     pub fn block_count(&self) -> usize {
@@ -88,9 +88,9 @@ impl History {
 
     pub fn background_counts(&self, entries: Range<usize>) -> Background<Counts> {
         let mut counts = Background::<Counts>::default();
-        for Entry { coverage, .. } in self.entries.range(entries) {
-            counts.diffuse.add(&coverage.background.diffuse, &coverage.patches);
-            counts.overlap.add(&coverage.background.overlap, &coverage.patches);
+        for Entry { expectation, .. } in self.entries.range(entries) {
+            counts.diffuse.add(&expectation.background.diffuse, &expectation.patches);
+            counts.overlap.add(&expectation.background.overlap, &expectation.patches);
         }
         counts
     }

@@ -33,7 +33,7 @@ const MIN_BACKGROUND: f32 = 0.02;
 
 /// How much work a step does.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct StepBudget {
     /// It visits this many of the newest blocks, and this many older ones.
     pub fresh_blocks: usize,
     pub revisited_blocks: usize,
@@ -42,7 +42,7 @@ pub struct Effort {
     pub steps_per_search: usize,
 }
 
-impl Effort {
+impl StepBudget {
     /// For the channels without delay compensation.
     pub const FULL: Self = Self { fresh_blocks: 8, revisited_blocks: 8, max_unknown: 12, steps_per_search: 1 };
     /// With a long delay taken out, only the sources that have it and the hard pans are in phase.
@@ -84,35 +84,35 @@ impl Mixture {
         self.components.iter_mut().for_each(Component::forget_past);
     }
 
-    pub fn step(&mut self, search: &mut Search, effort: Effort) {
-        let is_due = self.due_blocks(effort);
+    pub fn step(&mut self, search: &mut Search, budget: StepBudget) {
+        let is_due = self.due_blocks(budget);
         self.visit(&is_due);
         if self.history.block_count() <= NEWEST_BLOCKS {
             // With so few blocks there is time for another round, so the first sources show sooner.
             self.visit(&is_due);
         }
-        if self.steps.is_multiple_of(effort.steps_per_search) {
-            self.search(search, effort);
+        if self.steps.is_multiple_of(budget.steps_per_search) {
+            self.search(search, budget);
         }
         self.steps += 1;
     }
 
     /// Whether to visit each block now. The older ones take turns, from new to old.
-    fn due_blocks(&mut self, effort: Effort) -> Vec<bool> {
-        let older = self.history.block_count().saturating_sub(effort.fresh_blocks);
+    fn due_blocks(&mut self, budget: StepBudget) -> Vec<bool> {
+        let older = self.history.block_count().saturating_sub(budget.fresh_blocks);
         let mut is_due = vec![false; self.history.block_count()];
         is_due[older..].fill(true);
         let resume = self.history.index_of(self.revisited).saturating_sub(1).min(older);
-        for index in (0..resume).rev().chain((resume..older).rev()).take(effort.revisited_blocks) {
+        for index in (0..resume).rev().chain((resume..older).rev()).take(budget.revisited_blocks) {
             is_due[index] = true;
             self.revisited = self.history.entries[index].block.end;
         }
         is_due
     }
 
-    fn search(&mut self, search: &mut Search, effort: Effort) {
+    fn search(&mut self, search: &mut Search, budget: StepBudget) {
         let blocks = self.history.block_count();
-        let turn = self.steps / effort.steps_per_search + 1;
+        let turn = self.steps / budget.steps_per_search + 1;
         let stride = blocks.div_ceil(SAMPLED_BLOCKS).max(1);
         let searched = match turn % 2 {
             0 => (blocks.saturating_sub(NEWEST_BLOCKS)..blocks).step_by(1),
@@ -122,7 +122,7 @@ impl Mixture {
             searched.map(|index| &self.history.entries[index]).filter(|entry| entry.is_visited()).collect();
         let taken: Vec<_> = self.components.iter().map(|component| component.peak.position).collect();
         for peak in search.propose(&entries, &taken).into_iter().take(BIRTHS) {
-            if self.make_room(effort.max_unknown) {
+            if self.make_room(budget.max_unknown) {
                 self.add(peak);
             }
         }
@@ -154,10 +154,9 @@ impl Mixture {
             return false;
         }
         // Among too many known positions, those that have not been heard lately go first.
-        let promise =
-            |component: &Component| if is_full_of_known { component.recent } else { component.song }.promise_nats();
+        let rank = |component: &Component| if is_full_of_known { component.recent } else { component.song }.rank_nats();
         let may_go = |component: &&Component| component.is_known == is_full_of_known && !is_new(component);
-        let least = self.components.iter().filter(may_go).min_by(|a, b| promise(a).total_cmp(&promise(b)));
+        let least = self.components.iter().filter(may_go).min_by(|a, b| rank(a).total_cmp(&rank(b)));
         let Some(key) = least.map(|component| component.key) else { return false };
         self.components.retain(|component| component.key != key);
         true
@@ -187,7 +186,7 @@ impl Mixture {
             normalise(&mut terms, &mut background);
             for index in segment.filter(|&index| is_due[index]) {
                 let entry = &mut self.history.entries[index];
-                let statistics = expect(&entry.block, &terms, &background, &mut entry.coverage);
+                let statistics = expect(&entry.block, &terms, &background, &mut entry.expectation);
                 self.components
                     .iter_mut()
                     .zip(statistics)

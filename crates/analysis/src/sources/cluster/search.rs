@@ -112,9 +112,9 @@ fn gains_nats<S: Simd>(simd: S, entries: &[&Entry], peaks: &[Peak]) -> Vec<f32> 
     let mut packs = Vec::new();
     for band in 0..BANDS {
         packs.clear();
-        for Entry { block, coverage, .. } in entries {
+        for Entry { block, expectation, .. } in entries {
             let in_band = block.bands[band].clone();
-            packs.extend(block.packs[in_band.clone()].iter().zip(&coverage.inverse_density[in_band]));
+            packs.extend(block.packs[in_band.clone()].iter().zip(&expectation.inverse_density[in_band]));
         }
         for (peak, gain_nats) in trials.iter().zip(&mut gains_nats) {
             let mut with_small = splat(simd, 0.0);
@@ -136,7 +136,7 @@ fn gains_nats<S: Simd>(simd: S, entries: &[&Entry], peaks: &[Peak]) -> Vec<f32> 
 #[cfg(test)]
 pub mod tests {
     use super::super::density::tests::{plain_density, scatter, shape_of};
-    use super::super::expectation::Coverage;
+    use super::super::expectation::BlockExpectation;
     use super::*;
     use crate::sources::measure::block::Block;
     use crate::sources::measure::made::block_at;
@@ -144,8 +144,9 @@ pub mod tests {
 
     /// A block of which nothing is explained yet.
     pub fn unexplained(block: Block) -> Entry {
-        let coverage = Coverage { inverse_density: vec![[1.0; LANES]; block.packs.len()], ..Coverage::default() };
-        Entry { block, coverage, previous_hearing: None, is_superseded: false }
+        let expectation =
+            BlockExpectation { inverse_density: vec![[1.0; LANES]; block.packs.len()], ..BlockExpectation::default() };
+        Entry { block, expectation, previous_hearing: None, is_superseded: false }
     }
 
     #[test]

@@ -173,7 +173,7 @@ impl SufficientStatistics {
     }
 
     /// Its log-likelihood ratio, discounted for a blunt peak. It ranks components with no calibration.
-    pub fn promise_nats(&self) -> f32 {
+    pub fn rank_nats(&self) -> f32 {
         self.ratio_nats() * self.information_ratio().max(0.0).powi(2)
     }
 

@@ -3,7 +3,7 @@
 use panogram_dsp::stokes::Position;
 
 use super::component::Component;
-use super::mixture::{Effort, Mixture};
+use super::mixture::{Mixture, StepBudget};
 use super::search::{Search, first_peak};
 use crate::sources::measure::block::BLOCK_SAMPLES;
 use crate::sources::measure::made::block_at;
@@ -35,7 +35,7 @@ impl Fit {
             let spans: Vec<_> =
                 (0..end).step_by(SEGMENT_SAMPLES as usize).map(|start| start..start + SEGMENT_SAMPLES).collect();
             self.mixture.set_segments(&spans, end.saturating_sub(HISTORY_SAMPLES));
-            self.mixture.step(&mut self.search, Effort::FULL);
+            self.mixture.step(&mut self.search, StepBudget::FULL);
         }
     }
 

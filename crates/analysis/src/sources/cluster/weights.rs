@@ -35,20 +35,22 @@ impl Counts {
 
     /// The weight in each band, from the counts of all that was heard.
     pub fn usual_mixing(&self) -> ByBand {
-        let overall = shrunk(self.own.iter().sum(), self.all.iter().sum(), FIRST_MIXING, OVERALL_PRIOR);
-        std::array::from_fn(|band| shrunk(self.own[band], self.all[band], overall, BAND_PRIOR))
+        let overall = shrinkage_estimate(self.own.iter().sum(), self.all.iter().sum(), FIRST_MIXING, OVERALL_PRIOR);
+        std::array::from_fn(|band| shrinkage_estimate(self.own[band], self.all[band], overall, BAND_PRIOR))
     }
 
     /// The weight in each cell of a segment, from the segment's counts.
     pub fn segment_mixing(&self, usual: &ByBand) -> ByBand {
         let expected: f32 = self.all.iter().zip(usual).map(|(patches, mixing)| patches * mixing).sum();
-        let lift = shrunk(self.own.iter().sum(), expected, 1.0, SEGMENT_PRIOR);
-        std::array::from_fn(|band| shrunk(self.own[band], self.all[band], (lift * usual[band]).min(1.0), CELL_PRIOR))
+        let lift = shrinkage_estimate(self.own.iter().sum(), expected, 1.0, SEGMENT_PRIOR);
+        std::array::from_fn(|band| {
+            shrinkage_estimate(self.own[band], self.all[band], (lift * usual[band]).min(1.0), CELL_PRIOR)
+        })
     }
 }
 
 /// `part / whole`, shrunk toward `prior` by a pseudo-count of `strength`.
-fn shrunk(part: f32, whole: f32, prior: f32, strength: f32) -> f32 {
+fn shrinkage_estimate(part: f32, whole: f32, prior: f32, strength: f32) -> f32 {
     (part + strength * prior) / (whole + strength)
 }
 

@@ -6,7 +6,7 @@
 use panogram_dsp::history::{self, RATE_HZ};
 
 use crate::input::settings::Settings;
-use crate::sources::cluster::mixture::{Effort, Mixture};
+use crate::sources::cluster::mixture::{Mixture, StepBudget};
 use crate::sources::cluster::search::Search;
 use crate::sources::measure::block::Block;
 use crate::sources::measure::{Measured, Measurer};
@@ -62,7 +62,7 @@ impl Alignment {
     /// One step of the fit, over the last `history_s`.
     pub fn cluster(&mut self, search: &mut Search, history_s: f32) {
         self.segment(history_s);
-        self.mixture.step(search, if self.lead_samples == 0 { Effort::FULL } else { Effort::LIGHT });
+        self.mixture.step(search, if self.lead_samples == 0 { StepBudget::FULL } else { StepBudget::LIGHT });
         self.activity.advance(&self.mixture);
     }
 

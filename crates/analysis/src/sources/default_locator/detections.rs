@@ -8,14 +8,14 @@ use panogram_dsp::stokes::Position;
 use super::alignment::Alignment;
 use crate::layout::tolerance::Tolerance;
 use crate::sources::cluster::motion::moving_source::MovingSource;
-use crate::sources::locator::{Detection, Sound};
+use crate::sources::locator::{Detection, Signature};
 use crate::sources::measure::block::BLOCK_SAMPLES;
 use crate::sources::select::candidate::Candidate;
 use crate::sources::select::confidence;
 use crate::sources::select::features::Features;
 use crate::sources::song::activity::HOLD_SAMPLES;
 
-/// How far back a [`Sound`] tells when a position played: 8 s.
+/// How far back a [`Signature`] tells when a position played: 8 s.
 const SOUND_BLOCKS: usize = 64;
 /// A moving source is still reported for this long after its last note, so that it is seen to fall silent.
 const MOVING_KEPT_SAMPLES: u64 = 2 * HOLD_SAMPLES;
@@ -100,7 +100,7 @@ fn still(ScoredCandidate { alignment, candidate, confidence, .. }: &ScoredCandid
         confidence: *confidence,
         last_heard: alignment.activity.last_heard(candidate.component),
         active: candidate.component.stretches(&alignment.mixture.history),
-        sound: Some(Sound {
+        sound: Some(Signature {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age,
             usual_nats: candidate.statistics().usual_block_nats(),
@@ -132,7 +132,7 @@ fn moving(
         last_heard: span(moving_source).end,
         active: vec![span(moving_source)],
         trail_rad: moving_source.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
-        sound: Some(Sound {
+        sound: Some(Signature {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age: (1..=SOUND_BLOCKS as u64).map(nats).collect(),
             usual_nats,

@@ -143,7 +143,7 @@ impl DefaultLocator {
         for alignment in self.alignments() {
             stills.extend(alignment.candidates().filter(is_audible).map(|found| (alignment, found)));
         }
-        stills.sort_by(|(_, a), (_, b)| b.promise_nats.total_cmp(&a.promise_nats));
+        stills.sort_by(|(_, a), (_, b)| b.rank_nats.total_cmp(&a.rank_nats));
         let mut alignments = Vec::new();
         let mut candidates: Vec<Candidate> = Vec::new();
         for (alignment, found) in stills {
@@ -185,7 +185,7 @@ impl Locator for DefaultLocator {
         self.mark_known();
     }
 
-    fn advance_hastily(&mut self, audio: &AudioHistory, settings: &Settings) {
+    fn advance_without_clustering(&mut self, audio: &AudioHistory, settings: &Settings) {
         while self.direct.measurer.waiting_blocks(audio) >= UPDATE_BLOCKS {
             (0..UPDATE_BLOCKS).for_each(|_| self.measure_block(audio, settings));
             self.direct.segment(settings.history_s);

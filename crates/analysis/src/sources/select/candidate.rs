@@ -31,8 +31,8 @@ pub struct Candidate<'a> {
     /// Its log-likelihood ratio over the song, at least 1, and the part of that in each band.
     pub ratio_nats: f32,
     pub spectrum: ByBand,
-    /// See [`SufficientStatistics::promise_nats`].
-    pub promise_nats: f32,
+    /// See [`SufficientStatistics::rank_nats`].
+    pub rank_nats: f32,
 }
 
 /// What all the candidates of one moment share.
@@ -59,7 +59,7 @@ impl<'a> Candidate<'a> {
             is_compensated: lead_s != 0.0,
             ratio_nats: statistics.ratio_nats().max(1.0),
             spectrum: as_parts(statistics.bands.map(|band| band.ratio_nats.max(0.0))),
-            promise_nats: statistics.promise_nats().max(0.0),
+            rank_nats: statistics.rank_nats().max(0.0),
         }
     }
 

@@ -10,7 +10,7 @@ const SAME_DELAY_S: f32 = 2e-5;
 /// A neighbour counts half at this angle: one with the same delay, and one with another.
 const SHOULDER_DEG: f32 = 4.0;
 const SHARED_ANGLE_DEG: f32 = 2.5;
-/// In the `_row` features, a neighbour counts half when its `promise_nats` is this.
+/// In the `_row` features, a neighbour counts half when its `rank_nats` is this.
 const HALF_PROMISE_NATS: f32 = 30.0;
 /// A neighbour that could account for a candidate counts half with this part of its strength.
 const HALF_STRENGTH_PART: f32 = 0.3;
@@ -55,7 +55,7 @@ fn overshadowing<'a>(candidate: &Candidate, neighbours: impl Iterator<Item = &'a
     }
     let by = |other: &Candidate| {
         let apart_deg = other.position.angle_deg() - candidate.position.angle_deg();
-        ratio(other.promise_nats, other.promise_nats + candidate.promise_nats) / (1.0 + (apart_deg / half_deg).powi(2))
+        ratio(other.rank_nats, other.rank_nats + candidate.rank_nats) / (1.0 + (apart_deg / half_deg).powi(2))
     };
     neighbours.map(by).fold(0.0, f32::max)
 }
@@ -63,7 +63,7 @@ fn overshadowing<'a>(candidate: &Candidate, neighbours: impl Iterator<Item = &'a
 /// A codec sends the treble at a few exact level ratios, which makes a row of false directions.
 pub fn treble_row(candidate: &Candidate, context: &Context) -> f32 {
     let count = |other: &Candidate| {
-        other.promise_nats / (other.promise_nats + HALF_PROMISE_NATS) * other.treble_part().powi(ALL_TREBLE_POWER)
+        other.rank_nats / (other.rank_nats + HALF_PROMISE_NATS) * other.treble_part().powi(ALL_TREBLE_POWER)
     };
     still_others(candidate, context).map(count).sum::<f32>().ln_1p() * candidate.treble_part().powi(2)
 }
@@ -71,7 +71,7 @@ pub fn treble_row(candidate: &Candidate, context: &Context) -> f32 {
 /// Each steady partial of a wide pad has a pan and a phase of its own. Most are out of phase, and
 /// they give away the few that happen not to be.
 pub fn partial_row(candidate: &Candidate, context: &Context) -> f32 {
-    let count = |other: &Candidate| other.promise_nats / (other.promise_nats + HALF_PROMISE_NATS) * other.narrowness();
+    let count = |other: &Candidate| other.rank_nats / (other.rank_nats + HALF_PROMISE_NATS) * other.narrowness();
     let partials = still_others(candidate, context).filter(|other| other.is_out_of_phase());
     partials.map(count).sum::<f32>().ln_1p() * candidate.narrowness()
 }
@@ -102,11 +102,11 @@ pub fn delay_edge(candidate: &Candidate, context: &Context) -> f32 {
         return 0.0;
     }
     let compensated = still_others(candidate, context).filter(|other| other.is_compensated);
-    let delayed_nats = compensated.map(|other| other.promise_nats).fold(0.0, f32::max);
+    let delayed_nats = compensated.map(|other| other.rank_nats).fold(0.0, f32::max);
     let is_there = |other: &&&Component| (other.peak.position.angle_deg() - angle_deg).abs() < SHOULDER_DEG;
     let compensated_nats = context.compensated.iter().filter(is_there).map(|other| other.song.usual_block_nats());
     let kept_part = ratio(compensated_nats.fold(0.0, f32::max), candidate.statistics().usual_block_nats()).min(1.0);
-    let own_nats = candidate.promise_nats * (kept_part + MIN_KEPT_PART);
+    let own_nats = candidate.rank_nats * (kept_part + MIN_KEPT_PART);
     delayed_nats / (delayed_nats + own_nats / HALF_STRENGTH_PART + 1.0)
 }
 

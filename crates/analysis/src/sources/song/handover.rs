@@ -3,7 +3,7 @@
 //! It is the same source if the old position stopped as the new one began, and their spectra are alike by the
 //! Bhattacharyya coefficient.
 
-use crate::sources::locator::Sound;
+use crate::sources::locator::Signature;
 use crate::sources::measure::bands;
 
 /// A position's onset is the time that has this fraction of its recent evidence before it.
@@ -30,9 +30,9 @@ pub enum Handover {
     Yes,
 }
 
-pub fn between(old: &Sound, new: &Sound) -> Handover {
+pub fn between(old: &Signature, new: &Signature) -> Handover {
     let onset_age = onset_age(&new.nats_by_age);
-    let rate = |sound: &Sound, ages: std::ops::Range<usize>| {
+    let rate = |sound: &Signature, ages: std::ops::Range<usize>| {
         let blocks = ages.len().max(1) as f32;
         ages.filter_map(|age| sound.nats_by_age.get(age)).sum::<f32>() / blocks
     };
@@ -49,15 +49,15 @@ pub fn between(old: &Sound, new: &Sound) -> Handover {
 }
 
 /// Whether a position that was left is played again. A stray note of a neighbour is not enough.
-pub fn is_taken_up(sound: &Sound) -> bool {
+pub fn is_taken_up(sound: &Signature) -> bool {
     sound.nats_by_age.iter().take(SILENT_BLOCKS).sum::<f32>() > TAKEN_UP_PART * sound.usual_nats * SILENT_BLOCKS as f32
 }
 
-fn is_same_sound(a: &Sound, b: &Sound) -> bool {
+fn is_same_sound(a: &Signature, b: &Signature) -> bool {
     likeness(a, b) >= SAME_SOUND
 }
 
-pub fn likeness(a: &Sound, b: &Sound) -> f32 {
+pub fn likeness(a: &Signature, b: &Signature) -> f32 {
     bands::likeness(&a.spectrum, &b.spectrum)
 }
 
@@ -80,8 +80,8 @@ pub mod tests {
     use super::*;
 
     /// A sound in these bands, which played at these ages in blocks.
-    pub fn sound(bands: Range<usize>, ages: Range<usize>) -> Sound {
-        Sound {
+    pub fn sound(bands: Range<usize>, ages: Range<usize>) -> Signature {
+        Signature {
             spectrum: std::array::from_fn(|band| f32::from(bands.contains(&band)) / bands.len() as f32),
             nats_by_age: (0..64).map(|age| 30.0 * f32::from(ages.contains(&age))).collect(),
             usual_nats: 30.0,

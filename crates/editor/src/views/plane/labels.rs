@@ -6,7 +6,7 @@ use panogram_analysis::layout::tolerance::Tolerance;
 use panogram_report::tracks;
 
 use super::geometry::Plane;
-use super::loose::{Loose, loose_colour};
+use super::loose::{UnmatchedTracks, loose_colour};
 use crate::render::{theme, widgets};
 use crate::scene::Scene;
 use crate::state::SavedPosition;
@@ -18,7 +18,7 @@ const LONGEST_TRACKS_LABEL: f32 = 240.0;
 const LABEL_HEIGHT: f32 = 19.0;
 
 /// The sources go first. No label covers what is `taken`.
-pub fn draw(plane: &Plane, scene: &Scene, loose: &[Loose], mut taken: Vec<Rect>) {
+pub fn draw(plane: &Plane, scene: &Scene, loose: &[UnmatchedTracks], mut taken: Vec<Rect>) {
     let plot = &plane.plot;
     for source in scene.visible_sources().filter(|source| plot.axis.shows(source.angle_deg)) {
         draw_label(plane, scene, source, &mut taken);
@@ -48,7 +48,12 @@ fn draw_pin_label(plane: &Plane, scene: &Scene, pin: &SavedPosition, taken: &mut
     }
 }
 
-fn draw_loose_label(plane: &Plane, scene: &Scene, Loose { mark, track }: &Loose, taken: &mut Vec<Rect>) {
+fn draw_loose_label(
+    plane: &Plane,
+    scene: &Scene,
+    UnmatchedTracks { mark, track }: &UnmatchedTracks,
+    taken: &mut Vec<Rect>,
+) {
     let painter = &plane.plot.painter;
     let colour = loose_colour(scene, track);
     let note = painter.layout_no_wrap(format!("  {}", tracks::remark(track).brief), theme::tiny(), theme::DIM);

@@ -11,15 +11,15 @@ use crate::state::SavedPosition;
 const SHARED_POINTS: f32 = 6.0;
 
 /// The tracks at one place where there is no source.
-pub struct Loose<'a> {
+pub struct UnmatchedTracks<'a> {
     /// Their position, with all their names.
     pub mark: SavedPosition,
     /// The first of them.
     pub track: &'a LinkedTrack,
 }
 
-pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<Loose<'a>> {
-    let mut all: Vec<Loose> = Vec::new();
+pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<UnmatchedTracks<'a>> {
+    let mut all: Vec<UnmatchedTracks> = Vec::new();
     for track in scene.tracks.iter().filter(|track| track.source_id.is_none()) {
         let Some(place) = track.status.place() else { continue };
         let mark = SavedPosition {
@@ -30,12 +30,12 @@ pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<Loose<'a>> {
             ..SavedPosition::default()
         };
         let look = |track: &LinkedTrack| (track.is_masked(), scene.is_track_dimmed(track));
-        let is_shared = |other: &&mut Loose| {
+        let is_shared = |other: &&mut UnmatchedTracks| {
             look(other.track) == look(track) && plane.centre(&other.mark).distance(plane.centre(&mark)) < SHARED_POINTS
         };
         match all.iter_mut().find(is_shared) {
             Some(other) => other.mark.name += &format!(", {}", mark.name),
-            None => all.push(Loose { mark, track }),
+            None => all.push(UnmatchedTracks { mark, track }),
         }
     }
     all.sort_by_key(|loose| !loose.track.is_masked());

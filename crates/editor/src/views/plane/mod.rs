@@ -9,7 +9,7 @@ use panogram_analysis::pictures::panogram::{ANGLE_BINS, angle_bin};
 use panogram_analysis::sources::locator::Dot;
 
 use self::geometry::{HEADROOM, Plane, SMALLEST_RADIUS};
-use self::loose::{Loose, loose_colour, loose_tracks};
+use self::loose::{UnmatchedTracks, loose_colour, loose_tracks};
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::{Intents, Press};
@@ -87,7 +87,7 @@ fn cloud(dots: &[Dot], edge_ms: f32) -> ColorImage {
 }
 
 /// The pins, the reference, the sources and the loose tracks. Their room is added to `taken`.
-fn draw_marks(plane: &Plane, scene: &Scene, loose: &[Loose], taken: &mut Vec<Rect>) {
+fn draw_marks(plane: &Plane, scene: &Scene, loose: &[UnmatchedTracks], taken: &mut Vec<Rect>) {
     let plot = &plane.plot;
     for pin in &scene.state.pinned {
         let mut outline = plane.outline(pin, 0.0, 4.0);
@@ -112,7 +112,7 @@ fn draw_marks(plane: &Plane, scene: &Scene, loose: &[Loose], taken: &mut Vec<Rec
         plot.painter.add(Shape::convex_polygon(outline, colour.gamma_multiply(0.16), stroke));
         plot.painter.circle_filled(plane.centre(&mark), 2.0, colour);
     }
-    for Loose { mark, track } in loose {
+    for UnmatchedTracks { mark, track } in loose {
         let mut outline = plane.outline(mark, 0.0, 0.0);
         taken.extend(track.is_masked().then(|| Rect::from_points(&outline)));
         outline.push(outline[0]);

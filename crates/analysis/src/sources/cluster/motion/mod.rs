@@ -122,9 +122,8 @@ impl Motion {
         trail.into_iter().for_each(|step| moving_source.extend(step));
         self.moving_sources.push(moving_source);
         if self.moving_sources.len() > MAX_REMEMBERED {
-            let promise = |moving_source: &MovingSource| {
-                moving_source.evidence.as_ref().map_or(0.0, |fit| fit.song.promise_nats())
-            };
+            let promise =
+                |moving_source: &MovingSource| moving_source.evidence.as_ref().map_or(0.0, |fit| fit.song.rank_nats());
             self.moving_sources
                 .sort_by(|a, b| b.is_followed.cmp(&a.is_followed).then(promise(b).total_cmp(&promise(a))));
             self.moving_sources.truncate(MAX_REMEMBERED);

@@ -120,6 +120,6 @@ impl MovingSource {
         mixture.add(first_peak(Position::from_display(HELD_AT_DEG, 0.0, false)));
         mixture.converge();
         let fits = self.evidence.take().into_iter().chain(mixture.components);
-        self.evidence = fits.max_by(|a, b| a.song.promise_nats().total_cmp(&b.song.promise_nats()));
+        self.evidence = fits.max_by(|a, b| a.song.rank_nats().total_cmp(&b.song.rank_nats()));
     }
 }

@@ -38,11 +38,11 @@ pub struct SourceTracker {
 impl SourceTracker {
     /// Takes the detections as of sample `now`.
     pub fn update(&mut self, detections: Vec<Detection>, now: u64, confidence_needed: f32) {
-        let strangers = self.update_members(detections, now, confidence_needed);
+        let unmatched = self.update_members(detections, now, confidence_needed);
         let returned: Vec<TrackedSource> =
             self.members.extract_if(.., |member| member.has_returned(confidence_needed)).collect();
         returned.into_iter().for_each(|member| self.readmit(member, now));
-        for found in strangers {
+        for found in unmatched {
             let predecessor = self.predecessor(&found);
             // A listed source that has moved here needs only the confidence that would have kept it listed.
             if found.confidence >= confidence_needed || matches!(predecessor, Some((_, Handover::Yes))) {
@@ -58,7 +58,7 @@ impl SourceTracker {
         detections.retain(|found| found.confidence >= staying_confidence(confidence_needed));
         detections.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
         let mut is_matched = vec![false; self.members.len()];
-        let mut strangers = Vec::new();
+        let mut unmatched = Vec::new();
         for found in detections {
             let free = self.members.iter().enumerate().filter(|&(index, _)| !is_matched[index]);
             let misfits = free.filter_map(|(index, member)| Some((index, member.misfit_deg(&found)?)));
@@ -69,13 +69,13 @@ impl SourceTracker {
                     self.members[index].pauses.note(found.last_heard);
                     self.members[index].found = found;
                 }
-                _ => strangers.push(found),
+                _ => unmatched.push(found),
             }
         }
         for (member, is_matched) in self.members.iter_mut().zip(is_matched) {
             member.state = member.next_state(is_matched, now, self.last_arrival, confidence_needed);
         }
-        strangers
+        unmatched
     }
 
     fn forget_the_oldest(&mut self, now: u64) {
