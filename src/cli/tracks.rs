@@ -58,11 +58,11 @@ impl Folder {
 
     /// A reader that starts where the mix's excerpt does, and resamples to the mix's rate.
     pub fn reader(&self, mix: &Recording) -> Result<Reader<'_>, Failure> {
-        let mut supplies = Vec::new();
+        let mut streams = Vec::new();
         for files in &self.files {
             let from_hz = files.sample_rate_hz();
             let to_hz = mix.sample_rate_hz as u32;
-            supplies.push(TrackStream {
+            streams.push(TrackStream {
                 frames: files.frames(None)?,
                 converter: (from_hz != to_hz).then(|| Resampler::for_files(from_hz, to_hz)),
                 ready: Vec::new(),
@@ -70,26 +70,26 @@ impl Folder {
                 has_ended: false,
             });
         }
-        Ok(Reader { supplies })
+        Ok(Reader { streams })
     }
 }
 
 pub struct Reader<'a> {
-    supplies: Vec<TrackStream<'a>>,
+    streams: Vec<TrackStream<'a>>,
 }
 
 impl Reader<'_> {
     /// Pushes the mix's next frames with as many of each track.
     pub fn push_beside(&mut self, mix: &[[f32; 2]], fitter: &mut TrackFitter) -> Result<(), Failure> {
-        self.supplies.iter_mut().try_for_each(|supply| supply.fill(mix.len()))?;
-        fitter.push(mix, &self.supplies.iter().map(|supply| &supply.ready).collect::<Vec<_>>());
-        self.supplies.iter_mut().for_each(|supply| drop(supply.ready.drain(..mix.len())));
+        self.streams.iter_mut().try_for_each(|stream| stream.fill(mix.len()))?;
+        fitter.push(mix, &self.streams.iter().map(|stream| &stream.ready).collect::<Vec<_>>());
+        self.streams.iter_mut().for_each(|stream| drop(stream.ready.drain(..mix.len())));
         Ok(())
     }
 
     /// Prints any damage found in what has been read. A mono track is not worth a remark.
     pub fn remark(&self) {
-        let remarks = self.supplies.iter().flat_map(|supply| supply.frames.remarks());
+        let remarks = self.streams.iter().flat_map(|stream| stream.frames.remarks());
         let worth_telling = remarks.filter(|told| told.remark != Remark::Mono);
         BARS.suspend(|| worth_telling.for_each(|told| remark(&told.to_string())));
     }

@@ -11,7 +11,8 @@
 //!   └► tracks ──────────────────────────────────────┘
 //! ```
 //!
-//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording. [`separation`] splits audio by its
+//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording, except for [`tracks`]: whoever has
+//! their audio runs the fit beside it, and joins the two with [`Layout::link`]. [`separation`] splits audio by its
 //! result.
 
 pub mod analyzer;

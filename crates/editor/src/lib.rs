@@ -11,7 +11,6 @@ mod export;
 mod hold;
 mod instance;
 mod intents;
-mod library;
 mod names;
 mod panes;
 pub mod picture;

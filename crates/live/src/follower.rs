@@ -42,7 +42,7 @@ pub struct AnalysisOutput {
 
 pub struct Follower {
     pub analyzer: Analyzer,
-    taker: DetailCollector,
+    collector: DetailCollector,
     /// Where on the time axis the analyzer's clock began.
     origin_s: f64,
 }
@@ -51,7 +51,7 @@ impl Follower {
     pub fn new(sample_rate_hz: f64, settings: Settings, origin_s: f64) -> Result<Self, Error> {
         Ok(Self {
             analyzer: Analyzer::with_summary(sample_rate_hz, settings)?,
-            taker: DetailCollector::default(),
+            collector: DetailCollector::default(),
             origin_s,
         })
     }
@@ -60,7 +60,7 @@ impl Follower {
         let mut events = Vec::new();
         self.analyzer.push(frames, |event| events.push(event));
         let mut output =
-            AnalysisOutput { detail: self.taker.take(self.analyzer.engine()), ..AnalysisOutput::default() };
+            AnalysisOutput { detail: self.collector.take(self.analyzer.engine()), ..AnalysisOutput::default() };
         for row in output.detail.iter_mut().flat_map(|detail| &mut detail.densities) {
             row.time_s += self.origin_s;
         }

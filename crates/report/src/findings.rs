@@ -26,7 +26,6 @@ pub fn title(kind: FindingKind) -> &'static str {
         FindingKind::DeadChannel => "Dead channel",
         FindingKind::MidSide => "Mid and side?",
         FindingKind::Crowded => "Crowded",
-        _ => "Finding",
     }
 }
 

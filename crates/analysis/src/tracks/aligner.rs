@@ -31,38 +31,38 @@ impl Aligner {
     }
 
     /// Searches for the tracks that are most in need of it. Returns the lags that each should have now.
-    pub fn align(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], is_live: bool) -> Vec<[i32; 2]> {
-        self.search_for_the_due(mix, members, is_live);
+    pub fn align(&mut self, mix: &RecentAudio, fitted_tracks: &mut [FittedTrack], is_live: bool) -> Vec<[i32; 2]> {
+        self.search_for_the_due(mix, fitted_tracks, is_live);
         let before = self.common_lag;
-        self.common_lag = lags::common_lag(members.iter().map(|member| &member.timing), before);
-        let lags = |member: &FittedTrack| {
-            let follows = self.common_lag != before && member.timing.lags == [before; 2] && member.fits() == [false; 2];
-            if follows { [self.common_lag; 2] } else { member.timing.lags }
+        self.common_lag = lags::common_lag(fitted_tracks.iter().map(|fitted| &fitted.timing), before);
+        let lags = |fitted: &FittedTrack| {
+            let follows = self.common_lag != before && fitted.timing.lags == [before; 2] && fitted.fits() == [false; 2];
+            if follows { [self.common_lag; 2] } else { fitted.timing.lags }
         };
-        members.iter().map(lags).collect()
+        fitted_tracks.iter().map(lags).collect()
     }
 
-    fn search_for_the_due(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], is_live: bool) {
+    fn search_for_the_due(&mut self, mix: &RecentAudio, fitted_tracks: &mut [FittedTrack], is_live: bool) {
         let overdue =
-            |member: &FittedTrack| member.blocks_since_search as f32 / search_interval(member, is_live) as f32;
+            |fitted: &FittedTrack| fitted.blocks_since_search as f32 / search_interval(fitted, is_live) as f32;
         let mut due: Vec<&mut FittedTrack> =
-            members.iter_mut().filter(|member| member.sounds() && overdue(member) >= 1.0).collect();
+            fitted_tracks.iter_mut().filter(|fitted| fitted.sounds() && overdue(fitted) >= 1.0).collect();
         due.sort_by(|a, b| overdue(b).total_cmp(&overdue(a)));
         due.truncate(if is_live { LIVE_SEARCHES } else { usize::MAX });
         if !due.is_empty() {
             self.search.look_in(mix);
         }
-        for member in due {
-            self.search.look_for(&member.recent, &mut member.timing, if is_live { LIVE_CORRELATION_KEPT } else { 1.0 });
-            member.blocks_since_search = 0;
+        for fitted in due {
+            self.search.look_for(&fitted.recent, &mut fitted.timing, if is_live { LIVE_CORRELATION_KEPT } else { 1.0 });
+            fitted.blocks_since_search = 0;
         }
     }
 }
 
 /// In blocks.
-fn search_interval(member: &FittedTrack, is_live: bool) -> u32 {
-    let is_settled = member.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
-    match (is_settled, member.status.place()) {
+fn search_interval(fitted: &FittedTrack, is_live: bool) -> u32 {
+    let is_settled = fitted.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
+    match (is_settled, fitted.status.place()) {
         (false, None) => 1,
         (false, Some(_)) => SETTLING_BLOCKS,
         (true, None) => RETRY_BLOCKS,

@@ -88,19 +88,19 @@ impl Fit {
     }
 
     /// Adds a frame to the present block.
-    pub fn add_frame(&mut self, mix: &RecentAudio, members: &mut [FittedTrack], weighting: Weighting) {
+    pub fn add_frame(&mut self, mix: &RecentAudio, fitted_tracks: &mut [FittedTrack], weighting: Weighting) {
         // The fit runs this far behind, so that it can reach a track that comes after the mix.
         let age = (EARLY_FRAMES + 1) * self.grid.frame;
         let mut sounding = vec![0, 1];
         self.transform.run(mix, [age; SIDES], pair_from(&mut self.signals, 0));
         self.mix_block.add_frame(&self.signals, &sounding);
-        for (track, member) in members.iter_mut().enumerate() {
+        for (track, fitted) in fitted_tracks.iter_mut().enumerate() {
             let inputs = pair_from(&mut self.signals, first_input(track));
-            let ages = member.timing.lags.map(|lag| age.saturating_add_signed(lag as isize));
-            let sounds = self.transform.run(&member.recent, ages, inputs);
+            let ages = fitted.timing.lags.map(|lag| age.saturating_add_signed(lag as isize));
+            let sounds = self.transform.run(&fitted.recent, ages, inputs);
             let before = sounding.len();
-            sounding.extend((0..=usize::from(member.has_two_inputs)).filter(|&input| sounds[input]));
-            member.block.add_frame(inputs, &sounding[before..]);
+            sounding.extend((0..=usize::from(fitted.has_two_inputs)).filter(|&input| sounds[input]));
+            fitted.block.add_frame(inputs, &sounding[before..]);
             sounding[before..].iter_mut().for_each(|input| *input += first_input(track));
         }
         if self.weights.hear(&self.signals[..SIDES], weighting.mean_frames)
@@ -121,8 +121,8 @@ impl Fit {
     }
 
     /// The mix's energy over as long as a track's sums, which may have begun later than the mix's.
-    pub fn energy_beside(&self, member: &FittedTrack) -> f32 {
-        energy(&self.mix_total) * member.total.frames / self.mix_total.frames.max(1.0)
+    pub fn energy_beside(&self, fitted: &FittedTrack) -> f32 {
+        energy(&self.mix_total) * fitted.total.frames / self.mix_total.frames.max(1.0)
     }
 
     /// Each track's paths in the present block alone.
@@ -131,18 +131,18 @@ impl Fit {
     }
 
     /// Adds the present block to the running sums, with the forgetting factor `kept`.
-    pub fn remember(&mut self, kept: f32, members: &mut [FittedTrack]) {
+    pub fn remember(&mut self, kept: f32, fitted_tracks: &mut [FittedTrack]) {
         // Silence must not make the sums decay.
         if !self.is_block_silent() {
             self.total.blend(kept, &self.block);
             self.mix_total.blend(kept, &self.mix_block);
-            members.iter_mut().for_each(|member| member.total.blend(kept, &member.block));
+            fitted_tracks.iter_mut().for_each(|fitted| fitted.total.blend(kept, &fitted.block));
         }
     }
 
     /// Solves the running normal equations, and gives each track its paths.
-    pub fn solve(&mut self, members: &mut [FittedTrack]) {
-        for (track, paths) in paths::solve(&self.total, members.len()).into_iter().enumerate() {
+    pub fn solve(&mut self, fitted_tracks: &mut [FittedTrack]) {
+        for (track, paths) in paths::solve(&self.total, fitted_tracks.len()).into_iter().enumerate() {
             self.forget_gains(track);
             let gains = &mut self.gains[first_input(track)..][..2];
             // A gain that is only noise could be of any size, and would swamp the residual once the track is loud.
@@ -152,14 +152,14 @@ impl Fit {
                     by_band[band / LANES].im[band % LANES] = gain.im;
                 }
             }
-            members[track].paths = paths;
+            fitted_tracks[track].paths = paths;
         }
     }
 
-    pub fn start_block(&mut self, members: &mut [FittedTrack]) {
+    pub fn start_block(&mut self, fitted_tracks: &mut [FittedTrack]) {
         self.block.clear();
         self.mix_block.clear();
-        members.iter_mut().for_each(|member| member.block.clear());
+        fitted_tracks.iter_mut().for_each(|fitted| fitted.block.clear());
     }
 }
 

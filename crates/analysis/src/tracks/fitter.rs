@@ -59,8 +59,8 @@ pub struct TrackFitter {
     fit: Fit,
     reader: PlaceEstimator,
     mix: RecentAudio,
-    members: Vec<FittedTrack>,
-    meetings: Overlaps,
+    fitted_tracks: Vec<FittedTrack>,
+    overlaps: Overlaps,
     /// The samples since the last frame, and the frames since the last block.
     samples: usize,
     frames: usize,
@@ -112,8 +112,8 @@ impl TrackFitter {
             fit: Fit::new(grid),
             reader: PlaceEstimator::new(grid),
             mix: RecentAudio::new(SEARCHED_FRAMES * grid.frame),
-            members: Vec::new(),
-            meetings: Overlaps::default(),
+            fitted_tracks: Vec::new(),
+            overlaps: Overlaps::default(),
             samples: 0,
             frames: 0,
             time_s: start_s,
@@ -123,20 +123,20 @@ impl TrackFitter {
 
     /// Adds a track after the others.
     pub fn add(&mut self, label: Label) {
-        let mut member = FittedTrack::new(label, self.grid);
-        member.timing.lags = [self.aligner.common_lag; 2];
-        self.members.push(member);
+        let mut fitted = FittedTrack::new(label, self.grid);
+        fitted.timing.lags = [self.aligner.common_lag; 2];
+        self.fitted_tracks.push(fitted);
         self.fit.add_track();
     }
 
     pub fn remove(&mut self, track: usize) {
         self.fit.remove_track(track);
-        self.members.remove(track);
-        self.meetings.remove(track);
+        self.fitted_tracks.remove(track);
+        self.overlaps.remove(track);
     }
 
     pub fn rename(&mut self, track: usize, label: Label) {
-        self.members[track].label = label;
+        self.fitted_tracks[track].label = label;
     }
 
     /// Says when the next sample is.
@@ -150,14 +150,14 @@ impl TrackFitter {
         while done < mix.len() {
             let span = done..mix.len().min(done + self.grid.frame - self.samples);
             self.mix.extend(&mix[span.clone()]);
-            for (member, track) in self.members.iter_mut().zip(tracks) {
-                member.recent.extend(&track.as_ref()[span.clone()]);
+            for (fitted, track) in self.fitted_tracks.iter_mut().zip(tracks) {
+                fitted.recent.extend(&track.as_ref()[span.clone()]);
             }
             done = span.end;
             self.time_s += span.len() as f64 / f64::from(self.grid.sample_rate_hz);
             self.samples = (self.samples + span.len()) % self.grid.frame;
             if self.samples == 0 {
-                self.fit.add_frame(&self.mix, &mut self.members, self.pass.weighting());
+                self.fit.add_frame(&self.mix, &mut self.fitted_tracks, self.pass.weighting());
                 self.frames += 1;
             }
             if self.frames == BLOCK_FRAMES {
@@ -168,20 +168,20 @@ impl TrackFitter {
 
     pub fn linked(&self) -> Linked {
         let is_live = self.pass == Pass::Live;
-        let name = |track: usize| self.members[track].label.name.clone();
+        let name = |track: usize| self.fitted_tracks[track].label.name.clone();
         Linked {
-            tracks: self.members.iter().map(|member| member.track(is_live)).collect(),
-            crowdings: self.meetings.crowdings(name, self.grid, is_live.then_some(self.time_s)),
+            tracks: self.fitted_tracks.iter().map(|fitted| fitted.track(is_live)).collect(),
+            crowdings: self.overlaps.crowdings(name, self.grid, is_live.then_some(self.time_s)),
         }
     }
 
     fn end_block(&mut self) {
-        self.members.iter_mut().for_each(FittedTrack::count_block);
+        self.fitted_tracks.iter_mut().for_each(FittedTrack::count_block);
         match self.pass {
             Pass::Live => {
                 self.forget_what_changed();
-                self.fit.remember(LIVE_SUMS_KEPT, &mut self.members);
-                self.fit.solve(&mut self.members);
+                self.fit.remember(LIVE_SUMS_KEPT, &mut self.fitted_tracks);
+                self.fit.solve(&mut self.fitted_tracks);
                 self.align();
                 self.try_other_lags();
                 self.follow();
@@ -189,63 +189,63 @@ impl TrackFitter {
             }
             Pass::Align => self.align(),
             Pass::Rough => {
-                self.fit.remember(1.0, &mut self.members);
-                self.fit.solve(&mut self.members);
+                self.fit.remember(1.0, &mut self.fitted_tracks);
+                self.fit.solve(&mut self.fitted_tracks);
             }
             Pass::Fine => {
-                self.fit.remember(1.0, &mut self.members);
+                self.fit.remember(1.0, &mut self.fitted_tracks);
                 self.note_meetings();
             }
         }
         self.frames = 0;
-        self.fit.start_block(&mut self.members);
+        self.fit.start_block(&mut self.fitted_tracks);
     }
 
     /// A track that was muted, moved or turned far up or down starts afresh with this block.
     fn forget_what_changed(&mut self) {
         let is_mix_silent = self.fit.is_block_silent();
-        for (track, fresh) in self.fit.solve_block(self.members.len()).iter().enumerate() {
-            let member = &mut self.members[track];
-            if member.sounds() && (is_mix_silent || member.has_changed(&self.reader, fresh)) {
-                member.lose_place();
-                member.timing.forget_evidence();
+        for (track, fresh) in self.fit.solve_block(self.fitted_tracks.len()).iter().enumerate() {
+            let fitted = &mut self.fitted_tracks[track];
+            if fitted.sounds() && (is_mix_silent || fitted.has_changed(&self.reader, fresh)) {
+                fitted.lose_place();
+                fitted.timing.forget_evidence();
                 self.fit.forget_sums(track);
-            } else if member.silent_blocks > 0 && member.silent_blocks.is_multiple_of(LEAVING_BLOCKS) {
-                member.total.clear();
+            } else if fitted.silent_blocks > 0 && fitted.silent_blocks.is_multiple_of(LEAVING_BLOCKS) {
+                fitted.total.clear();
                 self.fit.forget_sums(track);
             }
         }
     }
 
-    fn status_of(&self, member: &FittedTrack) -> TrackStatus {
-        member.read(&self.reader, &member.paths, &member.total, self.fit.energy_beside(member)).status
+    fn status_of(&self, fitted: &FittedTrack) -> TrackStatus {
+        fitted.read(&self.reader, &fitted.paths, &fitted.total, self.fit.energy_beside(fitted)).status
     }
 
     fn follow(&mut self) {
-        for track in 0..self.members.len() {
-            if self.members[track].sounds() {
-                let status = self.status_of(&self.members[track]);
-                self.members[track].follow(status);
+        for track in 0..self.fitted_tracks.len() {
+            if self.fitted_tracks[track].sounds() {
+                let status = self.status_of(&self.fitted_tracks[track]);
+                self.fitted_tracks[track].follow(status);
             }
         }
     }
 
     fn note_meetings(&mut self) {
-        let presence = |(track, member): (usize, &FittedTrack)| {
-            let place = *member.status.place()?;
-            let levels = FittedTrack::levels(&member.paths, &member.block);
+        let presence = |(track, fitted): (usize, &FittedTrack)| {
+            let place = *fitted.status.place()?;
+            let levels = FittedTrack::levels(&fitted.paths, &fitted.block);
             Some(Presence { track, place, energies: levels.map(|[left, right]| left + right) })
         };
-        let presences: Vec<Presence> = self.members.iter().enumerate().filter_map(presence).collect();
+        let presences: Vec<Presence> = self.fitted_tracks.iter().enumerate().filter_map(presence).collect();
         let frame_s = self.grid.frame as f64 / f64::from(self.grid.sample_rate_hz);
         let time_s = |frames_ago: usize| (self.time_s - (EARLY_FRAMES + frames_ago) as f64 * frame_s).max(self.start_s);
         if !self.fit.is_block_silent() {
-            self.meetings.add_block(&presences, self.fit.block_energy(), [time_s(self.frames), time_s(0)]);
+            self.overlaps.add_block(&presences, self.fit.block_energy(), [time_s(self.frames), time_s(0)]);
         }
     }
 
     fn align(&mut self) {
-        let lags = self.aligner.align(&self.mix, &mut self.members, self.pass == Pass::Live);
+        let lags = self.aligner.align(&self.mix, &mut self.fitted_tracks, self.pass == Pass::Live);
         for (track, lags) in lags.into_iter().enumerate() {
             self.set_lags(track, lags);
         }
@@ -254,10 +254,10 @@ impl TrackFitter {
     /// Gives other lags to the tracks that do not fit at theirs. Returns whether there were any.
     fn try_other_lags(&mut self) -> bool {
         let mut has_changed = false;
-        for track in 0..self.members.len() {
-            let member = &mut self.members[track];
-            if self.pass != Pass::Live || (member.sounds() && !member.is_on_trial()) {
-                let lags = member.timing.choose(self.aligner.common_lag, member.fits(), self.grid);
+        for track in 0..self.fitted_tracks.len() {
+            let fitted = &mut self.fitted_tracks[track];
+            if self.pass != Pass::Live || (fitted.sounds() && !fitted.is_on_trial()) {
+                let lags = fitted.timing.choose(self.aligner.common_lag, fitted.fits(), self.grid);
                 has_changed |= self.set_lags(track, lags);
             }
         }
@@ -265,7 +265,7 @@ impl TrackFitter {
     }
 
     fn set_lags(&mut self, track: usize, lags: [i32; 2]) -> bool {
-        let has_changed = self.members[track].set_lags(lags);
+        let has_changed = self.fitted_tracks[track].set_lags(lags);
         if has_changed {
             self.fit.forget_gains(track);
             self.fit.forget_sums(track);
@@ -279,24 +279,24 @@ impl TrackFitter {
         self.time_s = self.start_s;
         self.mix = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
         self.fit.rewind();
-        for member in &mut self.members {
-            member.recent = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
-            member.total.clear();
+        for fitted in &mut self.fitted_tracks {
+            fitted.recent = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
+            fitted.total.clear();
         }
     }
 
     /// Processes the end of a recording, and sets every track's status.
     fn flush(&mut self) {
         let silence = vec![[0.0; 2]; (EARLY_FRAMES + 1) * self.grid.frame - self.samples];
-        self.push(&silence, &vec![&silence; self.members.len()]);
+        self.push(&silence, &vec![&silence; self.fitted_tracks.len()]);
         if self.frames > 0 {
             self.end_block();
         }
-        self.fit.solve(&mut self.members);
-        for track in 0..self.members.len() {
-            let member = &self.members[track];
-            self.members[track].status =
-                if member.has_sounded() { self.status_of(member) } else { TrackStatus::Silent };
+        self.fit.solve(&mut self.fitted_tracks);
+        for track in 0..self.fitted_tracks.len() {
+            let fitted = &self.fitted_tracks[track];
+            self.fitted_tracks[track].status =
+                if fitted.has_sounded() { self.status_of(fitted) } else { TrackStatus::Silent };
         }
     }
 }

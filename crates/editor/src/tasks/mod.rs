@@ -15,7 +15,7 @@ use parking_lot::Mutex;
 use self::dialog::{Answer, Ask, Question};
 pub use self::purpose::{OpenSong, Purpose};
 use crate::instance::Instance;
-use crate::library;
+use crate::platform::library;
 
 pub struct Notice {
     pub text: String,

@@ -29,7 +29,7 @@ pub struct Lists {
 
 #[derive(Default)]
 pub struct SourceTracker {
-    members: Vec<TrackedSource>,
+    tracked_sources: Vec<TrackedSource>,
     last_id: u32,
     /// When a position was last listed for the first time.
     last_arrival: u64,
@@ -40,8 +40,8 @@ impl SourceTracker {
     pub fn update(&mut self, detections: Vec<Detection>, now: u64, confidence_needed: f32) {
         let unmatched = self.update_members(detections, now, confidence_needed);
         let returned: Vec<TrackedSource> =
-            self.members.extract_if(.., |member| member.has_returned(confidence_needed)).collect();
-        returned.into_iter().for_each(|member| self.readmit(member, now));
+            self.tracked_sources.extract_if(.., |tracked| tracked.has_returned(confidence_needed)).collect();
+        returned.into_iter().for_each(|tracked| self.readmit(tracked, now));
         for found in unmatched {
             let predecessor = self.predecessor(&found);
             // A listed source that has moved here needs only the confidence that would have kept it listed.
@@ -57,40 +57,41 @@ impl SourceTracker {
         // A detection with low confidence must not move a tracked source.
         detections.retain(|found| found.confidence >= staying_confidence(confidence_needed));
         detections.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
-        let mut is_matched = vec![false; self.members.len()];
+        let mut is_matched = vec![false; self.tracked_sources.len()];
         let mut unmatched = Vec::new();
         for found in detections {
-            let free = self.members.iter().enumerate().filter(|&(index, _)| !is_matched[index]);
-            let misfits = free.filter_map(|(index, member)| Some((index, member.misfit_deg(&found)?)));
-            let is_same_kind = |index: usize| found.is_moving() == self.members[index].found.is_moving();
+            let free = self.tracked_sources.iter().enumerate().filter(|&(index, _)| !is_matched[index]);
+            let misfits = free.filter_map(|(index, tracked)| Some((index, tracked.misfit_deg(&found)?)));
+            let is_same_kind = |index: usize| found.is_moving() == self.tracked_sources[index].found.is_moving();
             match misfits.min_by(|a, b| a.1.total_cmp(&b.1)) {
                 Some((index, _)) if is_same_kind(index) || found.confidence >= confidence_needed => {
                     is_matched[index] = true;
-                    self.members[index].pauses.note(found.last_heard);
-                    self.members[index].found = found;
+                    self.tracked_sources[index].pauses.note(found.last_heard);
+                    self.tracked_sources[index].found = found;
                 }
                 _ => unmatched.push(found),
             }
         }
-        for (member, is_matched) in self.members.iter_mut().zip(is_matched) {
-            member.state = member.next_state(is_matched, now, self.last_arrival, confidence_needed);
+        for (tracked, is_matched) in self.tracked_sources.iter_mut().zip(is_matched) {
+            tracked.state = tracked.next_state(is_matched, now, self.last_arrival, confidence_needed);
         }
         unmatched
     }
 
     fn forget_the_oldest(&mut self, now: u64) {
-        for member in self.members.iter_mut().filter(|member| matches!(member.state, State::Playing { .. })) {
-            member.last_playing = now;
+        for tracked in self.tracked_sources.iter_mut().filter(|tracked| matches!(tracked.state, State::Playing { .. }))
+        {
+            tracked.last_playing = now;
         }
-        self.members.sort_by_key(|member| std::cmp::Reverse((member.is_listed(), member.last_playing)));
-        self.members.truncate(REMEMBERED);
+        self.tracked_sources.sort_by_key(|tracked| std::cmp::Reverse((tracked.is_listed(), tracked.last_playing)));
+        self.tracked_sources.truncate(REMEMBERED);
     }
 
     /// The listed member whose sound has moved to this detection's position, or may have.
     fn predecessor(&self, found: &Detection) -> Option<(usize, Handover)> {
         let sound = found.sound.as_ref()?;
-        let listed = self.members.iter().enumerate().filter(|(_, member)| member.is_listed());
-        let sounds = listed.filter_map(|(index, member)| Some((index, member.found.sound.as_ref()?)));
+        let listed = self.tracked_sources.iter().enumerate().filter(|(_, tracked)| tracked.is_listed());
+        let sounds = listed.filter_map(|(index, tracked)| Some((index, tracked.found.sound.as_ref()?)));
         let likely = sounds.filter(|(_, old)| handover::between(old, sound) != Handover::No);
         let (index, old) =
             likely.max_by(|a, b| handover::likeness(a.1, sound).total_cmp(&handover::likeness(b.1, sound)))?;
@@ -106,30 +107,30 @@ impl SourceTracker {
         let id = match predecessor {
             Some((_, Handover::TooEarlyToSay)) => return,
             Some((index, _)) => {
-                let predecessor = &mut self.members[index];
+                let predecessor = &mut self.tracked_sources[index];
                 predecessor.state = State::Vacated { at: now };
                 predecessor.id
             }
             None => self.new_id(),
         };
         self.last_arrival = now;
-        self.members.push(TrackedSource { id, state, found, last_playing: 0, pauses: Pauses::default() });
+        self.tracked_sources.push(TrackedSource { id, state, found, last_playing: 0, pauses: Pauses::default() });
     }
 
     /// Lists a vacated position that sounds again. Either a knob was turned to it, or its source never left and another
     /// source was mistaken for it, which then has to give the id back.
     fn readmit(&mut self, mut returned: TrackedSource, now: u64) {
         match self.predecessor(&returned.found) {
-            Some((_, Handover::TooEarlyToSay)) => return self.members.push(returned),
+            Some((_, Handover::TooEarlyToSay)) => return self.tracked_sources.push(returned),
             predecessor @ Some(_) => return self.admit(returned.found, predecessor, now),
             None => {}
         }
         let new_id = self.new_id();
-        for heir in self.members.iter_mut().filter(|member| member.id == returned.id) {
+        for heir in self.tracked_sources.iter_mut().filter(|tracked| tracked.id == returned.id) {
             heir.id = new_id;
         }
         returned.state = State::Playing { since: now };
-        self.members.push(returned);
+        self.tracked_sources.push(returned);
     }
 
     fn new_id(&mut self) -> u32 {
@@ -139,30 +140,34 @@ impl SourceTracker {
 
     /// Takes a resting source off the list, until its position sounds again.
     pub fn forget(&mut self, id: u32) {
-        for member in self.members.iter_mut().filter(|member| member.id == id && member.state == State::Resting) {
-            member.state = State::Vacated { at: member.found.last_heard };
+        for tracked in
+            self.tracked_sources.iter_mut().filter(|tracked| tracked.id == id && tracked.state == State::Resting)
+        {
+            tracked.state = State::Vacated { at: tracked.found.last_heard };
         }
     }
 
     /// The latest detection of each listed source, with its id.
     pub fn listed(&self) -> impl Iterator<Item = (u32, &Detection)> + Clone {
-        self.members.iter().filter(|member| member.is_listed()).map(|member| (member.id, &member.found))
+        self.tracked_sources.iter().filter(|tracked| tracked.is_listed()).map(|tracked| (tracked.id, &tracked.found))
     }
 
     /// `time_s` gives the time of a sample.
     pub fn lists(&self, now: u64, time_s: impl Fn(u64) -> f64) -> Lists {
         let mut lists = Lists::default();
-        for member in &self.members {
-            let source = Source { id: member.id, ..member.found.to_source() };
-            let presence = 1.0 - (history::seconds(now - member.last_playing) / FADE_S) as f32;
-            if matches!(member.state, State::Resting | State::Unconfirmed) && member.last_playing > 0 && presence > 0.0
+        for tracked in &self.tracked_sources {
+            let source = Source { id: tracked.id, ..tracked.found.to_source() };
+            let presence = 1.0 - (history::seconds(now - tracked.last_playing) / FADE_S) as f32;
+            if matches!(tracked.state, State::Resting | State::Unconfirmed)
+                && tracked.last_playing > 0
+                && presence > 0.0
             {
                 lists.fading.push(Source { presence, ..source.clone() });
             }
-            match member.state {
+            match tracked.state {
                 State::Playing { .. } => lists.playing.push(source),
                 State::Resting => {
-                    lists.resting.push(Source { last_heard_s: Some(time_s(member.found.last_heard)), ..source })
+                    lists.resting.push(Source { last_heard_s: Some(time_s(tracked.found.last_heard)), ..source })
                 }
                 State::Unconfirmed | State::Vacated { .. } => {}
             }

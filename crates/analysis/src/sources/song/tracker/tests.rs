@@ -71,6 +71,6 @@ fn it_remembers_a_bounded_number_and_keeps_the_one_that_plays_on() {
         let passing = Detection { position: Position::from_display(20.0, step.into(), false), ..at(0.0, 0.9, now_s) };
         update(&mut tracker, now_s, &[at(-10.0, 0.99, now_s), passing]);
         let [steady, passing] = &tracker.lists(history::samples(now_s), history::seconds).playing[..] else { panic!() };
-        assert!(steady.id == 1 && passing.id != 1 && tracker.members.len() <= REMEMBERED);
+        assert!(steady.id == 1 && passing.id != 1 && tracker.tracked_sources.len() <= REMEMBERED);
     }
 }
