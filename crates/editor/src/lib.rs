@@ -21,6 +21,7 @@ pub mod state;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod unloading;
 mod views;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -3,6 +3,5 @@
 #[cfg(target_os = "linux")]
 mod first_frame;
 pub mod keyboard;
-pub mod library;
 pub mod macos;
 pub mod window;

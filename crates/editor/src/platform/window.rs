@@ -92,7 +92,7 @@ impl App for Windowed {
         if cfg!(unix) {
             // Code may run after the window has closed: on macOS a deferred wake-up, and on X11 the
             // end of the window's thread, which baseview does not always wait for.
-            crate::platform::library::keep_loaded();
+            crate::unloading::keep_loaded();
         }
         if cfg!(target_os = "macos") {
             let waker = frame.baseview_window().waker();

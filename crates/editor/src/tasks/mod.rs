@@ -15,7 +15,7 @@ use parking_lot::Mutex;
 use self::dialog::{Answer, Ask, Question};
 pub use self::purpose::{OpenSong, Purpose};
 use crate::instance::Instance;
-use crate::platform::library;
+use crate::unloading;
 
 pub struct Notice {
     pub text: String,
@@ -94,7 +94,7 @@ impl BackgroundTasks {
 
     /// Runs `task` on a detached thread. A dialog cannot be closed from here, so the thread is never joined.
     fn spawn(&self, task: impl FnOnce(&Self) + Send + 'static) {
-        library::keep_loaded();
+        unloading::keep_loaded();
         let tasks = self.clone();
         let run = move || {
             if catch_unwind(AssertUnwindSafe(|| task(&tasks))).is_err() {
