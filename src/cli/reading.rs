@@ -22,6 +22,7 @@ const QUEUED_BATCHES: usize = 16;
 
 pub struct Recording {
     pub name: String,
+    #[cfg(feature = "editor")]
     pub song_name: String,
     pub sample_rate_hz: f64,
     pub excerpt: Excerpt,
@@ -42,6 +43,7 @@ impl Recording {
         files.frames(excerpt.channels)?.next()?;
         Ok(Self {
             name: origin.name(),
+            #[cfg(feature = "editor")]
             song_name: origin.song_name(),
             sample_rate_hz: files.sample_rate_hz().into(),
             excerpt,
