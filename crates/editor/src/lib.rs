@@ -1,7 +1,7 @@
 //! The egui editor. It draws a [`Timeline`], and owns all scaling, colour and units.
 //!
-//! Each frame copies what it needs of the timeline, builds one read-only [`Scene`] on that, lets the
-//! views draw it, and then acts on the [`Intents`] that they collected. The worker never waits for it.
+//! Each frame copies what it needs of the timeline, builds one read-only `Scene` on that, lets the
+//! views draw it, and then acts on the `Intents` that they collected. The worker never waits for it.
 //!
 //! It runs on the window's thread, which may be the host's main thread, so it must not block. File dialogs, exports and
 //! loading run as background tasks, each on a thread of its own.

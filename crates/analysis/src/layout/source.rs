@@ -38,7 +38,7 @@ pub struct Source {
     /// When it plays, as `[start, end]` pairs. Filled for whole recordings only.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub active_s: Vec<[f64; 2]>,
-    /// When it was last heard. Given for [`Layout::resting`] only.
+    /// When it was last heard. Given for `Layout::resting` only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_heard_s: Option<f64>,
     /// Its part of the energy in the bass.

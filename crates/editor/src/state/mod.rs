@@ -1,6 +1,6 @@
 //! What is saved with the user's project. `docs/plugin.md` describes the format.
 //!
-//! A field may be added. To rename one or change its meaning, raise [`VERSION`], migrate in [`SavedState::from_json`],
+//! A field may be added. To rename one or change its meaning, raise `VERSION`, migrate in [`SavedState::from_json`],
 //! and add a fixture of the new version to the repository's `tests/states`.
 
 pub mod panes;
