@@ -1,8 +1,6 @@
 //! The public API for live analysis of a stream.
 
-use panogram_analysis::{
-    Error, {self as analysis},
-};
+use panogram_analysis::{self as analysis, Error};
 
 use super::layout::Layout;
 use super::settings::Settings;

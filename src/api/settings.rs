@@ -1,8 +1,6 @@
 //! The public type for the analysis settings.
 
-use panogram_analysis::{
-    Method, Segmentation, {self as analysis},
-};
+use panogram_analysis::{self as analysis, Method, Segmentation};
 use serde::{Deserialize, Serialize};
 
 /// The analysis settings. Start from [`Settings::default`] and change the fields you need.
