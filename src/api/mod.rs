@@ -2,6 +2,9 @@
 //!
 //! These types are copies of the inner crates' as they were released. So those crates can change freely, and what the
 //! editor and the command need of them does not become a promise.
+//!
+//! The enums `Error`, `FindingKind`, `Method` and `Segmentation` are not copied but re-exported from the analysis. They
+//! are promises there, and must stay `non_exhaustive` so that a later release can add to them.
 
 mod analyzer;
 mod finding;

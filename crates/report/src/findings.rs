@@ -26,6 +26,7 @@ pub fn title(kind: FindingKind) -> &'static str {
         FindingKind::DeadChannel => "Dead channel",
         FindingKind::MidSide => "Mid and side?",
         FindingKind::Crowded => "Crowded",
+        _ => "Finding",
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FindingKind {
     /// A source's channels have opposite polarity.
     InvertedPolarity,
