@@ -5,6 +5,7 @@
 //! an audio thread.
 
 pub mod bands;
+pub mod cholesky;
 pub mod correlation;
 pub mod fft;
 pub mod history;

@@ -8,7 +8,7 @@ use std::f32::consts::PI;
 use std::ops::Range;
 
 use crate::fft::{self, Complex32, ComplexFft};
-use crate::simd::{Simd, vectorized};
+use crate::simd::*;
 
 /// The sine window. Its squares sum to one when frames overlap by half.
 pub fn sine(length: usize) -> Vec<f32> {
@@ -113,10 +113,36 @@ impl StereoBins<'_> {
         })
     }
 
+    /// The real and imaginary parts of `L` and of `R` in eight bins, none of which may be above half the rate.
+    #[inline(always)]
+    pub fn lanes<S: Simd>(&self, simd: S, bins: &[usize; LANES]) -> [[f32x8<S>; 2]; 2] {
+        let length = self.packed.len() - 1;
+        let mut own = [[0.0; 2]; LANES];
+        let mut mirrors = [[0.0; 2]; LANES];
+        for lane in 0..LANES {
+            let (bin, mirror) = (self.packed[bins[lane]], self.packed[length - bins[lane]]);
+            (own[lane], mirrors[lane]) = ([bin.re, bin.im], [mirror.re, mirror.im]);
+        }
+        let (re, im) = split_parts(simd, &own);
+        let (mirror_re, mirror_im) = split_parts(simd, &mirrors);
+        let left_gain = if self.sounds[0] { 0.5 } else { 0.0 };
+        let right_gain = if self.sounds[1] { 0.5 } else { 0.0 };
+        [
+            [(re + mirror_re) * left_gain, (im - mirror_im) * left_gain],
+            [(im + mirror_im) * right_gain, (mirror_re - re) * right_gain],
+        ]
+    }
+
     /// Fills in `[total, in_phase, level_difference, quadrature]` for as many bins as they hold.
     pub fn fill_stokes(&self, stokes: &mut [Vec<f32>; 4]) {
         vectorized!(fill_stokes(self.packed, stokes));
     }
+}
+
+#[inline(always)]
+fn split_parts<S: Simd>(simd: S, numbers: &[[f32; 2]; LANES]) -> (f32x8<S>, f32x8<S>) {
+    let halves = numbers.as_flattened().as_chunks().0;
+    load(simd, &halves[0]).deinterleave(load(simd, &halves[1]))
 }
 
 #[inline(always)]

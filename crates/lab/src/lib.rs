@@ -6,7 +6,6 @@
 //! `crates/lab/testing` makes the audio, and `crates/lab/benches` measures speed and memory.
 
 pub mod calibration;
-mod cholesky;
 pub mod corpus;
 mod ffmpeg;
 pub mod images;

@@ -5,8 +5,7 @@
 //! penalty on features of unit variance. The same examples in the same order give the same model.
 
 use anyhow::{Context, Result, bail, ensure};
-
-use crate::cholesky::{dot, solve};
+use panogram_dsp::cholesky::{Cholesky, dot};
 
 const MAX_STEPS: usize = 500;
 /// The fit ends when a step gains less than this in the loss, per unit of weight.
@@ -88,7 +87,7 @@ impl LogitModel {
         let mut loss = model.loss(&examples, ridge);
         for _ in 0..MAX_STEPS {
             let Derivatives { gradient, information } = model.derivatives(&examples, ridge);
-            let step = solve(information, &gradient).context("a feature is a sum of others; use a ridge")?;
+            let step = Cholesky::of(information).context("a feature is a sum of others; use a ridge")?.solve(&gradient);
             let trials = (0..MAX_HALVINGS).map(|halvings| model.moved(&step, -(0.5f64.powi(halvings))));
             let mut scored = trials.map(|trial| (trial.loss(&examples, ridge), trial));
             let better = if dot(&step, &gradient) < settled_nats { None } else { scored.find(|(new, _)| *new < loss) };
