@@ -67,13 +67,13 @@ impl Analyzer {
 
     /// Analyses the next `[left, right]` frames. NaN and infinity count as silence.
     pub fn push(&mut self, frames: &[[f32; 2]], mut on_event: impl FnMut(Event)) {
-        self.0.push(frames, |event| {
-            on_event(match event {
-                analysis::Event::Column(analysis::Column { time_s, power, .. }) => {
-                    Event::Column(Column { time_s, power })
-                }
-                analysis::Event::Layout(layout) => Event::Layout(Layout::of(layout)),
-            })
+        self.0.push(frames, |event| match event {
+            analysis::Event::Column(analysis::Column { time_s, power, .. }) => {
+                on_event(Event::Column(Column { time_s, power }))
+            }
+            analysis::Event::Layout(layout) => on_event(Event::Layout(Layout::of(layout))),
+            // No track can be linked from here.
+            analysis::Event::Solo(_) => {}
         });
     }
 

@@ -100,7 +100,7 @@ pub struct WidePart {
 
 impl WidePart {
     pub(super) fn of(part: analysis::WidePart) -> Self {
-        let analysis::WidePart { low_hz, high_hz, angle_deg, correlation, level_share } = part;
+        let analysis::WidePart { low_hz, high_hz, angle_deg, correlation, level_share, .. } = part;
         Self { low_hz, high_hz, angle_deg, correlation, level_share }
     }
 }

@@ -4,8 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 use panogram_analysis::layout::Signal;
-use panogram_analysis::layout::track::Linked;
-use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_analysis::{Analyzer, Event, Layout, Settings};
 use panogram_report::reference::Reference;
 use panogram_report::reference::changes::Changes;
@@ -42,7 +40,7 @@ pub struct Analyze {
     /// Say what moved, appeared and went since this audio file, or this JSON of a layout
     #[arg(long, value_name = "FILE", conflicts_with_all = ["live", "csv"])]
     reference: Option<PathBuf>,
-    /// Also say where each of the mix's tracks lands. The folder has a file for each, starting where the mix does
+    /// Describe the mix by its tracks. The folder has a file for each, starting where the mix does
     #[arg(long, value_name = "DIR")]
     tracks: Option<PathBuf>,
     /// Print what the editor would show at each update
@@ -135,19 +133,15 @@ impl Analyze {
     ) -> Result<Outcome, Failure> {
         let mut recording = Recording::open(origin, self.excerpt)?;
         let tracks = self.open_tracks(origin)?;
-        let linked = |mix: &mut Recording| tracks.as_ref().map_or(Ok(Linked::default()), |tracks| tracks.place(mix));
+        let tracks = tracks.as_ref();
         let layout = match &self.png {
             #[cfg(feature = "editor")]
             Some(picture) => {
-                super::picture::analyze_and_draw(&mut recording, settings, &self.units, reference, linked, picture)?
+                super::picture::analyze_and_draw(&mut recording, settings, &self.units, reference, tracks, picture)?
             }
             #[cfg(not(feature = "editor"))]
             Some(picture) => return Err(Failure::about(picture, "this build has no editor to draw with")),
-            None => {
-                let mut layout = recording.analyze_whole(settings)?;
-                layout.link(linked(&mut recording)?);
-                layout
-            }
+            None => recording.analyze_whole(settings, tracks)?,
         };
         let text = self.format(&layout, reference, &recording.name, recording.sample_rate_hz);
         Ok(Outcome { text, ..self.verdict(&layout, layout.signal, &recording.name) })
@@ -164,22 +158,12 @@ impl Analyze {
         let input = recording.name.clone();
         analyzer.skip(recording.start_s());
         let tracks = self.open_tracks(origin)?;
-        let mut placing = None;
-        if let Some(tracks) = &tracks {
-            let mut fitter = TrackFitter::live(sample_rate_hz)?;
-            fitter.set_time(recording.start_s());
-            tracks.labels.iter().for_each(|label| fitter.add(label.clone()));
-            placing = Some((tracks.reader(&recording)?, fitter));
-        }
+        tracks.iter().flat_map(|tracks| &tracks.labels).for_each(|label| analyzer.add_track(label.clone()));
         let mut last = None;
-        recording.stream("Following", |frames| {
-            if let Some((reader, fitter)) = &mut placing {
-                reader.push_beside(frames, fitter)?;
-            }
+        recording.stream_with_tracks("Following", tracks.as_ref(), |mix, tracks| {
             let mut text = String::new();
-            analyzer.push(frames, |event| {
-                if let Event::Layout(mut layout) = event {
-                    placing.iter().for_each(|(_, fitter)| layout.link(fitter.linked()));
+            analyzer.push_with_tracks(mix, tracks, |event| {
+                if let Event::Layout(layout) = event {
                     text += &self.format(&layout, None, &input, sample_rate_hz);
                     text += gap;
                     last = Some(layout);
@@ -187,7 +171,6 @@ impl Analyze {
             });
             if text.is_empty() { Ok(()) } else { BARS.suspend(|| print(&text)) }
         })?;
-        placing.iter().for_each(|(reader, _)| reader.remark());
         // The last update's findings are the whole log.
         Ok(match last {
             Some(layout) if layout.meters_since_reset.is_silent() => self.verdict(&layout, Signal::Silent, &input),

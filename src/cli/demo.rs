@@ -28,10 +28,10 @@ impl Demo {
         refuse_to_overwrite(&self.out, self.force)?;
         let (mix, tracks) = demo::mix_and_tracks();
         if let Some(folder) = &self.tracks {
-            let paths = tracks.each_ref().map(|track| folder.join(format!("{}.wav", track.name)));
+            let paths: Vec<PathBuf> = tracks.iter().map(|track| folder.join(format!("{}.wav", track.name))).collect();
             paths.iter().try_for_each(|path| refuse_to_overwrite(path, self.force))?;
             std::fs::create_dir_all(folder).map_err(|error| Failure::about(folder, error))?;
-            paths.iter().zip(&tracks).try_for_each(|(path, track)| write(path, &track.frames()))?;
+            paths.iter().zip(&tracks).try_for_each(|(path, track)| write(path, &track.frames))?;
         }
         write(&self.out, &mix)?;
         let readout = Readout::default();
@@ -39,7 +39,9 @@ impl Demo {
             let delay_ms = (place.angle_deg.abs() < 45.0).then_some(place.delay_ms);
             format!("{:10}{:10}{part}\n", readout.position(place.angle_deg), readout.delay(delay_ms))
         });
-        print(&format!("Position  Delay     Part\n{}", rows.concat()))
+        let [left, right] = [-1.0, 1.0].map(|side| readout.position(side * demo::BELL_SWING_DEG));
+        let others = format!("{:20}stereo pad\n{:20}bell, between {left} and {right}\n", "wide", "moving");
+        print(&format!("Position  Delay     Part\n{}{others}", rows.concat()))
     }
 }
 

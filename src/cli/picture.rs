@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use panogram_analysis::layout::track::Linked;
 use panogram_analysis::{Layout, OfflineAnalyzer, Settings};
 use panogram_audio_file::staged::Staged;
 use panogram_editor::picture::Picture;
@@ -15,16 +14,17 @@ use panogram_report::reference::Reference;
 use super::failure::Failure;
 use super::options::Units;
 use super::reading::Recording;
+use super::tracks::Folder;
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 
-/// Analyses the recording, and draws its views with the `linked` tracks into a PNG at `path`.
+/// Analyses the recording, and draws its views with the tracks in `folder` into a PNG at `path`.
 pub fn analyze_and_draw(
     recording: &mut Recording,
     settings: Settings,
     units: &Units,
     reference: Option<&Reference>,
-    linked: impl FnOnce(&mut Recording) -> Result<Linked, Failure>,
+    folder: Option<&Folder>,
     path: &Path,
 ) -> Result<Layout, Failure> {
     // An existing picture is overwritten, as by a shell redirection, but a mistyped path must not destroy audio.
@@ -32,9 +32,8 @@ pub fn analyze_and_draw(
         return Err(Failure::about(path, "it exists and is not a PNG, so it was left alone"));
     }
     let (staged, mut file) = Staged::create(path).map_err(|error| Failure::about(path, error))?;
-    let (mut layout, overview) =
-        recording.analyze_into(OfflineAnalyzer::with_overview, settings, |_| Ok(()))?.finish_with_overview();
-    layout.link(linked(recording)?);
+    let (layout, overview) =
+        recording.analyze_into(OfflineAnalyzer::with_overview, settings, folder, |_, _| Ok(()))?.finish_with_overview();
     let mut state = SavedState::default();
     state.analysis = settings;
     state.position_unit = units.position;

@@ -13,6 +13,7 @@ use super::failure::Failure;
 use super::frames::Files;
 use super::inputs::Origin;
 use super::options::Excerpt;
+use super::tracks::Folder;
 
 /// All the progress bars. Anything printed while they show goes through its `suspend`.
 pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
@@ -96,28 +97,49 @@ impl Recording {
         Ok(())
     }
 
-    /// The whole excerpt's layout, in the file's own time.
-    pub fn analyze_whole(&mut self, settings: Settings) -> Result<Layout, Failure> {
-        Ok(self.analyze_into(OfflineAnalyzer::new, settings, |_| Ok(()))?.finish())
+    /// The same with as many frames of each track in `folder`, if there is one.
+    pub fn stream_with_tracks(
+        &mut self,
+        task: &str,
+        folder: Option<&Folder>,
+        mut consume: impl FnMut(&[[f32; 2]], &[&[[f32; 2]]]) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let Some(folder) = folder else { return self.stream(task, |mix| consume(mix, &[])) };
+        let mut reader = folder.reader(self)?;
+        self.stream(task, |mix| reader.read(mix.len(), |tracks| consume(mix, tracks))?)?;
+        if self.passes == 1 {
+            reader.remark();
+        }
+        Ok(())
     }
 
-    /// Pushes the whole excerpt into the offline analysis that `start` makes. `also` gets the same frames.
+    /// The whole excerpt's layout, in the file's own time.
+    pub fn analyze_whole(&mut self, settings: Settings, folder: Option<&Folder>) -> Result<Layout, Failure> {
+        Ok(self.analyze_into(OfflineAnalyzer::new, settings, folder, |_, _| Ok(()))?.finish())
+    }
+
+    /// Pushes the whole excerpt, and the tracks in `folder`, into the offline analysis that `start` makes. `also` gets
+    /// the same frames.
     pub fn analyze_into(
         &mut self,
         start: fn(f64, Settings) -> Result<OfflineAnalyzer, Error>,
         settings: Settings,
-        mut also: impl FnMut(&[[f32; 2]]) -> Result<(), Failure>,
+        folder: Option<&Folder>,
+        mut also: impl FnMut(&[[f32; 2]], &[&[[f32; 2]]]) -> Result<(), Failure>,
     ) -> Result<OfflineAnalyzer, Failure> {
         let mut offline = start(self.sample_rate_hz, settings).map_err(|error| self.failure(error))?;
         offline.start_at(self.start_s());
+        if let Some(folder) = folder {
+            offline.link(folder.learn(self)?);
+        }
         let (measuring, fitting) = offline.halves();
         let (sender, batches) = mpsc::sync_channel(QUEUED_BATCHES);
         std::thread::scope(|scope| {
             scope.spawn(|| batches.into_iter().for_each(|batch| fitting.take(batch)));
-            self.stream("Analysing", move |frames| {
+            self.stream_with_tracks("Analysing", folder, move |mix, tracks| {
                 // Sending fails only if the other thread has panicked, which the scope passes on.
-                measuring.push(frames, |batch| drop(sender.send(batch)));
-                also(frames)
+                measuring.push(mix, tracks, |batch| drop(sender.send(batch)));
+                also(mix, tracks)
             })
         })?;
         Ok(offline)
@@ -130,6 +152,7 @@ pub fn reference(path: &Path, settings: Settings) -> Result<Reference, Failure> 
         return Ok(reference);
     }
     let files = Files::open_mono_or_stereo(path)?;
-    let layout = Recording::of(files, &Origin::File(path.to_owned()), Excerpt::default())?.analyze_whole(settings)?;
+    let layout =
+        Recording::of(files, &Origin::File(path.to_owned()), Excerpt::default())?.analyze_whole(settings, None)?;
     Ok(Reference::of(&layout, path))
 }

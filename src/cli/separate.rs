@@ -53,11 +53,11 @@ impl Separate {
         refuse_to_overwrite(&residual_path, self.force)?;
 
         let mut preparation = Preparation::new(self.mask, recording.sample_rate_hz);
-        let prepare = |frames: &[[f32; 2]]| {
+        let prepare = |frames: &[[f32; 2]], _: &[&[[f32; 2]]]| {
             preparation.push(frames);
             Ok(())
         };
-        let layout = recording.analyze_into(OfflineAnalyzer::new, settings, prepare)?.finish();
+        let layout = recording.analyze_into(OfflineAnalyzer::new, settings, None, prepare)?.finish();
         let mask = preparation.finish(&layout);
 
         let mut paths: Vec<PathBuf> = layout.sources.iter().map(|source| self.out.join(file_name(source))).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use panogram_analysis::layout::track::{Label, Linked};
+use panogram_analysis::layout::track::Label;
 use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_audio_file::remark::Remark;
 use panogram_dsp::resampling::Resampler;
@@ -43,16 +43,13 @@ impl Folder {
         }
     }
 
-    /// Places the tracks in the whole excerpt.
-    pub fn place(&self, mix: &mut Recording) -> Result<Linked, Failure> {
-        let mut is_first_pass = true;
-        TrackFitter::offline(mix.sample_rate_hz, &self.labels, mix.start_s(), |fitter| {
-            let mut reader = self.reader(mix)?;
-            mix.stream("Placing the tracks of", |frames| reader.push_beside(frames, fitter))?;
-            if std::mem::take(&mut is_first_pass) {
-                reader.remark();
-            }
-            Ok(())
+    /// Learns how the tracks lie in the whole excerpt.
+    pub fn learn(&self, mix: &mut Recording) -> Result<TrackFitter, Failure> {
+        TrackFitter::for_recording(mix.sample_rate_hz, &self.labels, mix.start_s(), |fitter| {
+            mix.stream_with_tracks("Placing the tracks of", Some(self), |mix, tracks| {
+                fitter.push(mix, tracks, |_, _| {});
+                Ok(())
+            })
         })
     }
 
@@ -79,12 +76,12 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Pushes the mix's next frames with as many of each track.
-    pub fn push_beside(&mut self, mix: &[[f32; 2]], fitter: &mut TrackFitter) -> Result<(), Failure> {
-        self.streams.iter_mut().try_for_each(|stream| stream.fill(mix.len()))?;
-        fitter.push(mix, &self.streams.iter().map(|stream| &stream.ready).collect::<Vec<_>>());
-        self.streams.iter_mut().for_each(|stream| drop(stream.ready.drain(..mix.len())));
-        Ok(())
+    /// Passes the next `count` frames of each track to `consume`.
+    pub fn read<T>(&mut self, count: usize, consume: impl FnOnce(&[&[[f32; 2]]]) -> T) -> Result<T, Failure> {
+        self.streams.iter_mut().try_for_each(|stream| stream.fill(count))?;
+        let outcome = consume(&self.streams.iter().map(|stream| &stream.ready[..count]).collect::<Vec<_>>());
+        self.streams.iter_mut().for_each(|stream| drop(stream.ready.drain(..count)));
+        Ok(outcome)
     }
 
     /// Prints any damage found in what has been read. A mono track is not worth a remark.

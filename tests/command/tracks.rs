@@ -29,12 +29,12 @@ fn assert_at(json: &Value, name: &str, angle_deg: i32) {
 }
 
 #[test]
-fn the_demos_tracks_name_its_sources_and_leave_the_rest_as_it_was() {
+fn the_demos_tracks_are_its_parts_and_leave_the_meters_as_they_were() {
     let folder = TempDir::new().unwrap();
     let run = |arguments: &str| run(folder.path(), &arguments.split(' ').collect::<Vec<_>>());
     assert!(run("demo mix.wav --tracks tracks").is_success);
-    run("demo other.wav --tracks tracks").assert_fails_with(&["Kick.wav", "--force"]);
-    let mut json = run("analyze mix.wav --tracks tracks --json").json();
+    run("demo other.wav --tracks tracks").assert_fails_with(&["Drums.wav", "--force"]);
+    let json = run("analyze mix.wav --tracks tracks --json").json();
     DEMO.into_iter().for_each(|(name, angle_deg)| assert_at(&json, name, angle_deg));
     assert!((track(&json, "Keys")["delay_ms"].as_f64().unwrap() - 0.4).abs() < 0.01);
     assert_eq!(
@@ -42,20 +42,30 @@ fn the_demos_tracks_name_its_sources_and_leave_the_rest_as_it_was() {
         (&json["sources"][2]["id"], &json!("Bass, Kick, Snare"))
     );
 
-    json.as_object_mut().unwrap().remove("tracks");
-    json["sources"]
-        .as_array_mut()
-        .unwrap()
-        .iter_mut()
-        .for_each(|source| drop(source.as_object_mut().unwrap().remove("name")));
-    assert_eq!(json, run("analyze mix.wav --json").json());
+    assert_eq!(json["sources"].as_array().unwrap().len(), 6);
+    assert_eq!(track(&json, "Drums")["members"], json!(["Hi-hat", "Kick", "Snare"]));
+    assert_eq!((&json["findings"][0]["kind"], &json["findings"][0]["tracks"]), (&json!("mono_loss"), &json!(["Keys"])));
+    let (pad, bell) = (track(&json, "Pad"), track(&json, "Bell"));
+    assert!(pad["status"] == "wide" && pad["correlation"].as_f64().unwrap().abs() < 0.2, "{pad}");
+    assert!(bell["moving"] == true && pad["moving"] == false, "{bell}");
+    for point in bell["path"].as_array().unwrap() {
+        let [time_s, angle_deg] = ["time_s", "angle_deg"].map(|field| point[field].as_f64().unwrap() as f32);
+        assert!((angle_deg - panogram_demo::bell_angle_deg(time_s)).abs() < 3.0, "{bell}");
+    }
+    let blind = run("analyze mix.wav --json").json();
+    for field in ["level_db", "balance_db", "correlation", "mono_loss_db", "bands"] {
+        assert_eq!(json[field], blind[field], "{field}");
+    }
 
     let live = run("analyze mix.wav --tracks tracks --json --live --start 4 --end 12").out;
     let last: Value = serde_json::from_str(live.lines().last().unwrap()).unwrap();
     assert_at(&last, "Flute", -17);
     // Elsewhere there is always a display, so the window would open and stay.
     #[cfg(target_os = "linux")]
-    assert!(run("view").out.contains("\"Kick, Snare, Bass\""));
+    for (arguments, centre) in [("view", "Kick, Snare, Bass"), ("view mix.wav --tracks tracks", "Bass, Kick, Snare")] {
+        assert!(run(arguments).out.contains(centre));
+    }
+    run("view mix.wav --tracks nowhere").assert_fails_with(&["nowhere"]);
 }
 
 #[test]

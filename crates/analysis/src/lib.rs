@@ -5,15 +5,14 @@
 //! two halves of an [`offline`] analysis on two threads.
 //!
 //! ```text
-//! input ─► engine ─► sources (or papers) ─► parts ──┐
-//!   │         └► pictures                           ├─► layout
-//!   ├► meters ─► findings ──────────────────────────┤
-//!   └► tracks ──────────────────────────────────────┘
+//! tracks ─► tracks ─────────────────────────────────────────────────────────┐
+//!             ▲ └► remainder ─► engine ─► sources (or papers) ─► parts ─► joining ─► findings ─► layout
+//! mix ────────┤                   └► pictures                                          ▲
+//!             └► meters ───────────────────────────────────────────────────────────────┘
 //! ```
 //!
-//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording, except for [`tracks`]: whoever has
-//! their audio runs the fit beside it, and joins the two with [`Layout::link`]. [`separation`] splits audio by its
-//! result.
+//! [`analyzer`] runs that flow on a stream, and [`offline`] on a whole recording. With no tracks, the remainder is the
+//! mix. [`separation`] splits audio by the result.
 
 pub mod analyzer;
 pub mod engine;

@@ -85,3 +85,24 @@ pub fn flute(midi_note: i32, seconds: f32, rng: &mut Rng) -> Vec<f32> {
         0.7 * partials.map(|(gain, number)| gain * (f32::from(number) * phase).sin()).sum::<f32>() + 0.05 * breath
     })
 }
+
+/// One side of a string pad: three sawtooth waves, each detuned and out of step by chance.
+pub fn strings(midi_note: i32, seconds: f32, rng: &mut Rng) -> Vec<f32> {
+    let voices = [(); 3].map(|()| (hertz(midi_note) * (1.0 + 0.014 * (rng.f32() - 0.5)), rng.f32()));
+    let mut mellow = [0.0; 2];
+    render(seconds, 0.3, |time| {
+        let saws: f32 = voices.iter().map(|(pitch_hz, phase)| (pitch_hz * time + phase).fract() - 0.5).sum();
+        mellow[0] += 0.06 * (saws - mellow[0]);
+        mellow[1] += 0.06 * (mellow[0] - mellow[1]);
+        mellow[1] * ((seconds - time) / 0.3).min(1.0)
+    })
+}
+
+/// A bell: FM synthesis at a ratio that is no harmonic.
+pub fn bell(midi_note: i32) -> Vec<f32> {
+    let pitch_hz = hertz(midi_note);
+    render(0.4, 0.001, |time| {
+        let phase = TAU * pitch_hz * time;
+        (phase + 1.5 * (-time / 0.1).exp() * (3.5 * phase).sin()).sin() * (-time / 0.12).exp()
+    })
+}

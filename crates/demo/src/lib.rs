@@ -8,13 +8,13 @@ pub mod mixing;
 use fastrand::Rng;
 
 pub use self::instruments::RATE_HZ;
-use self::mixing::{Placement, add_reverb};
+use self::mixing::{Placement, add_moving, add_reverb};
 
 const EIGHTH_S: f32 = 0.25;
 const BARS: usize = 8;
 const FRAMES: usize = BARS * 2 * RATE_HZ as usize;
 
-/// The parts and their true places, from left to right.
+/// The parts that stand still, and their true places, from left to right.
 pub const PARTS: [(&str, Placement); 5] = [
     ("guitar", Placement::panned(-45.0)),
     ("flute", Placement::panned(-17.0)),
@@ -22,6 +22,13 @@ pub const PARTS: [(&str, Placement); 5] = [
     ("electric piano", Placement { angle_deg: 21.0, delay_ms: 0.4, inverted: false }),
     ("hi-hat", Placement::panned(33.0)),
 ];
+
+/// The bell's pan swings this far to each side, once in the piece.
+pub const BELL_SWING_DEG: f32 = 38.0;
+
+pub fn bell_angle_deg(time_s: f32) -> f32 {
+    BELL_SWING_DEG * (std::f32::consts::TAU * time_s * RATE_HZ as f32 / FRAMES as f32).sin()
+}
 
 /// Each bar's bass note and chord, as MIDI notes: Am7, Fmaj7, C, G.
 const CHORDS: [(i32, [i32; 4]); 4] =
@@ -41,16 +48,16 @@ fn play(track: &mut [f32], eighth: usize, gain: f32, note: &[f32]) {
     note.iter().enumerate().for_each(|(index, sample)| track[(start + index) % FRAMES] += gain * sample);
 }
 
-/// One track of the piece, before its panner.
+/// One track of the piece, before its panner, or the drums' bus.
 pub struct DemoTrack {
     pub name: &'static str,
-    pub samples: Vec<f32>,
+    /// A mono track is the same in both channels.
+    pub frames: Vec<[f32; 2]>,
 }
 
-impl DemoTrack {
-    /// The same in both channels.
-    pub fn frames(&self) -> Vec<[f32; 2]> {
-        self.samples.iter().map(|&sample| [sample; 2]).collect()
+impl AsRef<[[f32; 2]]> for DemoTrack {
+    fn as_ref(&self) -> &[[f32; 2]] {
+        &self.frames
     }
 }
 
@@ -60,7 +67,7 @@ pub fn mix() -> Vec<[f32; 2]> {
 }
 
 /// The piece, and the tracks that it is made of.
-pub fn mix_and_tracks() -> (Vec<[f32; 2]>, [DemoTrack; 7]) {
+pub fn mix_and_tracks() -> (Vec<[f32; 2]>, Vec<DemoTrack>) {
     let mut rng = Rng::with_seed(120);
     let mut tracks: [Vec<f32>; 5] = std::array::from_fn(|_| vec![0.0; FRAMES]);
     let [guitar, flute, centre, keys, hi_hat] = &mut tracks;
@@ -104,15 +111,50 @@ pub fn mix_and_tracks() -> (Vec<[f32; 2]>, [DemoTrack; 7]) {
     for (track, (_, placement)) in tracks.iter().zip(PARTS) {
         placement.add(track, RATE_HZ as f32, &mut mix);
     }
+    let (pad, bell) = (pad(&mut rng), bell());
+    mix.iter_mut().zip(&pad).for_each(|(frame, pad)| *frame = [frame[0] + pad[0], frame[1] + pad[1]]);
+    add_moving(&bell, bell_angle_deg, RATE_HZ as f32, &mut mix);
+
     let [guitar, flute, _, keys, hi_hat] = tracks;
+    let mut drums = vec![[0.0; 2]; FRAMES];
+    for (track, (_, placement)) in [(&kick, PARTS[2]), (&snare, PARTS[2]), (&hi_hat, PARTS[4])] {
+        placement.add(track, RATE_HZ as f32, &mut drums);
+    }
+    let mono = |samples: Vec<f32>| samples.into_iter().map(|sample| [sample; 2]).collect();
     let named = [
-        ("Kick", kick),
-        ("Snare", snare),
-        ("Hi-hat", hi_hat),
-        ("Bass", bass),
-        ("Guitar", guitar),
-        ("Keys", keys),
-        ("Flute", flute),
+        ("Drums", drums),
+        ("Kick", mono(kick)),
+        ("Snare", mono(snare)),
+        ("Hi-hat", mono(hi_hat)),
+        ("Bass", mono(bass)),
+        ("Guitar", mono(guitar)),
+        ("Keys", mono(keys)),
+        ("Pad", pad),
+        ("Bell", mono(bell)),
+        ("Flute", mono(flute)),
     ];
-    (mix, named.map(|(name, samples)| DemoTrack { name, samples }))
+    (mix, named.map(|(name, frames)| DemoTrack { name, frames }).into())
+}
+
+/// Each bar's chord an octave down, with voices of its own on each side.
+fn pad(rng: &mut Rng) -> Vec<[f32; 2]> {
+    let [left, right] = [(); 2].map(|()| {
+        let mut side = vec![0.0; FRAMES];
+        for bar in 0..BARS {
+            for note in CHORDS[bar % 4].1 {
+                play(&mut side, 8 * bar, 0.03, &instruments::strings(note - 12, 9.0 * EIGHTH_S, rng));
+            }
+        }
+        side
+    });
+    left.into_iter().zip(right).map(|(left, right)| [left, right]).collect()
+}
+
+/// Each bar's chord, note by note and two octaves up.
+fn bell() -> Vec<f32> {
+    let mut bell = vec![0.0; FRAMES];
+    for eighth in 0..8 * BARS {
+        play(&mut bell, eighth, 0.06, &instruments::bell(CHORDS[eighth / 8 % 4].1[eighth % 4] + 24));
+    }
+    bell
 }

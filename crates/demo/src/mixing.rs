@@ -39,6 +39,14 @@ impl Placement {
     }
 }
 
+/// Adds `mono` to `mix` through a panner that `angle_deg` turns, given the time in seconds.
+pub fn add_moving(mono: &[f32], angle_deg: impl Fn(f32) -> f32, sample_rate_hz: f32, mix: &mut [[f32; 2]]) {
+    for (index, (frame, sample)) in mix.iter_mut().zip(mono).enumerate() {
+        let (right_gain, left_gain) = (angle_deg(index as f32 / sample_rate_hz) + 45.0).to_radians().sin_cos();
+        *frame = [frame[0] + left_gain * sample, frame[1] + right_gain * sample];
+    }
+}
+
 /// Adds a diffuse reverb of `send`, `level_db` against it, to `mix`. The tail wraps around the end.
 pub fn add_reverb(send: &[f32], level_db: f32, sample_rate_hz: f32, mix: &mut [[f32; 2]]) {
     const DECAY_S: f32 = 1.2;

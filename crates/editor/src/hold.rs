@@ -38,6 +38,7 @@ impl Hold {
                 Press::ListenButton(id) | Press::Ellipse(id) => {
                     chosen_first(scene, id).map(|sources| Listen::Source { sources, is_muted: false })
                 }
+                Press::Track(id) => Some(Listen::Track { id, is_muted: false }),
                 Press::Filter(filter) => Some(Listen::Filter(filter)),
             };
         }
@@ -50,6 +51,7 @@ impl Hold {
                     *sources = present;
                 }
             }
+            Listen::Track { is_muted, .. } => *is_muted = has_modifier,
             Listen::Filter(band @ Filter::Band { .. }) => *band = intents.drags_band.unwrap_or(*band),
             Listen::Filter(_) => {}
         }

@@ -31,6 +31,8 @@ pub struct Intents {
 pub enum Press {
     ListenButton(u32),
     Ellipse(u32),
+    /// The Listen button of the track with this id.
+    Track(u32),
     Filter(Filter),
 }
 

@@ -148,6 +148,10 @@ impl<'a> Scene<'a> {
         self.sources.iter().copied().find(|source| source.id == id)
     }
 
+    pub fn track(&self, id: u32) -> Option<&'a LinkedTrack> {
+        self.layout?.linked.track(id)
+    }
+
     /// The listed sources, and those fading out of the list.
     pub fn visible_sources(&self) -> impl Iterator<Item = &'a Source> {
         let fading = self.layout.into_iter().flat_map(|layout| &layout.fading);
@@ -196,7 +200,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn is_track_dimmed(&self, track: &LinkedTrack) -> bool {
-        track.is_resting && !self.state.since_reset
+        track.is_resting() && !self.state.since_reset
     }
 
     /// The track's own colour, or else its source's.

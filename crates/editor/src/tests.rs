@@ -15,6 +15,7 @@ use std::sync::LazyLock;
 use egui::{Event, Modifiers, PointerButton, Pos2, Rect, UiBuilder, pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use panogram_analysis::layout::track::Label;
 use panogram_analysis::{Settings, Source};
 use panogram_demo as demo;
 use panogram_live::follower::Follower;
@@ -44,13 +45,29 @@ fn rolling() -> Timeline {
 
 /// What the worker would make of `frames`.
 fn analysed(frames: &[[f32; 2]]) -> Timeline {
+    analysed_with_tracks(frames, &[])
+}
+
+fn analysed_with_tracks(mix: &[[f32; 2]], tracks: &[(Label, Vec<[f32; 2]>)]) -> Timeline {
     let mut timeline = rolling();
     let mut follower = Follower::new(48_000.0, Settings::default(), 0.0).unwrap();
-    frames.chunks(1536).for_each(|block| timeline.add(follower.push(block)));
+    tracks.iter().for_each(|(label, _)| follower.analyzer.add_track(label.clone()));
+    for (block, start) in mix.chunks(1536).zip((0..).step_by(1536)) {
+        timeline.add(follower.push(block, &Vec::from_iter(tracks.iter().map(|(_, frames)| &frames[start..]))));
+    }
     timeline
 }
 
 static DEMO: LazyLock<Timeline> = LazyLock::new(|| analysed(&demo::mix()));
+
+/// The demo mix as `panogram` plays it, for the second time.
+static LINKED_DEMO: LazyLock<Timeline> = LazyLock::new(|| {
+    let (mix, tracks) = demo::mix_and_tracks();
+    let twice = |frames: &[[f32; 2]]| frames.repeat(2)[..frames.len() * 13 / 8].to_vec();
+    let labelled =
+        |track: &demo::DemoTrack| (Label { name: track.name.to_owned(), colour: None }, twice(&track.frames));
+    analysed_with_tracks(&twice(&mix), &Vec::from_iter(tracks.iter().map(labelled)))
+});
 
 struct Rig {
     harness: Harness<'static, Editor>,

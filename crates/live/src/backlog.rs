@@ -37,6 +37,8 @@ impl Stretch {
 pub struct Backlog {
     stretches: VecDeque<Stretch>,
     seconds: f64,
+    /// All the audio that has ever been queued.
+    pub given_s: f64,
     playhead: Playhead,
     /// The gap that the next stretch pushed will follow.
     pending_gap_s: Option<f64>,
@@ -51,6 +53,7 @@ impl Backlog {
         Self {
             stretches: VecDeque::new(),
             seconds: 0.0,
+            given_s: 0.0,
             playhead: Playhead::default(),
             pending_gap_s: None,
             stopped_s: f64::INFINITY,
@@ -95,8 +98,10 @@ impl Backlog {
 
         stretch.gap_s = self.pending_gap_s.take();
         self.seconds += seconds;
+        self.given_s += seconds;
         let can_join = |last: &&mut Stretch| {
             stretch.gap_s.is_none()
+                && step.follows_on
                 && last.transport.sample_rate_hz == transport.sample_rate_hz
                 && last.seconds() < JOINED_S
         };
@@ -105,6 +110,11 @@ impl Backlog {
             None => self.stretches.push_back(stretch),
         }
         self.keep_only(LONGEST_S);
+    }
+
+    /// Whether a stretch can be taken, and still leave `kept_s`.
+    pub fn has_more_than(&self, kept_s: f64) -> bool {
+        self.stretches.front().is_some_and(|first| kept_s == 0.0 || self.seconds - first.seconds() >= kept_s)
     }
 
     pub fn pop(&mut self) -> Option<Stretch> {

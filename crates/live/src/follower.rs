@@ -5,7 +5,6 @@
 
 use panogram_analysis::engine::detail;
 use panogram_analysis::engine::detail::DetailCollector;
-use panogram_analysis::layout::track::Linked;
 use panogram_analysis::pictures::detail::Detail;
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Analyzer, Column, Error, Event, Layout, Settings};
@@ -22,14 +21,6 @@ pub struct Update {
     pub cloud: Vec<Dot>,
 }
 
-impl Update {
-    pub fn link(&mut self, linked: Linked) {
-        self.since_reset.link(linked.clone());
-        self.layout.link(linked);
-        self.findings = panogram_report::findings::findings(&self.layout);
-    }
-}
-
 /// The results from one stretch of audio, on the timeline's time axis.
 #[derive(Default)]
 pub struct AnalysisOutput {
@@ -38,6 +29,8 @@ pub struct AnalysisOutput {
     pub updates: Vec<Update>,
     /// The newest audio, if there is a new column.
     pub scope: Option<Vec<[f32; 2]>>,
+    /// Frames of the mix, each with the image of the track that is listened to.
+    pub solo: Vec<[[f32; 2]; 2]>,
 }
 
 pub struct Follower {
@@ -56,9 +49,9 @@ impl Follower {
         })
     }
 
-    pub fn push(&mut self, frames: &[[f32; 2]]) -> AnalysisOutput {
+    pub fn push(&mut self, mix: &[[f32; 2]], tracks: &[impl AsRef<[[f32; 2]]>]) -> AnalysisOutput {
         let mut events = Vec::new();
-        self.analyzer.push(frames, |event| events.push(event));
+        self.analyzer.push_with_tracks(mix, tracks, |event| events.push(event));
         let mut output =
             AnalysisOutput { detail: self.collector.take(self.analyzer.engine()), ..AnalysisOutput::default() };
         for row in output.detail.iter_mut().flat_map(|detail| &mut detail.densities) {
@@ -70,6 +63,7 @@ impl Follower {
                     output.columns.push(Column { time_s: column.time_s + self.origin_s, ..column })
                 }
                 Event::Layout(layout) => output.updates.push(self.update_of(layout)),
+                Event::Solo(frames) => output.solo.extend(frames),
             }
         }
         if !output.columns.is_empty() {

@@ -25,6 +25,7 @@ mod playhead;
 pub mod record;
 mod request;
 mod shared;
+mod solo;
 mod tap;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,6 @@
 //! Senders and masters through the real rings and threads, as hosts of several kinds drive them.
 
+use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 use panogram_analysis::layout::track::Label;
@@ -219,6 +220,33 @@ fn a_track_that_the_host_stops_processing_keeps_its_place_and_is_found_again() {
     masters[0].feeds.push(tracks[1].at(15.0));
     play(&mut tracks, &mut masters, 8..11, STRAIGHT);
     masters[0].expect(&[BOTH[0], ("Guitar", Some(15.0))]);
+}
+
+#[test]
+fn a_track_that_is_listened_to_is_heard_alone_at_its_pan() {
+    let (_registry, mut tracks, mut masters) = project();
+    play(&mut tracks, &mut masters, 0..3, STRAIGHT);
+    masters[0].expect(&BOTH);
+    let [master] = &mut masters;
+    let id = master.instance.shared.timeline.lock().moments.back().unwrap().layout.linked.tracks[1].id;
+    let (right_gain, left_gain) = 20f32.to_radians().sin_cos();
+    let mut start = 3 * SECOND;
+    wait_until(|| {
+        master.watcher.as_ref().unwrap().listen(Some(Listen::Track { id, is_muted: false }));
+        let span = start..start + 250;
+        start = span.end % SONG;
+        tracks.iter_mut().for_each(|track| track.play(span.clone(), 250, STRAIGHT));
+        let [kick, guitar] = [0, 1].map(|track| &tracks[track].sound[span.clone()]);
+        let side = |gain: f32| Vec::from_iter(kick.iter().zip(guitar).map(|(a, b)| FRAC_1_SQRT_2 * a + gain * b));
+        let (mut left, mut right) = (side(left_gain), side(right_gain));
+        let position_s = Some(span.start as f64 / SECOND as f64);
+        let transport = Transport { sample_rate_hz: SECOND as f32, is_playing: true, position_s, bars: None };
+        let input = left.clone();
+        master.instance.tap.process(&mut [&mut left, &mut right], transport);
+        let energy = |value: &dyn Fn(usize) -> f32| (0..250).map(|index| value(index).powi(2)).sum::<f32>();
+        let elsewhere = energy(&|index| left[index] * right_gain - right[index] * left_gain);
+        left != input && energy(&|index| left[index]) > 1e-3f32.max(1e4 * elsewhere)
+    });
 }
 
 #[test]

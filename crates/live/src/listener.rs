@@ -1,5 +1,5 @@
-//! The listener thread, which renders what the user holds a control to hear: a source (by a Wiener filter), mono, side
-//! or a band.
+//! The listener thread, which renders what the user holds a control to hear: a source (by a Wiener filter), a track,
+//! mono, side or a band.
 //!
 //! It is separate from the worker and must do no analysis, so that clustering cannot starve it. It may lock and
 //! allocate, and sleeps while no control is held.
@@ -17,11 +17,12 @@ use crate::filters::FilterRenderer;
 use crate::monitor::ListenerEnd;
 use crate::request::Listen;
 use crate::shared::{Command, Shared};
+use crate::solo::SoloQueue;
 
 const POLL: Duration = Duration::from_millis(2);
 /// The Wiener filter's STFT frame length. With the monitor's safety buffer, this keeps the latency under 150 ms.
 const FRAME_S: f64 = 0.086;
-/// The length of the crossfade between a source alone and everything else.
+/// The length of the crossfade between a part alone and everything else.
 const GLIDE_S: f64 = 0.01;
 
 /// The state that lasts while one control is held.
@@ -29,14 +30,27 @@ struct Renderer {
     sample_rate_hz: f64,
     source: Option<SourceRenderer>,
     filter: FilterRenderer,
+    muting: Muting,
+}
+
+/// Plays a part alone, or everything else. It ramps between them, so that pressing the modifier key causes no click.
+struct Muting {
+    /// From 0, the part alone, to 1, everything else.
+    amount: Option<f32>,
+    step: f32,
+}
+
+impl Muting {
+    fn apply(&mut self, is_muted: bool, mix: [f32; 2], image: [f32; 2]) -> [f32; 2] {
+        let amount = self.amount.get_or_insert(is_muted.into());
+        *amount += (f32::from(is_muted) - *amount).clamp(-self.step, self.step);
+        [0, 1].map(|side| image[side] + *amount * (mix[side] - 2.0 * image[side]))
+    }
 }
 
 struct SourceRenderer {
     separator: Separator,
-    sample_rate_hz: f64,
     sources: Vec<Source>,
-    /// From 0, the source alone, to 1, everything else. It ramps, so that pressing the modifier key causes no click.
-    muting: f32,
 }
 
 pub fn run(shared: &Shared, mut end: ListenerEnd) {
@@ -53,14 +67,21 @@ pub fn run(shared: &Shared, mut end: ListenerEnd) {
         // Input from before this request is left over from the last one.
         let rendered = listen
             .filter(|_| is_busy)
-            .map(|listen| catch_unwind(AssertUnwindSafe(|| render(&mut renderer, &listen, &frames, &mut end))));
+            .map(|listen| catch_unwind(AssertUnwindSafe(|| render(&mut renderer, &listen, &frames, shared, &mut end))));
         if !matches!(rendered, Some(Ok(()))) {
             renderer = None;
+            *shared.solo.lock() = SoloQueue::default();
         }
     }
 }
 
-fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]], end: &mut ListenerEnd) {
+fn render(
+    renderer: &mut Option<Renderer>,
+    listen: &Listen,
+    frames: &[[f32; 2]],
+    shared: &Shared,
+    end: &mut ListenerEnd,
+) {
     let sample_rate_hz = f64::from(f32::from_bits(end.flags.sample_rate_bits.load(Ordering::Relaxed)));
     if frames.is_empty() || !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
         return;
@@ -70,35 +91,37 @@ fn render(renderer: &mut Option<Renderer>, listen: &Listen, frames: &[[f32; 2]],
         sample_rate_hz,
         source: None,
         filter: FilterRenderer::new(sample_rate_hz),
+        muting: Muting { amount: None, step: (GLIDE_S * sample_rate_hz).recip() as f32 },
     });
     // A full ring means that the audio thread has stopped, so dropping the frame is harmless.
-    let emit = |frame: [f32; 2]| end.rendered.push(frame).unwrap_or_default();
+    let mut emit = |frame: [f32; 2]| end.rendered.push(frame).unwrap_or_default();
     match listen {
         Listen::Filter(filter) => renderer.filter.render(*filter, frames, emit),
         Listen::Source { sources, is_muted } => {
-            let start = || SourceRenderer::new(sources, *is_muted, sample_rate_hz);
-            renderer.source.get_or_insert_with(start).render(sources, *is_muted, frames, emit);
+            let source = renderer.source.get_or_insert_with(|| SourceRenderer::new(sources, sample_rate_hz));
+            source.render(sources, frames, |mix, image| emit(renderer.muting.apply(*is_muted, mix, image)));
+        }
+        Listen::Track { is_muted, .. } => {
+            let rendered = shared.solo.lock().take(frames.len());
+            rendered.into_iter().for_each(|[mix, image]| emit(renderer.muting.apply(*is_muted, mix, image)));
         }
     }
 }
 
 impl SourceRenderer {
-    fn new(sources: &[Source], is_muted: bool, sample_rate_hz: f64) -> Self {
+    fn new(sources: &[Source], sample_rate_hz: f64) -> Self {
         let separator = Separator::new(Box::new(Wiener::new(sources, 1, sample_rate_hz, FRAME_S)));
-        Self { separator, sample_rate_hz, sources: sources.to_vec(), muting: is_muted.into() }
+        Self { separator, sources: sources.to_vec() }
     }
 
-    fn render(&mut self, sources: &[Source], is_muted: bool, frames: &[[f32; 2]], mut emit: impl FnMut([f32; 2])) {
+    /// `emit` gets each frame of the mix, with the first source's image.
+    fn render(&mut self, sources: &[Source], frames: &[[f32; 2]], mut emit: impl FnMut([f32; 2], [f32; 2])) {
         if self.sources != sources {
             self.sources = sources.to_vec();
             self.separator.aim(sources);
         }
-        let glide = (GLIDE_S * self.sample_rate_hz).recip() as f32;
         self.separator.push(frames, |parts| {
-            for (mix, image) in parts.mix.iter().zip(&parts.images[0]) {
-                self.muting += (f32::from(is_muted) - self.muting).clamp(-glide, glide);
-                emit([0, 1].map(|side| image[side] + self.muting * (mix[side] - 2.0 * image[side])));
-            }
+            parts.mix.iter().zip(&parts.images[0]).for_each(|(&mix, &image)| emit(mix, image));
         });
     }
 }
@@ -118,7 +141,7 @@ mod tests {
             for block in audio.chunks_mut(block) {
                 monitor.process(&mut [block], sample_rate_hz as f32);
                 let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
-                render(&mut renderer, &listen, &frames, &mut end);
+                render(&mut renderer, &listen, &frames, &Shared::default(), &mut end);
             }
             let lag_s = audio.iter().position(|&sample| sample > 0.9).unwrap() as f32 / sample_rate_hz as f32 - 0.5;
             assert!((0.05..0.15).contains(&lag_s), "{lag_s} s at {sample_rate_hz} Hz");

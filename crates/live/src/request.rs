@@ -20,8 +20,16 @@ pub enum Listen {
         /// Whether to play everything but the chosen source.
         is_muted: bool,
     },
+    /// One linked track as it sits in the mix, or everything else.
+    Track { id: u32, is_muted: bool },
     /// Mono, the side signal or a band.
     Filter(Filter),
+}
+
+impl Listen {
+    pub fn track_id(&self) -> Option<u32> {
+        if let Self::Track { id, .. } = *self { Some(id) } else { None }
+    }
 }
 
 /// A part of the signal that takes no analysis to find.

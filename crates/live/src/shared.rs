@@ -14,6 +14,7 @@ use parking_lot::Mutex;
 use crate::controls::Controls;
 use crate::link::{Membership, Registry};
 use crate::request::{Listen, Request};
+use crate::solo::SoloQueue;
 use crate::timeline::Timeline;
 
 /// A message to the worker or the listener.
@@ -52,6 +53,7 @@ pub struct Shared {
     /// Asks the open editor to draw again.
     repaint: Mutex<Option<Box<dyn Fn() + Send>>>,
     pub(super) request: Mutex<Option<Request>>,
+    pub(super) solo: Mutex<SoloQueue>,
     pub(super) to_worker: (Sender<Command>, Receiver<Command>),
     pub(super) to_listener: (Sender<Command>, Receiver<Command>),
 }
@@ -76,6 +78,7 @@ impl Shared {
             forgotten: Mutex::default(),
             repaint: Mutex::new(None),
             request: Mutex::new(None),
+            solo: Mutex::default(),
             to_worker: crossbeam_channel::unbounded(),
             to_listener: crossbeam_channel::unbounded(),
         }

@@ -8,7 +8,6 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use panogram_analysis::layout::track::Linked;
 use panogram_analysis::pictures::detail::{Maps, Row};
 use panogram_analysis::pictures::overview::Overview;
 use panogram_analysis::sources::locator::Dot;
@@ -177,27 +176,16 @@ impl Timeline {
         output.updates.into_iter().for_each(|update| self.add_moment(update));
     }
 
-    /// Replaces the newest layout's sources with those of a new analysis of the same audio.
+    /// Replaces the newest layout's parts with those of a new analysis of the same audio.
     pub fn revise(&mut self, Update { layout, since_reset, cloud, .. }: Update) {
         let Some(replaced) = self.moments.pop_back() else { return };
-        let revised = |old: &Layout, Layout { sources, resting, wide_parts, diffuse_share, .. }: Layout| {
-            let mut layout = Layout { sources, resting, wide_parts, diffuse_share, fading: Vec::new(), ..old.clone() };
-            layout.link(old.linked.clone());
-            layout
+        let revised = |old: &Layout, Layout { sources, resting, wide_parts, diffuse_share, linked, .. }: Layout| {
+            Layout { sources, resting, wide_parts, diffuse_share, linked, fading: Vec::new(), ..old.clone() }
         };
         let since_reset = revised(self.record.layout.as_ref().unwrap_or(&replaced.layout), since_reset);
         let layout = revised(&replaced.layout, layout);
-        self.add_moment(Update { layout, since_reset, findings: self.findings.to_vec(), cloud });
-    }
-
-    /// Replaces the newest layout's tracks.
-    pub fn relink(&mut self, linked: Linked) {
-        let Some(newest) = self.moments.back_mut().filter(|newest| newest.layout.linked != linked) else { return };
-        let layout = Arc::make_mut(&mut newest.layout);
-        Arc::make_mut(&mut self.record).layout.iter_mut().for_each(|whole| whole.link(linked.clone()));
-        layout.link(linked);
-        self.findings = Arc::new(panogram_report::findings::findings(layout));
-        self.revision += 1;
+        let findings = panogram_report::findings::findings(&layout);
+        self.add_moment(Update { layout, since_reset, findings, cloud });
     }
 
     fn add_column(&mut self, column: Column) {

@@ -144,16 +144,15 @@ impl Worker {
         }
         if !keeps_analysing && !shared.is_watched() {
             self.linker.disconnect();
-            self.empty_ring(feed, false);
+            self.empty_ring(feed);
             self.behind_since = None;
             return IDLE_POLL;
         }
-        let mut has_changed = self.linker.connect(&shared.link);
-        if has_changed {
-            shared.timeline.lock().relink(self.linker.linked());
+        let analyzer = self.follower.as_mut().map(|follower| &mut follower.analyzer);
+        if self.linker.connect(&shared.link, &self.backlog, analyzer) {
+            self.layout_settings = None;
         }
-        self.empty_ring(feed, self.linker.has_tracks());
-        self.linker.place();
+        self.empty_ring(feed);
 
         // Once the audio has stopped the backlog cannot grow, so none of it is skipped.
         let is_behind = self.backlog.seconds() > BEHIND_S && !self.has_audio_stopped();
@@ -161,8 +160,11 @@ impl Worker {
         if self.behind_since.is_some_and(|since| since.elapsed() > SKIP_AFTER) {
             self.backlog.skip_all_but(0.5 * BEHIND_S);
         }
+        let kept_s = if self.has_audio_stopped() { 0.0 } else { self.linker.wait_s() };
+        let mut has_changed = false;
         let analysing = Instant::now();
         while analysing.elapsed() < 3 * BUSY_POLL
+            && self.backlog.has_more_than(kept_s)
             && let Some(stretch) = self.backlog.pop()
         {
             has_changed |= self.analyse(shared, &stretch, settings);
@@ -182,27 +184,21 @@ impl Worker {
         if has_changed {
             shared.repaint();
         }
-        if self.backlog.seconds() > 0.0 { Duration::ZERO } else { BUSY_POLL }
+        if self.backlog.has_more_than(kept_s) { Duration::ZERO } else { BUSY_POLL }
     }
 
     fn has_audio_stopped(&self) -> bool {
         self.backlog.is_holding || self.last_block.is_some_and(|at| at.elapsed() > SILENT_HOST)
     }
 
-    /// Tracks are placed as the mix arrives, since their senders keep less of the past than the backlog does.
-    fn empty_ring(&mut self, feed: &mut Feed, places_tracks: bool) {
+    fn empty_ring(&mut self, feed: &mut Feed) {
         let started = Instant::now();
         // A fast render refills the ring as it is emptied, so this needs a limit.
         while started.elapsed() < BUSY_POLL
             && let Some(block) = feed.pop()
         {
-            let copy = places_tracks.then(|| block.clone());
-            let time_s = self.time_s + self.backlog.seconds();
             self.backlog.push(block);
             self.last_block = Some(started);
-            if let Some(copy) = copy.filter(|_| !self.backlog.is_holding) {
-                self.linker.push(copy, time_s);
-            }
         }
     }
 
@@ -216,6 +212,7 @@ impl Worker {
         self.status.is_mono = stretch.is_mono;
         if self.follower.is_none() {
             self.follower = Follower::new(sample_rate_hz.into(), settings, self.time_s).ok();
+            self.follower.iter_mut().for_each(|follower| self.linker.introduce(&mut follower.analyzer));
         }
         let Some(follower) = &mut self.follower else { return false };
         follower.analyzer.set_settings(settings);
@@ -229,11 +226,13 @@ impl Worker {
         let start_s = self.time_s + gap_s.unwrap_or(0.0);
         self.time_s = start_s + stretch.seconds();
 
-        let mut output = follower.push(&stretch.frames);
-        for update in &mut output.updates {
+        follower.analyzer.solo(shared.listening().and_then(|listen| listen.track_id()));
+        let tracks = self.linker.read(stretch, &self.backlog, &mut follower.analyzer);
+        let output = follower.push(&stretch.frames, tracks);
+        if !output.updates.is_empty() {
             self.layout_settings = Some(settings);
-            update.link(self.linker.linked());
         }
+        shared.solo.lock().push(&output.solo, sample_rate_hz);
         let mut timeline = shared.timeline.lock();
         let has_news = !output.columns.is_empty();
         let was_blank = timeline.is_blank();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use panogram_analysis::layout::Signal;
-use panogram_analysis::layout::track::LinkedTrack;
+use panogram_analysis::layout::track::{Linked, LinkedTrack, PathPoint};
 use panogram_analysis::{Band, Layout, Source, WidePart};
 use serde::Serialize;
 
@@ -43,7 +43,7 @@ struct JsonSource<'a> {
     file: Option<&'a String>,
 }
 
-/// All fields but `name` and `status` are null for a track that has no position.
+/// A track that has no position has null for every number.
 #[derive(Serialize)]
 struct JsonTrack<'a> {
     name: &'a str,
@@ -54,11 +54,22 @@ struct JsonTrack<'a> {
     width_deg: Option<f32>,
     level_share: Option<f32>,
     source_id: Option<u32>,
+    level_db: Option<f32>,
+    balance_db: Option<f32>,
+    correlation: Option<f32>,
+    mono_loss_db: Option<f32>,
+    low_hz: Option<f32>,
+    high_hz: Option<f32>,
+    moving: Option<bool>,
+    active_s: &'a [[f64; 2]],
+    path: &'a [PathPoint],
+    members: Vec<String>,
 }
 
 impl<'a> JsonTrack<'a> {
-    fn of(track: &'a LinkedTrack) -> Self {
+    fn of(track: &'a LinkedTrack, linked: &Linked) -> Self {
         let place = track.status.place();
+        let image = track.image.as_deref();
         Self {
             name: &track.label.name,
             status: tracks::remark(track).status,
@@ -68,6 +79,16 @@ impl<'a> JsonTrack<'a> {
             width_deg: place.map(|place| place.width_deg),
             level_share: place.map(|place| place.level_share),
             source_id: track.source_id,
+            level_db: image.map(|image| image.meters.level_db),
+            balance_db: image.map(|image| image.meters.balance_db),
+            correlation: image.map(|image| image.meters.correlation),
+            mono_loss_db: image.map(|image| image.meters.mono_loss_db),
+            low_hz: image.map(|image| image.range_hz.start),
+            high_hz: image.map(|image| image.range_hz.end),
+            moving: place.map(|_| track.is_moving),
+            active_s: &track.active_s,
+            path: &track.path,
+            members: linked.member_names(track),
         }
     }
 }
@@ -117,7 +138,7 @@ impl<'a> Report<'a> {
             sources: layout.sources.iter().map(source).collect(),
             resting: layout.resting.iter().map(source).collect(),
             wide_parts: &layout.wide_parts,
-            tracks: layout.linked.tracks.iter().map(JsonTrack::of).collect(),
+            tracks: layout.linked.tracks.iter().map(|track| JsonTrack::of(track, &layout.linked)).collect(),
             residual_file: self.files.get(&0),
             diffuse_share: layout.diffuse_share,
             balance_db: layout.meters.balance_db,
@@ -179,7 +200,14 @@ mod tests {
 
     #[test]
     fn a_wide_part_is_in_the_json_and_the_table() {
-        let part = WidePart { low_hz: 200.0, high_hz: 3000.0, angle_deg: -10.0, correlation: 0.5, level_share: 0.25 };
+        let part = WidePart {
+            low_hz: 200.0,
+            high_hz: 3000.0,
+            angle_deg: -10.0,
+            correlation: 0.5,
+            level_share: 0.25,
+            track_id: None,
+        };
         let layout = Layout { wide_parts: vec![part], ..Layout::default() };
         let report = Report::new(&layout, None);
         let fields = r#"{"low_hz":200.0,"high_hz":3000.0,"angle_deg":-10.0,"correlation":0.5,"level_share":0.25}"#;

@@ -57,9 +57,20 @@ pub struct Finding {
     /// A whole channel's offset: positive when the right channel leads, as a source's delay is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset_ms: Option<f32>,
-    /// The names of the tracks that crowd each other.
+    /// The names of the tracks that cause it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tracks: Vec<String>,
+}
+
+impl Finding {
+    /// The message, after the tracks that cause it unless it names them itself.
+    pub fn named_message(&self) -> String {
+        if self.tracks.is_empty() || self.kind == FindingKind::Crowded {
+            self.message.clone()
+        } else {
+            format!("{}: {}", self.tracks.join(", "), self.message)
+        }
+    }
 }
 
 /// What may need fixing, worst first. Live, those that no longer hold follow the others.
@@ -101,7 +112,7 @@ fn finding(fault: &Fault) -> Finding {
         high_hz: None,
         loss_db: None,
         offset_ms: None,
-        tracks: Vec::new(),
+        tracks: fault.tracks.clone(),
     };
     match fault.cause {
         Cause::DeadChannel { side, level_db, is_empty } => {
@@ -220,7 +231,7 @@ mod tests {
     use super::*;
 
     fn worded(cause: Cause) -> Finding {
-        finding(&Fault { cause, source_id: Some(3), spans_s: vec![[-0.0001, 1.23456]], is_ongoing: false })
+        finding(&Fault { source_id: Some(3), ..Fault::new(cause, vec![[-0.0001, 1.23456]], false) })
     }
 
     fn late(delay_ms: f32, samples: f32) -> Cause {
@@ -283,7 +294,7 @@ mod tests {
     #[test]
     fn a_crowding_that_holds_goes_before_a_fault_that_is_over() {
         let mut layout = Layout::default();
-        layout.faults.push(Fault { cause: comb(0), source_id: None, spans_s: Vec::new(), is_ongoing: false });
+        layout.faults.push(Fault::new(comb(0), Vec::new(), false));
         layout.linked.crowdings.push(Crowding {
             names: ["Flute", "Oboe"].map(String::from),
             place: Default::default(),

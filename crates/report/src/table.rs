@@ -47,7 +47,7 @@ impl Report<'_> {
         }));
         let mut text =
             if layout.sources.is_empty() { format!("{}\n", readout::no_source(layout.signal)) } else { align(&rows) };
-        for part in &layout.wide_parts {
+        for part in layout.found_wide_parts() {
             let range = readout::range(part.low_hz, part.high_hz);
             let level = readout::share(part.level_share);
             let lean = readout.position(part.angle_deg);
@@ -72,22 +72,30 @@ impl Report<'_> {
 
     /// The table of tracks, or an empty string if there are none.
     fn track_table(&self, readout: &Readout) -> String {
-        let mut rows =
-            vec![["Track", "Position", "Delay", "Polarity", "Level", "Width", "Source", "Note"].map(String::from)];
-        for track in &self.layout.linked.tracks {
-            let figures = track.status.place().map(|place| {
+        #[rustfmt::skip]
+        let headings = [
+            "Track", "Position", "Delay", "Polarity", "Level", "Width", "Correlation", "Loss in mono", "Range", "Source",
+            "Note",
+        ];
+        let mut rows = vec![headings.map(String::from)];
+        let linked = &self.layout.linked;
+        for track in &linked.tracks {
+            let figures = track.status.place().zip(track.image.as_deref()).map(|(place, image)| {
                 [
                     readout.position(place.angle_deg),
                     readout.delay(place.delay_ms),
                     polarity(place.inverted),
                     readout::share(place.level_share),
                     readout.width(place.angle_deg, place.width_deg),
+                    readout::correlation(&image.meters),
+                    readout::mono_loss(image.meters.mono_loss_db),
+                    readout::range(image.range_hz.start, image.range_hz.end),
                 ]
             });
-            let [position, delay, polarity, level, width] = figures.unwrap_or_default();
+            let [position, delay, polarity, level, width, correlation, loss, range] = figures.unwrap_or_default();
             let source = track.source_id.map(|id| id.to_string()).unwrap_or_default();
-            let name = track.label.name.replace(char::is_control, " ");
-            rows.push([name, position, delay, polarity, level, width, source, tracks::remark(track).brief.to_owned()]);
+            let [name, note] = [&track.label.name, &tracks::note(track, linked, readout)].map(|text| one_line(text));
+            rows.push([name, position, delay, polarity, level, width, correlation, loss, range, source, note]);
         }
         if rows.len() > 1 { align(&rows) } else { String::new() }
     }
@@ -127,11 +135,17 @@ impl Report<'_> {
     }
 }
 
-/// A finding's source, message and times.
+/// A finding's tracks or source, message and times.
 pub fn finding_line(finding: &Finding) -> String {
-    let subject = finding.source_id.map(|id| format!("Source {id}: ")).unwrap_or_default();
+    let source = finding.source_id.filter(|_| finding.tracks.is_empty());
+    let subject = source.map(|id| format!("Source {id}: ")).unwrap_or_default();
     let ended = if finding.ongoing { "" } else { ", ended" };
-    format!("{subject}{} ({}{ended})", finding.message, readout::spans(&finding.spans_s))
+    format!("{subject}{} ({}{ended})", one_line(&finding.named_message()), readout::spans(&finding.spans_s))
+}
+
+/// A track's name must not send control codes to a terminal.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 fn polarity(is_inverted: bool) -> String {

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use panogram_analysis::Layout;
-use panogram_analysis::layout::track::{LinkedTrack, TrackStatus};
+use panogram_analysis::layout::track::{Linked, LinkedTrack, TrackStatus};
+use panogram_analysis::{Layout, Source};
+
+use crate::readout::Readout;
 
 /// What is unusual about a track.
 pub struct Remark {
@@ -16,12 +18,15 @@ pub struct Remark {
 
 pub fn remark(track: &LinkedTrack) -> Remark {
     let (status, brief, explanation) = match track.status {
-        TrackStatus::Placed(place) if place.is_wide() => {
+        TrackStatus::Placed(_) if track.is_bus() => (
+            if track.is_wide() { "wide" } else { "placed" },
+            "bus",
+            "It is the sum of other linked tracks, which keep their own positions and levels.",
+        ),
+        TrackStatus::Placed(_) if track.is_wide() => {
             ("wide", "wide", "It has no one direction. Its position is the side that it leans to.")
         }
-        TrackStatus::Placed(_) if track.is_masked() => {
-            ("masked", "masked", "It is in the mix here, but the mix alone shows no source at this position.")
-        }
+        TrackStatus::Placed(_) if track.is_moving => ("placed", "moving", "Its pan changes."),
         TrackStatus::Placed(_) => {
             ("placed", "", "This is where it lands, after its fader, its groups and their effects.")
         }
@@ -39,19 +44,28 @@ pub fn remark(track: &LinkedTrack) -> Remark {
         TrackStatus::Duplicate => (
             "duplicate",
             "same as other tracks",
-            "Other linked tracks hold the same signal, as a copy or a group does, so the mix cannot be divided \
-             among them. Link only one of them.",
+            "Other linked tracks hold the same signal, as a copy does, so the mix cannot be divided among them. \
+             Link only one of them.",
         ),
     };
     Remark { status, brief, explanation }
 }
 
+/// The [remark](Remark::brief) on a track, with a bus's members or how far a pan travels.
+pub fn note(track: &LinkedTrack, linked: &Linked, readout: &Readout) -> String {
+    let angles_deg = || track.path.iter().map(|point| point.angle_deg);
+    match angles_deg().reduce(f32::min).zip(angles_deg().reduce(f32::max)) {
+        _ if track.is_bus() => format!("bus of {}", linked.member_names(track).join(", ")),
+        Some((left, right)) => format!("moves between {} and {}", readout.position(left), readout.position(right)),
+        None => remark(track).brief.to_owned(),
+    }
+}
+
 /// By source id, the names of its tracks, such as `Kick, Bass, Vocal`.
 pub fn track_names(layout: &Layout) -> BTreeMap<u32, String> {
-    let mut names = BTreeMap::<u32, String>::new();
-    for track in &layout.linked.tracks {
-        let (Some(id), name) = (track.source_id, &track.label.name) else { continue };
-        names.entry(id).and_modify(|names| *names += &format!(", {name}")).or_insert_with(|| name.clone());
-    }
-    names
+    let names = |source: &Source| {
+        let names: Vec<&str> = layout.linked.at_source(source.id).map(|track| track.label.name.as_str()).collect();
+        (!names.is_empty()).then(|| (source.id, names.join(", ")))
+    };
+    layout.sources.iter().chain(&layout.resting).filter_map(names).collect()
 }

@@ -24,10 +24,15 @@ use self::remembered::Remembered;
 use self::speaker::Speaker;
 use super::failure::Failure;
 use super::reading::Recording;
+use super::tracks::Folder;
 
-/// Plays the recording, or the demo mix, in the editor until its window is closed. The inner error
-/// says why there can be no window.
-pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(), String>, Failure> {
+/// Plays the recording with the tracks in `folder`, or the demo mix, in the editor until its window is closed. The inner
+/// error says why there can be no window.
+pub fn open(
+    recording: Option<&mut Recording>,
+    folder: Option<&Folder>,
+    title: &str,
+) -> Result<Result<(), String>, Failure> {
     if cfg!(all(unix, not(target_os = "macos"))) && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty())
     {
         return Ok(Err("there is no display: DISPLAY is not set".to_owned()));
@@ -36,7 +41,7 @@ pub fn open(recording: Option<&mut Recording>, title: &str) -> Result<Result<(),
         return Ok(Err(reason.to_owned()));
     }
     let registry = Arc::<Registry>::default();
-    let (song, spool) = loading::first(recording, title, &registry)?;
+    let (song, spool) = loading::first(recording, folder, title, &registry)?;
     let remembered = Remembered::load(Remembered::usual_path());
     let [width, height] = remembered.state.size;
     let instance = Arc::new(Instance::within(registry));

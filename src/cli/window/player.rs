@@ -72,7 +72,7 @@ impl Drop for Player {
 impl Playing {
     fn run(mut self, next_songs: &Receiver<(Song, Spool)>, is_stopping: &AtomicBool) -> io::Result<()> {
         self.connect();
-        while !is_stopping.load(Ordering::Relaxed) && self.spool.frames > 0 {
+        while !is_stopping.load(Ordering::Relaxed) && self.spool.frames() > 0 {
             if let Ok((song, spool)) = next_songs.try_recv() {
                 self.spool = spool;
                 self.frame = 0;
@@ -109,16 +109,13 @@ impl Playing {
         let (position_s, is_paused) = {
             let mut deck = self.deck.lock();
             let sought = deck.seek_s.take().map(|seek_s| (seek_s * sample_rate_hz) as u64);
-            self.frame = sought.unwrap_or(self.frame) % self.spool.frames;
+            self.frame = sought.unwrap_or(self.frame) % self.spool.frames();
             deck.position_s = self.frame as f64 / sample_rate_hz;
             (deck.position_s, deck.is_paused)
         };
         let [mut left, mut right] =
-            if is_paused { [vec![0.0; BLOCK_FRAMES], vec![0.0; BLOCK_FRAMES]] } else { self.spool.read(self.frame)? };
+            if is_paused { [vec![0.0; BLOCK_FRAMES], vec![0.0; BLOCK_FRAMES]] } else { self.spool.play(self.frame)? };
         if !is_paused {
-            for track in &mut self.spool.tracks {
-                track.send(self.frame, left.len(), sample_rate_hz);
-            }
             self.frame += left.len() as u64;
         }
         let transport = Transport {
@@ -142,13 +139,14 @@ impl Playing {
 
 #[cfg(test)]
 mod tests {
+    use panogram_analysis::tracks::NO_TRACKS;
     use panogram_live::{Shared, Threads};
 
     use super::*;
 
     fn spool(seconds: f64, sample_rate_hz: f64) -> Spool {
         let mut spool = Spool::new(sample_rate_hz).unwrap();
-        spool.write(&vec![[0.25, -0.5]; (seconds * sample_rate_hz) as usize]).unwrap();
+        spool.write(&vec![[0.25, -0.5]; (seconds * sample_rate_hz) as usize], NO_TRACKS).unwrap();
         spool
     }
 

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use panogram_dsp::history;
+use panogram_dsp::slices::add_scaled;
 
 use super::Engine;
 use crate::pictures::detail::{Detail, Row};
 use crate::pictures::sharp_panogram::Density;
+use crate::pictures::track_density::TrackShapes;
 use crate::sources::locator::{Dot, UPDATE_SAMPLES};
 use crate::sources::measure::block::{BLOCK_SAMPLES, Block};
 
@@ -34,7 +36,7 @@ impl DetailCollector {
             return None;
         }
         let mut detail = Detail {
-            dots: engine.locator.cloud(since, UPDATE_DOTS, &engine.settings),
+            dots: cloud(engine, since, UPDATE_DOTS),
             frames: newest_frames(engine, UPDATE_SAMPLES),
             ..Detail::default()
         };
@@ -51,19 +53,35 @@ impl DetailCollector {
         }
         let part = (by_block.len().max(1) as f32).recip();
         detail.maps.density.as_flattened_mut().iter_mut().for_each(|sum| *sum *= part);
+        if let Some(tracks) = &engine.track_shapes {
+            add_tracks(tracks, &mut detail);
+        }
         Some(detail)
     }
+}
+
+fn add_tracks(tracks: &TrackShapes, detail: &mut Detail) {
+    let rows = detail.densities.iter_mut().map(|row| &mut row.values);
+    rows.chain(&mut detail.maps.density).flatten().for_each(|value| *value *= tracks.remainder_gain());
+    let by_angle = tracks.draw(&mut detail.maps.density);
+    detail.densities.iter_mut().for_each(|row| add_scaled(&mut row.values, &by_angle, 1.0));
+}
+
+/// About `most` measurements, or fewer of a remainder, as it is quieter than the mix.
+fn cloud(engine: &Engine, since: u64, most: usize) -> Vec<Dot> {
+    let part = engine.track_shapes.as_ref().map_or(1.0, |tracks| tracks.remainder_share.sqrt());
+    engine.locator.cloud(since, ((part * most as f32) as usize).max(1), &engine.settings)
 }
 
 /// The measurements of the last few seconds.
 pub fn recent_cloud(engine: &Engine) -> Vec<Dot> {
     let since = engine.audio.end().saturating_sub(history::samples(RECENT_S));
-    engine.locator.cloud(since, RECENT_DOTS, &engine.settings)
+    cloud(engine, since, RECENT_DOTS)
 }
 
-/// The last `count` frames, or none if a gap lies among them.
+/// The mix's last `count` frames, or none if a gap lies among them.
 pub fn newest_frames(engine: &Engine, count: u64) -> Vec<[f32; 2]> {
-    let end = engine.audio.end();
-    let [left, right] = engine.audio.frame(end.saturating_sub(count)..end, 0).unwrap_or_default();
+    let end = engine.mix().end();
+    let [left, right] = engine.mix().frame(end.saturating_sub(count)..end, 0).unwrap_or_default();
     left.iter().zip(right).map(|(&left, &right)| [left, right]).collect()
 }

@@ -1,20 +1,27 @@
 //! The stages that live and offline analysis share, stepped 32 ms at a time: resampling, the STFT, the band covariances
 //! and the source locator.
+//!
+//! With tracks, the signal that is analysed is their remainder. The mix then runs beside it, for the pictures of its
+//! power.
 
 pub mod detail;
+mod feed;
 
 use panogram_dsp::history::{self, AudioHistory, RATE_HZ};
-use panogram_dsp::resampling::{Resampler, SAMPLE_RATES_HZ};
+use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 use panogram_dsp::spectrum::Spectrum;
 
+use self::feed::Feed;
 use crate::input::error::Error;
 use crate::input::gaps::Gaps;
 use crate::input::settings::{Method, Settings};
 use crate::papers::{GaussianLocator, LaplacianLocator};
 use crate::parts::covariances::Covariances;
 use crate::pictures::panogram::{Column, Panogram};
+use crate::pictures::track_density::TrackShapes;
 use crate::sources::default_locator::DefaultLocator;
-use crate::sources::locator::{Locator, UPDATE_SAMPLES};
+use crate::sources::locator::{Detection, Locator, UPDATE_SAMPLES};
+use crate::sources::select;
 
 /// 32 ms, for 31.25 panogram columns a second.
 pub const STEP_SAMPLES: usize = 1536;
@@ -43,12 +50,17 @@ pub struct Engine {
     pub locator: Box<dyn Locator>,
     pub covariances: Covariances,
     pub panogram: Panogram,
-    resampler: Resampler,
-    waiting: Vec<[f32; 2]>,
-    consumed: usize,
+    /// The tracks as they were at the last update, if there are any.
+    pub track_shapes: Option<TrackShapes>,
+    sample_rate_hz: f64,
+    feed: Feed,
+    /// The mix, if it is not what is analysed.
+    mix: Option<(Feed, AudioHistory)>,
     spectrum: Spectrum,
     gaps: Gaps,
     last_boundary: u64,
+    /// The audio before this sample is of another signal.
+    fresh_since: u64,
 }
 
 impl Engine {
@@ -64,12 +76,14 @@ impl Engine {
             locator: locator_for(settings.method, 0),
             covariances: Covariances::new(spectrum.bin_count(), spectrum.bin_hz()),
             panogram: Panogram::new(spectrum.bin_count(), spectrum.bin_hz()),
-            resampler: Resampler::to_analysis_rate(sample_rate_hz.round() as usize),
-            waiting: Vec::new(),
-            consumed: 0,
+            track_shapes: None,
+            sample_rate_hz,
+            feed: Feed::new(sample_rate_hz),
+            mix: None,
             spectrum,
             gaps: Gaps::default(),
             last_boundary: 0,
+            fresh_since: 0,
         })
     }
 
@@ -99,28 +113,79 @@ impl Engine {
     }
 
     fn remeasured_since(&self) -> u64 {
-        self.audio.end().saturating_sub(history::samples(REMEASURED_S)).next_multiple_of(UPDATE_SAMPLES)
+        let since = self.audio.end().saturating_sub(history::samples(REMEASURED_S));
+        since.next_multiple_of(UPDATE_SAMPLES).max(self.fresh_since)
+    }
+
+    /// Forgets the sources, because another signal is analysed from now on: a remainder, or else the mix itself. No
+    /// audio may be queued, as after a [`skip`](Self::skip).
+    pub fn begin_afresh(&mut self, is_remainder: bool) {
+        self.locator = locator_for(self.settings.method, self.audio.end());
+        self.fresh_since = self.audio.end();
+        self.track_shapes = None;
+        self.set_remainder(is_remainder);
+    }
+
+    pub fn is_remainder(&self) -> bool {
+        self.mix.is_some()
+    }
+
+    /// Says whether what is fed is a remainder.
+    pub fn set_remainder(&mut self, is_remainder: bool) {
+        self.mix = is_remainder.then(|| (Feed::new(self.sample_rate_hz), AudioHistory::new(UPDATE_SAMPLES as usize)));
+    }
+
+    /// The candidate sources as they now stand.
+    pub fn locate(&mut self) -> Vec<Detection> {
+        let detections = self.locator.locate(&self.audio, &self.settings);
+        self.judged(detections)
+    }
+
+    /// The sources of all the audio, once no more will come.
+    pub fn conclude(&mut self) -> Vec<Detection> {
+        let detections = self.locator.conclude(&self.audio, &self.settings);
+        self.judged(detections)
+    }
+
+    fn judged(&self, mut detections: Vec<Detection>) -> Vec<Detection> {
+        for found in detections.iter_mut().filter(|_| self.is_remainder()) {
+            found.confidence = select::in_remainder(found.confidence, found.position);
+        }
+        detections
     }
 
     /// Queues audio for [`step`](Self::step).
     pub fn feed(&mut self, frames: &[[f32; 2]]) {
-        self.waiting.drain(..std::mem::take(&mut self.consumed));
-        self.resampler.push(frames, &mut self.waiting);
+        self.feed.push(frames);
+    }
+
+    /// Queues the same stretch of the mix, which only the pictures of a remainder need.
+    pub fn feed_mix(&mut self, frames: &[[f32; 2]]) {
+        self.mix.iter_mut().for_each(|(feed, _)| feed.push(frames));
+    }
+
+    pub fn mix(&self) -> &AudioHistory {
+        self.mix.as_ref().map_or(&self.audio, |(_, audio)| audio)
     }
 
     /// Takes in the next 32 ms, if that much is queued, and passes its column to `on_column`.
     pub fn step(&mut self, on_column: Option<&mut dyn FnMut(Column)>) -> bool {
-        let Some(frames) = self.waiting.get(self.consumed..self.consumed + STEP_SAMPLES) else {
+        if !self.feed.step(&mut self.audio) {
             return false;
-        };
-        self.audio.extend(frames);
-        self.consumed += STEP_SAMPLES;
+        }
+        if let Some((feed, audio)) = &mut self.mix {
+            feed.step(audio);
+        }
         let end = self.audio.end();
         let middle_s = self.time_s(end.saturating_sub(FRAME_SAMPLES / 2));
         if let Some(start) = end.checked_sub(FRAME_SAMPLES) {
-            let stokes = self.spectrum.transform(self.audio.frame(start..end, 0));
+            let mut stokes = self.spectrum.transform(self.audio.frame(start..end, 0));
             self.covariances.add_frame(stokes);
             if let Some(on_column) = on_column {
+                if let Some((_, mix)) = &self.mix {
+                    let start = mix.end().checked_sub(FRAME_SAMPLES);
+                    stokes = self.spectrum.transform(start.and_then(|start| mix.frame(start..mix.end(), 0)));
+                }
                 on_column(self.panogram.column(middle_s, stokes, &self.settings));
             }
         }
@@ -137,7 +202,7 @@ impl Engine {
     /// Completes the last update with silence. The cut itself, a click, is not measured.
     pub fn finish_update(&mut self) {
         self.audio.splice();
-        (self.waiting, self.consumed) = (vec![[0.0; 2]; UPDATE_SAMPLES as usize], 0);
+        self.feed.fill_with_silence(UPDATE_SAMPLES as usize);
         while !self.is_at_update() {
             self.step(None);
         }
@@ -149,8 +214,11 @@ impl Engine {
 
     /// Notes that `seconds` of audio are missing. Nothing is measured across the gap.
     pub fn skip(&mut self, seconds: f64) {
-        let unused = self.waiting.len() - self.consumed + self.resampler.restart();
-        self.waiting.truncate(self.consumed);
+        let unused = self.feed.restart();
+        if let Some((feed, audio)) = &mut self.mix {
+            feed.restart();
+            audio.splice();
+        }
         self.gaps.add(self.audio.end(), seconds + history::seconds(unused as u64));
         self.audio.splice();
     }

@@ -79,7 +79,7 @@ impl Cancellations {
                 Some(Fault { cause: Cause::MonoCancellation { others, .. }, .. }) => others.push(notch),
                 _ => {
                     let cause = Cause::MonoCancellation { worst: notch, others: Vec::new() };
-                    faults.push(Fault { cause, source_id: None, spans_s, is_ongoing });
+                    faults.push(Fault::new(cause, spans_s, is_ongoing));
                 }
             }
         }

@@ -101,7 +101,7 @@ fn is_due_to_a_source(fault: &Fault, layout: &Layout, of_sources: &[SourceFault]
     let Some(culprit) = suspects.max_by(|a, b| a.source.level_share.total_cmp(&b.source.level_share)) else {
         return false;
     };
-    if is_outweighed(&culprit.source, layout) {
+    if culprit.fault.tracks.is_empty() && is_outweighed(&culprit.source, layout) {
         return false;
     }
     if covered_share(&culprit.fault.spans_s, &cover_s([fault])) < COVERED_SHARE {
@@ -146,7 +146,11 @@ fn settle(fault: &mut Fault, layout: &Layout, of_sources: &mut Vec<SourceFault>)
     let is_wide = involved.iter().all(|source| is_outweighed(source, layout));
     let is_filtered = twin_count > 1 || (are_confined && (twin_count == 1 || involved.len() > 1));
     let is_one_source = are_confined && (worst.loss_db >= WHOLE_RANGE_DB || involved.iter().any(is_faint));
-    let source_id = if is_wide || is_filtered {
+    // A track that is known to be at fault is the better finding, unless a filter has done the same to others.
+    let is_a_tracks = of_sources.iter().any(|found| is_involved(found) && !found.fault.tracks.is_empty());
+    let source_id = if is_a_tracks && (involved.len() == 1 || !is_filtered) {
+        return false;
+    } else if is_wide || is_filtered {
         None
     } else if is_one_source {
         involved.first().map(|source| source.id)

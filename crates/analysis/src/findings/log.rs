@@ -3,10 +3,10 @@
 use super::cancellation::Cancellations;
 use super::causes::{self, DetectedFaults};
 use super::dead::Channel;
-use super::inverted;
 use super::lean::Leans;
 use super::persistence::{Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
 use super::sources::{self, SourceFault, SourceFaultLog};
+use super::{culprits, inverted};
 use crate::layout::Layout;
 use crate::layout::fault::{Cause, Fault, Side};
 use crate::layout::readings::SILENT_DB;
@@ -128,18 +128,14 @@ impl Log {
     /// Live: the faults so far, given the layout of the last `span_s`.
     pub fn follow(&mut self, layout: &Layout, span_s: [f64; 2]) -> Vec<Fault> {
         let heard = Elapsed { sound_s: self.sound_s, is_all: false };
-        let of_sources = self.suspects.follow(&layout.sources, span_s, heard);
+        let of_sources = self.suspects.follow(layout, span_s, heard);
         self.faults(heard, layout, of_sources)
     }
 
     /// The faults of a whole recording, given its layout.
     pub fn conclude(mut self, layout: &Layout) -> Vec<Fault> {
         let Some(whole_s) = self.whole_s else { return Vec::new() };
-        self.faults(
-            Elapsed { sound_s: self.sound_s, is_all: true },
-            layout,
-            sources::of_recording(&layout.sources, whole_s),
-        )
+        self.faults(Elapsed { sound_s: self.sound_s, is_all: true }, layout, sources::of_recording(layout, whole_s))
     }
 
     fn faults(&mut self, heard: Elapsed, layout: &Layout, of_sources: Vec<SourceFault>) -> Vec<Fault> {
@@ -162,6 +158,11 @@ impl Log {
             channels.extend(self.leans.iter_mut().filter_map(|leans| leans.fault(heard, &layout.sources)));
             cancellations = self.cancellations.faults(heard);
         }
-        causes::root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, heard.sound_s)
+        let mut faults =
+            causes::root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, heard.sound_s);
+        for fault in faults.iter_mut().filter(|fault| fault.tracks.is_empty()) {
+            fault.tracks = culprits::of(fault, &layout.linked);
+        }
+        faults
     }
 }

@@ -77,7 +77,7 @@ pub struct Confirmed<E> {
 
 impl<E> Confirmed<E> {
     pub fn into_fault(self, cause: Cause) -> Fault {
-        Fault { cause, source_id: None, spans_s: self.spans_s, is_ongoing: self.is_ongoing }
+        Fault::new(cause, self.spans_s, self.is_ongoing)
     }
 }
 

@@ -1,8 +1,9 @@
-//! Faults of one source: inverted polarity, and a delay that costs level in mono.
+//! Faults of one part: inverted polarity, and a delay that costs level in mono.
 
 use super::persistence::{Elapsed, FaultHistory, ONE_PASSAGE_S, Persistence, Verdict};
-use crate::layout::Source;
 use crate::layout::fault::{Cause, Fault};
+use crate::layout::track::LinkedTrack;
+use crate::layout::{Layout, Source};
 
 /// A hard pan alone loses 3 dB in mono. A delay is reported once it costs this much more than the pan.
 const EXTRA_MONO_LOSS_DB: f32 = 1.0;
@@ -26,58 +27,87 @@ fn cause(source: &Source) -> Option<Cause> {
     }
 }
 
-/// A source's fault, with the source as it was when the fault last held.
+/// A part that can have a fault of its own: a track, or a source that no track explains.
+#[derive(Clone)]
+struct Part {
+    /// The track's id and name.
+    track: Option<(u32, String)>,
+    source: Source,
+}
+
+impl Part {
+    /// Those that play. What is done to a bus shows in its members.
+    fn all(layout: &Layout) -> Vec<Self> {
+        let found = layout.sources.iter().filter(|source| layout.linked.at_source(source.id).next().is_none());
+        let tracks = layout.linked.tracks.iter().filter(|track| !track.is_bus() && !track.is_resting());
+        let of_track = |track: &LinkedTrack| {
+            Some(Self { track: Some((track.id, track.label.name.clone())), source: track.as_source()? })
+        };
+        found.map(|source| Self { track: None, source: source.clone() }).chain(tracks.filter_map(of_track)).collect()
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        match (&self.track, &other.track) {
+            (Some((id, _)), Some((other_id, _))) => id == other_id,
+            (None, None) => self.source.id == other.source.id,
+            _ => false,
+        }
+    }
+
+    fn blamed_for(&self, fault: Fault) -> SourceFault {
+        let source_id = Some(self.source.id).filter(|&id| id != 0);
+        let tracks = self.track.iter().map(|(_, name)| name.clone()).collect();
+        SourceFault { fault: Fault { source_id, tracks, ..fault }, source: self.source.clone() }
+    }
+}
+
+/// A part's fault, with the part as it was when the fault last held.
 pub struct SourceFault {
     pub fault: Fault,
     pub source: Source,
 }
 
-/// The faults of a whole recording's sources. `whole_s` stands in if it is not known when one plays.
-pub fn of_recording(sources: &[Source], whole_s: [f64; 2]) -> Vec<SourceFault> {
-    let fault = |source: &Source| {
-        let spans_s = if source.active_s.is_empty() { vec![whole_s] } else { source.active_s.clone() };
-        let fault = Fault { cause: cause(source)?, source_id: Some(source.id), spans_s, is_ongoing: true };
-        Some(SourceFault { fault, source: source.clone() })
+/// The faults of a whole recording's parts. `whole_s` stands in if it is not known when one plays.
+pub fn of_recording(layout: &Layout, whole_s: [f64; 2]) -> Vec<SourceFault> {
+    let fault = |part: &Part| {
+        let spans_s = if part.source.active_s.is_empty() { vec![whole_s] } else { part.source.active_s.clone() };
+        let cause = cause(&part.source)?;
+        Some(part.blamed_for(Fault::new(cause, spans_s, true)))
     };
-    sources.iter().filter_map(fault).collect()
+    Part::all(layout).iter().filter_map(fault).collect()
 }
 
 struct Suspect {
-    source: Source,
+    part: Part,
     cause: Cause,
     /// Its evidence is the number of updates.
     history: FaultHistory<u64>,
 }
 
-/// Live: the sources that have had a fault.
+/// Live: the parts that have had a fault.
 #[derive(Default)]
 pub struct SourceFaultLog(Vec<Suspect>);
 
 impl SourceFaultLog {
-    /// Takes the sources that play during one update.
-    pub fn follow(&mut self, playing: &[Source], span_s: [f64; 2], heard: Elapsed) -> Vec<SourceFault> {
-        for source in playing {
-            let Some(cause) = cause(source) else { continue };
-            match self.0.iter_mut().find(|suspect| suspect.source.id == source.id) {
-                Some(suspect) => {
-                    suspect.source = source.clone();
-                    suspect.cause = cause;
-                }
-                None => self.0.push(Suspect { source: source.clone(), cause, history: FaultHistory::new(PERSISTENCE) }),
+    /// Takes the layout of one update.
+    pub fn follow(&mut self, layout: &Layout, span_s: [f64; 2], heard: Elapsed) -> Vec<SourceFault> {
+        let mut faulty = Part::all(layout);
+        faulty.retain(|part| cause(&part.source).is_some());
+        for (part, cause) in faulty.iter().filter_map(|part| Some((part.clone(), cause(&part.source)?))) {
+            match self.0.iter_mut().find(|suspect| suspect.part.is_same(&part)) {
+                Some(suspect) => (suspect.part, suspect.cause) = (part, cause),
+                None => self.0.push(Suspect { part, cause, history: FaultHistory::new(PERSISTENCE) }),
             }
         }
         for suspect in &mut self.0 {
-            let now = playing.iter().find(|source| source.id == suspect.source.id);
-            suspect.history.note(Verdict::new(now.and_then(cause).is_some(), true, 1), span_s);
+            suspect.history.note(Verdict::new(faulty.iter().any(|part| part.is_same(&suspect.part)), true, 1), span_s);
         }
         self.0.retain_mut(|suspect| suspect.history.is_open() || suspect.history.confirm(heard).is_some());
         if self.0.len() > MAX_SOURCES {
             self.0.remove(self.0.iter().position(|suspect| !suspect.history.is_open()).unwrap_or(0));
         }
         let fault = |suspect: &mut Suspect| {
-            let fault = suspect.history.confirm(heard)?.into_fault(suspect.cause.clone());
-            let fault = Fault { source_id: Some(suspect.source.id), ..fault };
-            Some(SourceFault { fault, source: suspect.source.clone() })
+            Some(suspect.part.blamed_for(suspect.history.confirm(heard)?.into_fault(suspect.cause.clone())))
         };
         self.0.iter_mut().filter_map(fault).collect()
     }

@@ -106,9 +106,18 @@ pub enum Cause {
 pub struct Fault {
     pub cause: Cause,
     pub source_id: Option<u32>,
+    /// The names of the tracks that cause it.
+    pub tracks: Vec<String>,
     /// In order, and apart.
     pub spans_s: Vec<[f64; 2]>,
     pub is_ongoing: bool,
+}
+
+impl Fault {
+    /// One that no source or track is blamed for.
+    pub fn new(cause: Cause, spans_s: Vec<[f64; 2]>, is_ongoing: bool) -> Self {
+        Self { cause, source_id: None, tracks: Vec::new(), spans_s, is_ongoing }
+    }
 }
 
 /// The part of a mix's energy that is lost in mono when `level_share` of it loses `loss_db`.

@@ -12,9 +12,8 @@ use serde::Serialize;
 
 use self::fault::Fault;
 use self::readings::{Band, Reading};
-pub use self::source::{CoarseSpectrum, Source};
-use self::tolerance::Tolerance;
-use self::track::{Linked, Place};
+pub use self::source::{COARSE_BANDS, CoarseSpectrum, Source};
+use self::track::Linked;
 
 /// Sound that has no one direction, such as a spaced pair, a stereo chorus or strong reverb.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -29,6 +28,9 @@ pub struct WidePart {
     pub correlation: f32,
     /// Its part of the mix's energy, from 0 to 1. This counts toward [`Layout::diffuse_share`].
     pub level_share: f32,
+    /// The track that it is, unless it was found in the remainder.
+    #[serde(skip)]
+    pub track_id: Option<u32>,
 }
 
 /// Whether there was anything to look for sources in.
@@ -75,20 +77,9 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Takes in the tracks, and gives each its source.
-    pub fn link(&mut self, mut linked: Linked) {
-        for track in &mut linked.tracks {
-            track.source_id = track.status.place().and_then(|place| self.source_at(place));
-        }
-        for crowding in &mut linked.crowdings {
-            crowding.source_id = self.source_at(&crowding.place);
-        }
-        self.linked = linked;
-    }
-
-    fn source_at(&self, place: &Place) -> Option<u32> {
-        let sources = self.sources.iter().chain(&self.resting).map(|source| (source.position(), source.id));
-        Tolerance::TRACK_AT_SOURCE.nearest(place.position(), sources).filter(|_| !place.is_wide())
+    /// The wide parts that are no track, and so have no other name.
+    pub fn found_wide_parts(&self) -> impl Iterator<Item = &WidePart> {
+        self.wide_parts.iter().filter(|part| part.track_id.is_none())
     }
 
     /// Moves every time in it onto a clock that runs at the same pace.
@@ -105,6 +96,11 @@ impl Layout {
         let faults = self.faults.iter_mut().map(|fault| &mut fault.spans_s);
         let crowdings = self.linked.crowdings.iter_mut().map(|crowding| &mut crowding.spans_s);
         sources.chain(faults).chain(crowdings).for_each(|spans_s| *spans_s = spans(spans_s));
+        for track in &mut self.linked.tracks {
+            track.active_s = spans(&track.active_s);
+            track.last_heard_s = track.last_heard_s.map(&moment);
+            track.path.iter_mut().for_each(|point| point.time_s = moment(point.time_s));
+        }
         let last_heard_s =
             self.sources.iter_mut().chain(&mut self.resting).filter_map(|source| source.last_heard_s.as_mut());
         for time_s in self.boundaries_s.iter_mut().chain([&mut self.time_s]).chain(last_heard_s) {

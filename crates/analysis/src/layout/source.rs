@@ -4,7 +4,8 @@ use panogram_dsp::stokes::{ONE_CHANNEL_DEG, Position};
 use serde::Serialize;
 
 /// How the energy divides among half octaves from 20 Hz to 20 kHz. It sums to 1, or is all zero.
-pub type CoarseSpectrum = [f32; 20];
+pub type CoarseSpectrum = [f32; COARSE_BANDS];
+pub const COARSE_BANDS: usize = 20;
 
 /// One position in the stereo image. Tracks that share a position are one source.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]

@@ -1,11 +1,18 @@
 //! The tracks that the user gave, and where each one lands.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use panogram_dsp::stokes::Position;
+use serde::Serialize;
 
-/// A track that is wider than this has no one direction, and is matched to no source.
-const WIDE_DEG: f32 = 15.0;
+use super::readings::Reading;
+use super::source::{COARSE_BANDS, Source};
+
+/// A track that is wider than this has no one direction, and makes no source.
+pub const WIDE_DEG: f32 = 15.0;
+/// A delay shorter than this hardly changes what the sides have in common.
+pub const SLIGHT_DELAY_MS: f32 = 0.05;
 
 /// What the user or the host calls a track. The analysis only hands it back.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +36,10 @@ pub struct Place {
 impl Place {
     pub fn is_wide(&self) -> bool {
         self.width_deg > WIDE_DEG
+    }
+
+    pub fn is_delayed(&self) -> bool {
+        self.delay_ms.is_some_and(|delay_ms| delay_ms.abs() > SLIGHT_DELAY_MS)
     }
 
     pub fn position(&self) -> Position {
@@ -59,20 +70,111 @@ impl TrackStatus {
     }
 }
 
+/// The covariance of a part's two sides in one band, as parts of the mix's energy.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BandImage {
+    pub left: f32,
+    pub right: f32,
+    pub in_phase: f32,
+}
+
+impl BandImage {
+    pub fn level_share(&self) -> f32 {
+        self.left + self.right
+    }
+}
+
+/// What a track puts into the mix.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Image {
+    /// What the mix's meters would read of it alone.
+    pub meters: Reading,
+    /// A tenth of its energy lies below this range, and a tenth above.
+    pub range_hz: Range<f32>,
+    /// Its part of the energy in the bass.
+    pub bass_share: f32,
+    /// In the bands of a [`CoarseSpectrum`](super::CoarseSpectrum).
+    pub bands: [BandImage; COARSE_BANDS],
+}
+
+/// A corner of a track's pan over time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct PathPoint {
+    pub time_s: f64,
+    pub angle_deg: f32,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct LinkedTrack {
+    /// Stays the same while other tracks come and go.
+    pub id: u32,
     pub label: Label,
     pub status: TrackStatus,
-    /// Live only: it is silent now, and has the place that it last had.
-    pub is_resting: bool,
-    /// The source at its place, if the blind analysis has found one.
+    /// It has one if it has a place.
+    pub image: Option<Arc<Image>>,
+    /// Live only: when it was last heard, if it is silent now. It has the place that it last had.
+    pub last_heard_s: Option<f64>,
+    /// Whether its pan is changing, or over a whole recording whether it ever does.
+    pub is_moving: bool,
+    /// Its pan runs straight from each point to the next. Empty if it has not moved.
+    pub path: Vec<PathPoint>,
+    /// When it is heard in the mix. Filled for whole recordings only.
+    pub active_s: Vec<[f64; 2]>,
+    /// For a bus or a mixdown, the ids of the tracks that it sums. None of those is a bus.
+    pub members: Vec<u32>,
+    /// The source at its place. Every narrow track has one.
     pub source_id: Option<u32>,
 }
 
 impl LinkedTrack {
-    /// Whether it has one direction, at which the blind analysis finds nothing.
-    pub fn is_masked(&self) -> bool {
-        self.source_id.is_none() && self.status.place().is_some_and(|place| !place.is_wide())
+    pub fn is_resting(&self) -> bool {
+        self.last_heard_s.is_some()
+    }
+
+    pub fn is_bus(&self) -> bool {
+        !self.members.is_empty()
+    }
+
+    /// Whether it is in the mix, but at no one position.
+    pub fn is_wide(&self) -> bool {
+        self.status.place().is_some() && self.source_id.is_none()
+    }
+
+    /// How far its path over a whole recording strays from an angle, as a root mean square over time.
+    fn scatter_deg(&self, angle_deg: f32) -> f32 {
+        let (mut squares, mut seconds) = (0.0, f32::MIN_POSITIVE);
+        for [from, to] in self.path.array_windows().filter(|_| self.is_moving && !self.active_s.is_empty()) {
+            let (a, b) = (from.angle_deg - angle_deg, to.angle_deg - angle_deg);
+            squares += (to.time_s - from.time_s) as f32 * (a * a + a * b + b * b) / 3.0;
+            seconds += (to.time_s - from.time_s) as f32;
+        }
+        (squares / seconds).sqrt()
+    }
+
+    /// The track described as a source is, if it has a place. It has its source's id, or else zero.
+    pub fn as_source(&self) -> Option<Source> {
+        let (&Place { angle_deg, delay_ms, inverted, width_deg, level_share }, image) =
+            self.status.place().zip(self.image.as_deref())?;
+        let in_bands = image.bands.iter().map(BandImage::level_share).sum::<f32>().max(f32::MIN_POSITIVE);
+        Some(Source {
+            id: self.source_id.unwrap_or(0),
+            angle_deg,
+            delay_ms,
+            inverted,
+            level_share,
+            width_deg: self.scatter_deg(angle_deg).hypot(width_deg),
+            low_hz: image.range_hz.start,
+            high_hz: image.range_hz.end,
+            confidence: 1.0,
+            mono_loss_db: image.meters.mono_loss_db,
+            moving: self.is_moving,
+            active_s: self.active_s.clone(),
+            last_heard_s: self.last_heard_s,
+            bass_share: image.bass_share,
+            spectrum: image.bands.map(|band| band.level_share() / in_bands),
+            presence: 1.0,
+            ..Source::default()
+        })
     }
 }
 
@@ -88,9 +190,36 @@ pub struct Crowding {
     pub source_id: Option<u32>,
 }
 
+/// What the tracks leave of the mix, as parts of its energy and of its bass.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Remainder {
+    pub level_share: f32,
+    pub bass_share: f32,
+}
+
+impl Remainder {
+    pub const ALL: Self = Self { level_share: 1.0, bass_share: 1.0 };
+}
+
 /// All that is known of a mix's tracks.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Linked {
     pub tracks: Vec<LinkedTrack>,
     pub crowdings: Vec<Crowding>,
+    pub remainder: Remainder,
+}
+
+impl Linked {
+    pub fn track(&self, id: u32) -> Option<&LinkedTrack> {
+        self.tracks.iter().find(|track| track.id == id)
+    }
+
+    /// The tracks that make up a source. A bus is left out, since its members stand for it.
+    pub fn at_source(&self, source_id: u32) -> impl Iterator<Item = &LinkedTrack> + Clone {
+        self.tracks.iter().filter(move |track| track.source_id == Some(source_id) && !track.is_bus())
+    }
+
+    pub fn member_names(&self, bus: &LinkedTrack) -> Vec<String> {
+        bus.members.iter().filter_map(|&id| Some(self.track(id)?.label.name.clone())).collect()
+    }
 }

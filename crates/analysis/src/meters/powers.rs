@@ -61,6 +61,22 @@ impl Powers {
         ratio_db(self.power(), in_mono.max(0.0)).clamp(0.0, MAX_MONO_LOSS_DB)
     }
 
+    /// The angle that the ratio of the channels' levels stands for.
+    pub fn lean_deg(self) -> f32 {
+        (self.right.max(0.0).sqrt().atan2(self.left.max(0.0).sqrt()).to_degrees() - 45.0) as f32
+    }
+
+    /// The direction that most of the sound lies along, as the pan of a [`Position`](panogram_dsp::stokes::Position).
+    pub fn pan_rad(self) -> f32 {
+        0.5 * (self.right - self.left).atan2(2.0 * self.in_phase) as f32
+    }
+
+    /// How far the sound spreads across its main direction: from 0°, a point, to 45°, unrelated channels of one level.
+    pub fn width_deg(self) -> f32 {
+        let polarised = (0.5 * (self.right - self.left)).hypot(self.in_phase);
+        (self.power() - polarised).max(0.0).sqrt().atan2((self.power() + polarised).sqrt()).to_degrees() as f32
+    }
+
     pub fn reading(self) -> Reading {
         Reading {
             level_db: self.level_db(),

@@ -43,9 +43,11 @@ impl FittingHalf {
     pub fn take(&mut self, batch: Batch) {
         self.engine.locator.adopt(batch.blocks);
         self.engine.feed(&batch.frames);
+        self.engine.feed_mix(&batch.mix);
+        self.engine.track_shapes = batch.track_shapes;
         while self.step() {
             if self.engine.audio.end() == self.summary.divided_until() + WINDOW_SAMPLES {
-                let detections = self.engine.locator.locate(&self.engine.audio, &self.engine.settings);
+                let detections = self.engine.locate();
                 self.divide_window(&detections);
             }
         }
@@ -71,7 +73,7 @@ impl FittingHalf {
         let start_s = self.engine.time_s(0);
         self.engine.finish_update();
         self.take_detail();
-        let mut detections = self.engine.locator.conclude(&self.engine.audio, &self.engine.settings);
+        let mut detections = self.engine.conclude();
         if self.engine.audio.end() > self.summary.divided_until() {
             self.divide_window(&detections);
         }

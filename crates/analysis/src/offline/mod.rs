@@ -13,6 +13,8 @@ use crate::input::error::Error;
 use crate::input::settings::Settings;
 use crate::layout::Layout;
 use crate::pictures::overview::Overview;
+use crate::tracks::NO_TRACKS;
+use crate::tracks::fitter::TrackFitter;
 
 /// Finds the sources of a whole recording, and when each one plays.
 pub struct OfflineAnalyzer {
@@ -35,7 +37,19 @@ impl OfflineAnalyzer {
 
     /// Takes the next `[left, right]` frames. NaN and infinity count as silence.
     pub fn push(&mut self, frames: &[[f32; 2]]) {
-        self.measuring.push(frames, |batch| self.fitting.take(batch));
+        self.push_with_tracks(frames, NO_TRACKS);
+    }
+
+    /// Has the tracks that a fitter has [learnt](TrackFitter::for_recording) subtracted and described. Call it before
+    /// pushing any audio.
+    pub fn link(&mut self, fitter: TrackFitter) {
+        self.measuring.link(fitter, self.fitting.overview.is_some());
+        self.fitting.engine.set_remainder(true);
+    }
+
+    /// Takes the next frames of the mix, and as many of each linked track.
+    pub fn push_with_tracks(&mut self, mix: &[[f32; 2]], tracks: &[impl AsRef<[[f32; 2]]>]) {
+        self.measuring.push(mix, tracks, |batch| self.fitting.take(batch));
     }
 
     /// The layout of all that was pushed.
@@ -62,7 +76,7 @@ impl OfflineAnalyzer {
     }
 
     pub fn finish_with_overview(mut self) -> (Layout, Overview) {
-        self.fitting.take(self.measuring.finish());
+        self.measuring.finish(|batch| self.fitting.take(batch));
         let (mut layout, overview) = self.fitting.finish(self.measuring.duration_s());
         self.measuring.conclude(&mut layout);
         (layout, overview)

@@ -8,7 +8,7 @@ use panogram_dsp::spectrum::FIRST_BIN;
 use panogram_dsp::stokes::{Direction, Position, Stokes};
 
 /// The upper edge of the thirds of an octave in which the bass is judged.
-const BASS_HZ: f32 = 112.0;
+pub const BASS_HZ: f32 = 112.0;
 /// Each band is this much wider than its lower edge, about a sixth of an octave ...
 const BAND_WIDTH: f32 = 0.12;
 /// ... and has at least this many bins.

@@ -1,13 +1,16 @@
 //! What has a place in the image, described by the 2×2 covariance of left and right by band and over time.
 //!
 //! [`shares`] divides the mix's energy among the point sources, and [`wide`] finds the wide parts in the rest.
-//! [`summary`] adds both up over a song.
+//! [`summary`] adds both up over a song. With tracks they do so for the remainder, and [`joining`] puts the two
+//! together, without the [`leftovers`].
 
 pub mod bands;
 pub mod covariances;
 mod energies;
+pub mod joining;
+pub mod leftovers;
 mod nnls;
 pub mod shares;
-mod spectrum;
+pub mod spectrum;
 pub mod summary;
 pub mod wide;

@@ -7,7 +7,7 @@ use panogram_dsp::bands::BandGrid;
 use super::bands::Bands;
 use crate::layout::CoarseSpectrum;
 
-static HALF_OCTAVES: LazyLock<BandGrid> =
+pub static HALF_OCTAVES: LazyLock<BandGrid> =
     LazyLock::new(|| BandGrid::logarithmic(20.0, 2.0, CoarseSpectrum::default().len()));
 
 pub fn coarse(bands: &Bands, energy_by_band: &[f32]) -> CoarseSpectrum {

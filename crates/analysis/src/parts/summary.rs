@@ -41,6 +41,11 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// A summary of what is heard from this sample on.
+    pub fn since(sample: u64) -> Self {
+        Self { divided_until: sample, wide_until: sample, ..Self::default() }
+    }
+
     /// The first sample of the open window.
     pub fn divided_until(&self) -> u64 {
         self.divided_until

@@ -17,7 +17,7 @@ use crate::sources::measure::patch::Patch;
 
 /// A bump's standard deviation is this part of the patch's error, within these limits.
 const DEVIATION_PER_ERROR: f32 = 0.5;
-const NARROWEST_DEG: f32 = 0.6;
+pub(super) const NARROWEST_DEG: f32 = 0.6;
 const WIDEST_DEG: f32 = 4.5;
 /// A bump ends at this many standard deviations.
 const REACH: f32 = 2.5;
@@ -33,7 +33,7 @@ const WEIGHT_EXPONENT: f32 = 0.55;
 const LEVEL_EXPONENT: f32 = 0.18;
 const DEVIATION_EXPONENT: f32 = -0.6;
 /// Levels are tilted up by 3 dB an octave from here on, so that the bass does not hide the rest.
-const TILT_FROM_HZ: f32 = 100.0;
+pub(super) const TILT_FROM_HZ: f32 = 100.0;
 /// A patch at this frequency counts half, and higher ones less. The treble has most of the patches.
 const HALF_WEIGHT_HZ: f32 = 3400.0;
 /// A patch that is out of phase has this part of a bump, at its level ratio. Reverb has many such
@@ -138,19 +138,19 @@ impl Density {
 }
 
 /// A few bumps of one width.
-struct Bumps {
+pub(super) struct Bumps {
     reach_bins: f32,
-    values: ByAngle,
+    pub values: ByAngle,
     /// Those that any bump reaches.
     bins: Range<usize>,
 }
 
 impl Bumps {
-    fn new(deviation_deg: f32) -> Self {
+    pub fn new(deviation_deg: f32) -> Self {
         Self { reach_bins: angle_bin(REACH * deviation_deg) - angle_bin(0.0), values: [0.0; ANGLE_BINS], bins: 0..0 }
     }
 
-    fn add(&mut self, centre_deg: f32, height: f32) {
+    pub fn add(&mut self, centre_deg: f32, height: f32) {
         let centre = angle_bin(centre_deg);
         let bin_after = |place: f32| ((place + 1.0) as usize).min(ANGLE_BINS);
         let bins = bin_after(centre - self.reach_bins)..bin_after(centre + self.reach_bins);
@@ -196,7 +196,7 @@ fn add_haze(patch: &Patch, gain: f32, haze: &mut ByAngle, rows: &mut [ByAngle]) 
 }
 
 /// Adds `values` from `first_bin` on to `by_angle`, and in equal parts to the rows.
-fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, rows: &mut [ByAngle]) {
+pub(super) fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, rows: &mut [ByAngle]) {
     add_scaled(&mut by_angle[first_bin..], values, gain);
     let part = gain / rows.len() as f32;
     rows.iter_mut().for_each(|row| add_scaled(&mut row[first_bin..], values, part));

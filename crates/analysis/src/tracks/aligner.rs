@@ -62,7 +62,7 @@ impl Aligner {
 /// In blocks.
 fn search_interval(fitted: &FittedTrack, is_live: bool) -> u32 {
     let is_settled = fitted.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
-    match (is_settled, fitted.status.place()) {
+    match (is_settled, fitted.estimate.status.place()) {
         (false, None) => 1,
         (false, Some(_)) => SETTLING_BLOCKS,
         (true, None) => RETRY_BLOCKS,

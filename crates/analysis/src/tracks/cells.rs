@@ -32,6 +32,9 @@ impl Cell {
 }
 
 pub type Cells = [Cell; CELLS];
+/// A frame of two channels.
+pub type Pair = [Cells; 2];
+pub const SILENCE: Pair = [[Cell { re: [0.0; LANES], im: [0.0; LANES] }; CELLS]; 2];
 /// A complex number for each band.
 pub type ByBand = [Cell; GROUPS];
 
@@ -39,6 +42,7 @@ pub fn in_band(values: &ByBand, band: usize) -> Complex32 {
     values[band / LANES].lane(band % LANES)
 }
 
+#[inline(always)]
 pub fn cells_of(group: usize) -> Range<usize> {
     let start = WIDTHS[..group].iter().sum();
     start..start + WIDTHS[group]
@@ -63,13 +67,22 @@ pub fn bins_by_cell() -> Vec<[usize; LANES]> {
 #[derive(Clone, Copy)]
 pub struct Grid {
     pub sample_rate_hz: f32,
-    /// The samples in a frame. Frames do not overlap, since that was measured to gain nothing.
+    /// The samples in a frame.
     pub frame: usize,
 }
 
 impl Grid {
     pub fn new(sample_rate_hz: f64) -> Self {
         Self { sample_rate_hz: sample_rate_hz as f32, frame: 1 << (FRAME_S * sample_rate_hz).log2().round() as u32 }
+    }
+
+    /// Frames overlap by half, so that audio can be made of them again.
+    pub fn hop(&self) -> usize {
+        self.frame / 2
+    }
+
+    pub fn seconds(&self, samples: usize) -> f64 {
+        samples as f64 / f64::from(self.sample_rate_hz)
     }
 
     pub fn bands(&self) -> BandGrid {

@@ -22,7 +22,7 @@ const JOINING: Joining = Joining { max_pause: PAUSE_S, max_spans: 128 };
 /// Only the longest are reported.
 const MAX_CROWDINGS: usize = 6;
 
-/// A placed track in one block.
+/// A placed track in one step.
 pub struct Presence {
     pub track: usize,
     pub place: Place,
@@ -41,7 +41,7 @@ struct Meeting {
 pub struct Overlaps(BTreeMap<[usize; 2], Meeting>);
 
 impl Overlaps {
-    pub fn add_block(&mut self, presences: &[Presence], mix_energy: f32, span_s: [f64; 2]) {
+    pub fn add_step(&mut self, presences: &[Presence], mix_energy: f32, span_s: [f64; 2]) {
         let is_aside = |presence: &&Presence| presence.place.angle_deg.abs() > CENTRE_DEG && !presence.place.is_wide();
         let aside: Vec<&Presence> = presences.iter().filter(is_aside).collect();
         for (index, first) in aside.iter().enumerate() {

@@ -1,172 +1,181 @@
-//! The weighted least-squares fit of the mix's two channels to all the tracks at once, band by band in the STFT. The
-//! weights follow the residual of the previous solution.
+//! The weighted least-squares fit of the mix's two channels to the tracks, band by band in the STFT.
+//!
+//! Only tracks that have sounded lately have a seat in the equations, so the cost follows how many play at once. A track
+//! that leaves takes its paths along, and brings them back as a prior.
 
-use panogram_dsp::simd::LANES;
-
-use super::cells::{CELLS, Cell, Cells, Grid};
+use super::buses::{Bus, Likenesses};
+use super::cells::{Cells, Pair};
 use super::fitted_track::FittedTrack;
-use super::lag_search::EARLY_FRAMES;
 use super::normal_equations::NormalEquations;
-use super::paths::{self, FAINT_SCORE, Paths, first_input};
-use super::recent_audio::RecentAudio;
+use super::paths::{self, Path, Paths, first_input, gains_of};
+use super::reverb::Reverb;
+use super::ride::Ride;
 use super::solver::SIDES;
-use super::transform::Transform;
-use super::weights::{Gains, Weights};
+use super::weights::Weights;
 
-/// How the bins of a frame are weighted.
-pub struct Weighting {
-    /// The mix's mean power is over this many frames.
-    pub mean_frames: f32,
-    /// The fraction of that mean power that always counts as noise. With `None` the frame is not fitted.
-    pub noise_part: Option<f32>,
-}
+/// A track that comes back counts this much of what was known of it.
+const PRIOR_PART: f32 = 0.5;
 
-/// Its signals are the mix's two sides, and then two inputs for each track.
+/// Its signals are the mix's two sides, and then two inputs for each seat.
 pub struct Fit {
-    grid: Grid,
-    transform: Transform,
-    weights: Weights,
-    /// By signal: the newest frame, and the gains that the residual is worked out with.
-    signals: Vec<Cells>,
-    gains: Vec<Gains>,
+    /// The index of the track in each seat.
+    seats: Vec<usize>,
     /// The weighted sums over the present block, and over all that is remembered.
     block: NormalEquations,
     total: NormalEquations,
-    /// The same for the mix alone, unweighted.
-    mix_block: NormalEquations,
-    mix_total: NormalEquations,
+    /// With this, the seats are fixed.
+    pub reverb: Option<Reverb>,
 }
 
 impl Fit {
-    pub fn new(grid: Grid) -> Self {
-        Self {
-            grid,
-            transform: Transform::new(grid),
-            weights: Weights::new(),
-            signals: vec![[Cell::default(); CELLS]; SIDES],
-            gains: vec![Gains::default(); SIDES],
-            block: NormalEquations::new(SIDES),
-            total: NormalEquations::new(SIDES),
-            mix_block: NormalEquations::new(SIDES),
-            mix_total: NormalEquations::new(SIDES),
+    pub fn new() -> Self {
+        Self { seats: Vec::new(), block: NormalEquations::new(SIDES), total: NormalEquations::new(SIDES), reverb: None }
+    }
+
+    /// A fit of these tracks alone that models their reverb too.
+    pub fn with_reverb(tracks: &[usize]) -> Self {
+        let mut fit = Self { reverb: Some(Reverb::new(first_input(tracks.len()))), ..Self::new() };
+        tracks.iter().for_each(|&track| fit.seat(track, &Default::default()));
+        fit
+    }
+
+    /// Takes the reverb out of the sums, once no more frames will come.
+    pub fn take_out_reverb(&mut self) {
+        if let Some(mut sums) = self.reverb.take().map(Reverb::explained) {
+            sums.blend(-1.0, &self.total);
+            self.total = sums;
         }
     }
 
-    pub fn add_track(&mut self) {
+    fn seat_of(&self, track: usize) -> Option<usize> {
+        self.seats.iter().position(|&seated| seated == track)
+    }
+
+    pub fn is_seated(&self, track: usize) -> bool {
+        self.seat_of(track).is_some()
+    }
+
+    pub fn seat(&mut self, track: usize, paths: &Paths) {
+        let first = first_input(self.seats.len());
+        self.seats.push(track);
         for _ in 0..2 {
-            self.signals.push([Cell::default(); CELLS]);
-            self.gains.push(Gains::default());
             self.block.add_signal();
             self.total.add_signal();
         }
+        for (band, path) in paths.iter().enumerate() {
+            for (row, column) in [(0, 0), (1, 0), (1, 1)] {
+                self.total.set(
+                    first + row,
+                    first + column,
+                    band,
+                    path.precision[row][column] * path.noise * PRIOR_PART,
+                );
+            }
+        }
+        add_to_mix(&mut self.total, self.seats.len() - 1, paths, |path| path.gains);
     }
 
-    pub fn remove_track(&mut self, track: usize) {
-        self.forget_sums(track);
-        let input = first_input(track);
-        for _ in 0..2 {
-            self.signals.remove(input);
-            self.gains.remove(input);
-            self.block.forget(input);
-            self.block.remove_signal(input);
-            self.total.remove_signal(input);
+    pub fn unseat(&mut self, track: usize) {
+        let Some(seat) = self.seat_of(track) else { return };
+        self.seats.remove(seat);
+        for sums in [&mut self.block, &mut self.total] {
+            for _ in 0..2 {
+                sums.forget(first_input(seat));
+                sums.remove_signal(first_input(seat));
+            }
         }
+    }
+
+    /// Drops a track, and counts those after it one lower.
+    pub fn remove_track(&mut self, track: usize) {
+        self.unseat(track);
+        self.seats.iter_mut().for_each(|seated| *seated -= usize::from(*seated > track));
     }
 
     pub fn forget_sums(&mut self, track: usize) {
-        (0..2).for_each(|input| self.total.forget(first_input(track) + input));
-    }
-
-    pub fn forget_gains(&mut self, track: usize) {
-        self.gains[first_input(track)..][..2].fill(Gains::default());
-    }
-
-    /// Forgets the sums of every signal, and keeps the gains.
-    pub fn rewind(&mut self) {
-        self.total.clear();
-        self.mix_total.clear();
-    }
-
-    /// Adds a frame to the present block.
-    pub fn add_frame(&mut self, mix: &RecentAudio, fitted_tracks: &mut [FittedTrack], weighting: Weighting) {
-        // The fit runs this far behind, so that it can reach a track that comes after the mix.
-        let age = (EARLY_FRAMES + 1) * self.grid.frame;
-        let mut sounding = vec![0, 1];
-        self.transform.run(mix, [age; SIDES], pair_from(&mut self.signals, 0));
-        self.mix_block.add_frame(&self.signals, &sounding);
-        for (track, fitted) in fitted_tracks.iter_mut().enumerate() {
-            let inputs = pair_from(&mut self.signals, first_input(track));
-            let ages = fitted.timing.lags.map(|lag| age.saturating_add_signed(lag as isize));
-            let sounds = self.transform.run(&fitted.recent, ages, inputs);
-            let before = sounding.len();
-            sounding.extend((0..=usize::from(fitted.has_two_inputs)).filter(|&input| sounds[input]));
-            fitted.block.add_frame(inputs, &sounding[before..]);
-            sounding[before..].iter_mut().for_each(|input| *input += first_input(track));
+        if let Some(seat) = self.seat_of(track) {
+            (0..2).for_each(|input| self.total.forget(first_input(seat) + input));
         }
-        if self.weights.hear(&self.signals[..SIDES], weighting.mean_frames)
-            && let Some(noise_part) = weighting.noise_part
-        {
-            self.weights.apply(&mut self.signals, &sounding, &self.gains, noise_part);
-            self.block.add_frame(&self.signals, &sounding);
+    }
+
+    /// Makes what is remembered read as if a track had always had this ride.
+    pub fn ride(&mut self, track: usize, paths: &Paths, ride: Ride) {
+        if let Some(seat) = self.seat_of(track) {
+            add_to_mix(&mut self.total, seat, paths, |path| ride.minus(Ride::NONE).applied_to(&path.gains));
         }
+    }
+
+    /// Adds a frame to the present block. It weights `mix` and the tracks' inputs in place.
+    pub fn add_frame(&mut self, mix: &mut Pair, tracks: &mut [FittedTrack], weights: &Weights) {
+        let inputs = tracks.iter_mut().flat_map(|track| {
+            let frame = &mut *track.frame;
+            frame.inputs.iter_mut().zip(frame.sounds).filter_map(|(cells, sounds)| sounds.then_some(cells))
+        });
+        weights.apply(mix.iter_mut().chain(inputs));
+        let mut sounding: Vec<(usize, &Cells)> = mix.iter().enumerate().collect();
+        for (seat, frame) in self.seats.iter().map(|&track| &tracks[track].frame).enumerate() {
+            let inputs = (0..2).filter(|&input| frame.sounds[input]);
+            sounding.extend(inputs.map(|input| (first_input(seat) + input, &frame.inputs[input])));
+        }
+        self.block.add_frame(&sounding);
+        self.reverb.iter_mut().for_each(|reverb| reverb.add_frame(&sounding, weights));
     }
 
     pub fn is_block_silent(&self) -> bool {
         self.block.frames == 0.0
     }
 
-    /// The mix's energy in the present block.
-    pub fn block_energy(&self) -> f32 {
-        energy(&self.mix_block)
-    }
-
-    /// The mix's energy over as long as a track's sums, which may have begun later than the mix's.
-    pub fn energy_beside(&self, fitted: &FittedTrack) -> f32 {
-        energy(&self.mix_total) * fitted.total.frames / self.mix_total.frames.max(1.0)
-    }
-
-    /// Each track's paths in the present block alone.
-    pub fn solve_block(&self, track_count: usize) -> Vec<Paths> {
-        paths::solve(&self.block, track_count)
-    }
-
     /// Adds the present block to the running sums, with the forgetting factor `kept`.
-    pub fn remember(&mut self, kept: f32, fitted_tracks: &mut [FittedTrack]) {
+    pub fn remember(&mut self, kept: f32) {
         // Silence must not make the sums decay.
         if !self.is_block_silent() {
             self.total.blend(kept, &self.block);
-            self.mix_total.blend(kept, &self.mix_block);
-            fitted_tracks.iter_mut().for_each(|fitted| fitted.total.blend(kept, &fitted.block));
         }
     }
 
-    /// Solves the running normal equations, and gives each track its paths.
-    pub fn solve(&mut self, fitted_tracks: &mut [FittedTrack]) {
-        for (track, paths) in paths::solve(&self.total, fitted_tracks.len()).into_iter().enumerate() {
-            self.forget_gains(track);
-            let gains = &mut self.gains[first_input(track)..][..2];
-            // A gain that is only noise could be of any size, and would swamp the residual once the track is loud.
-            for (band, path) in paths.iter().enumerate().filter(|(_, path)| path.score() > FAINT_SCORE) {
-                for (by_band, gain) in gains.as_flattened_mut().iter_mut().zip(path.gains.as_flattened()) {
-                    by_band[band / LANES].re[band % LANES] = gain.re;
-                    by_band[band / LANES].im[band % LANES] = gain.im;
-                }
-            }
-            fitted_tracks[track].paths = paths;
-        }
-    }
-
-    pub fn start_block(&mut self, fitted_tracks: &mut [FittedTrack]) {
+    pub fn start_block(&mut self) {
         self.block.clear();
-        self.mix_block.clear();
-        fitted_tracks.iter_mut().for_each(|fitted| fitted.block.clear());
+    }
+
+    /// Each seat with its track, either of the buses or of the others.
+    fn seated(&self, tracks: &[FittedTrack], are_buses: bool) -> Vec<(usize, usize)> {
+        self.seats.iter().copied().enumerate().filter(|&(_, track)| tracks[track].is_bus() == are_buses).collect()
+    }
+
+    /// Each track that is no bus, with its paths in the present block alone.
+    pub fn solve_block(&self, tracks: &[FittedTrack]) -> Vec<(usize, Paths)> {
+        let (seats, plain): (Vec<usize>, Vec<usize>) = self.seated(tracks, false).into_iter().unzip();
+        plain.into_iter().zip(paths::solve(&self.block, seats)).collect()
+    }
+
+    /// Solves the running normal equations, and gives each seated track its paths. A bus takes no part, and is then
+    /// fitted alone to what the tracks outside it leave.
+    pub fn solve(&self, tracks: &mut [FittedTrack]) {
+        let plain = self.seated(tracks, false);
+        for (&(_, track), paths) in plain.iter().zip(paths::solve(&self.total, plain.iter().map(|&(seat, _)| seat))) {
+            tracks[track].set_paths(paths);
+        }
+        for (bus_seat, bus) in self.seated(tracks, true) {
+            let mut sums = self.total.clone();
+            for &(seat, track) in plain.iter().filter(|&&(_, track)| !tracks[bus].members.contains(&tracks[track].id)) {
+                add_to_mix(&mut sums, seat, &tracks[track].paths, |path| Ride::gain(-1.0).applied_to(&path.gains));
+            }
+            paths::solve(&sums, [bus_seat]).into_iter().for_each(|paths| tracks[bus].set_paths(paths));
+        }
+    }
+
+    /// Each seated bus, with the ids of the members that are found in it now.
+    pub fn find_buses(&self, tracks: &[FittedTrack]) -> Vec<(usize, Vec<u32>)> {
+        let seats = |are_buses: bool| Vec::from_iter(self.seated(tracks, are_buses).into_iter().map(|(seat, _)| seat));
+        let is_hidden = |seat: usize| !paths::is_smooth(&tracks[self.seats[seat]].paths);
+        let buses = Likenesses::of(&self.total, self.seats.len()).buses(seats(false), &seats(true), is_hidden);
+        let ids = |members: Vec<usize>| members.into_iter().map(|seat| tracks[self.seats[seat]].id).collect();
+        buses.into_iter().map(|Bus { seat, members }| (self.seats[seat], ids(members))).collect()
     }
 }
 
-fn pair_from(signals: &mut [Cells], first: usize) -> &mut [Cells; 2] {
-    signals[first..].first_chunk_mut().expect("signals come in pairs")
-}
-
-fn energy(mix: &NormalEquations) -> f32 {
-    mix.energy(0) + mix.energy(1)
+fn add_to_mix(sums: &mut NormalEquations, seat: usize, paths: &Paths, of_path: impl Fn(&Path) -> paths::Matrix) {
+    for (input, gains) in gains_of(paths, of_path).iter().enumerate() {
+        sums.add_to_mix(first_input(seat) + input, gains);
+    }
 }

@@ -13,7 +13,7 @@ use super::recent_audio::RecentAudio;
 pub const SEARCHED_FRAMES: usize = 32;
 /// The mix may be this many frames earlier than a track. The rest of the search range is for a later mix, which gives
 /// −171 to 512 ms at 48 kHz.
-pub const EARLY_FRAMES: usize = 4;
+const EARLY_FRAMES: usize = 4;
 const HIGHEST_HZ: f32 = 14_000.0;
 /// Above this, each octave has the same weight.
 const FLAT_BELOW_HZ: f32 = 40.0;
@@ -24,6 +24,10 @@ const STAYING_COHERENCE: f32 = 0.4;
 /// The unwhitened correlation, raised to this power, also counts as a coherence, so that 0.96 makes twins.
 const PLAIN_POWER: i32 = 8;
 const NEAR_ZERO_S: f32 = 1e-4;
+/// Channels that are no twins still have one side delayed if they are this alike at a delay that is longer than a pair
+/// of microphones makes.
+const SKEW_COHERENCE: f32 = 0.2;
+const SKEW_S: f32 = 0.003;
 
 /// How alike a track's two channels are, with the right one `late` samples later.
 struct Likeness {
@@ -124,6 +128,8 @@ impl LagSearch {
         });
         let Likeness { late, energies, coherence, .. } =
             candidates.into_iter().max_by(|a, b| a.merit.total_cmp(&b.merit))?;
+        let is_skewed = coherence >= SKEW_COHERENCE && late.abs() as f32 > SKEW_S * self.grid.sample_rate_hz;
+        timing.vote_for_skew(if is_skewed { late } else { 0 });
         if coherence < TWIN_COHERENCE {
             return timing.twin.filter(|_| coherence >= STAYING_COHERENCE);
         }

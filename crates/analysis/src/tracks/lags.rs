@@ -20,6 +20,10 @@ const BESIDE_PEAK: f32 = 0.5;
 const REFUSED_FOR: u32 = 8;
 /// Lags this many samples apart are the same.
 const SAME_SAMPLES: i32 = 1;
+/// A delay between a stereo track's channels counts once it leads by this many searches, and never leads by more than
+/// that many.
+const SKEW_VOTES: u32 = 3;
+const MAX_SKEW_VOTES: u32 = 6;
 
 /// A track's right channel, where that is a copy of its left.
 #[derive(Clone, Copy)]
@@ -101,6 +105,8 @@ pub struct Timing {
     /// The channels' energies over the searches.
     pub energies: [f32; 2],
     pub searches: u32,
+    /// How late the right channel of a stereo track is against its left, and how far that has led in the searches.
+    skew: (isize, u32),
 }
 
 impl Timing {
@@ -113,6 +119,19 @@ impl Timing {
     /// Adds one side's correlation by lag, from the `earliest` on. The part `kept` of the earlier evidence stays.
     pub fn add(&mut self, side: usize, by_lag: &[f32], kept: f32, earliest: i32) {
         self.correlations[side].add(by_lag, kept, earliest);
+    }
+
+    /// Takes the delay between a stereo track's channels that one search found, or zero. This is a majority vote.
+    pub fn vote_for_skew(&mut self, late: isize) {
+        self.skew = match self.skew {
+            (known, votes) if known.abs_diff(late) <= SAME_SAMPLES as usize => (late, (votes + 1).min(MAX_SKEW_VOTES)),
+            (known, votes @ 1..) => (known, votes - 1),
+            _ => (late, 1),
+        };
+    }
+
+    pub fn skew_samples(&self) -> f32 {
+        if self.skew.1 >= SKEW_VOTES { self.skew.0 as f32 } else { 0.0 }
     }
 
     fn clearer_side(&self) -> usize {

@@ -5,7 +5,8 @@ use std::ops::Range;
 use panogram_dsp::fft::Complex32;
 use panogram_dsp::simd::*;
 
-use super::cells::{Cell, Cells, GROUPS, cells_of};
+use super::cells::{ByBand, Cell, Cells, GROUPS, cells_of};
+use super::solver::SIDES;
 use super::vector::{Vector, inner_products};
 
 /// Ridge regularization: this fraction of each signal's energy is added to the diagonal. That keeps the equations
@@ -15,7 +16,7 @@ const RIDGE: f32 = 1e-4;
 const MIN_ENERGY: f32 = 1e-20;
 
 /// A Hermitian matrix for each band. Entry `(i, j)` is the sum of `conj(signal i) · signal j`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct NormalEquations {
     /// For each group of bands, the lower triangle row by row. One group's triangle fits in the cache.
     triangles: [Vec<Cell>; GROUPS],
@@ -75,6 +76,12 @@ impl NormalEquations {
         if row < column { entry.conj() } else { entry }
     }
 
+    /// The real part of an entry, summed over the bands with these weights.
+    pub fn weighted_real(&self, row: usize, column: usize, weights: &[f32]) -> f32 {
+        let values = self.triangles.iter().flat_map(|triangle| triangle[index_of(row, column)].re);
+        values.zip(weights).map(|(value, weight)| value * weight).sum()
+    }
+
     /// A signal's energy over all bands.
     pub fn energy(&self, signal: usize) -> f32 {
         self.triangles.iter().flat_map(|triangle| triangle[index_of(signal, signal)].re).sum()
@@ -85,10 +92,10 @@ impl NormalEquations {
         self.frames = 0.0;
     }
 
-    /// Adds a frame of the signals that are `sounding`, which must be in order.
-    pub fn add_frame(&mut self, signals: &[Cells], sounding: &[usize]) {
+    /// Adds a frame of the signals that are `sounding`, each with its index. They must be in order.
+    pub fn add_frame(&mut self, sounding: &[(usize, &Cells)]) {
         for (group, triangle) in self.triangles.iter_mut().enumerate() {
-            vectorized!(add_products(triangle, signals, sounding, cells_of(group)));
+            vectorized!(add_products(triangle, sounding, cells_of(group)));
         }
         self.frames += 1.0;
     }
@@ -104,6 +111,17 @@ impl NormalEquations {
         self.frames = kept * self.frames + other.frames;
     }
 
+    /// `column` may not be above `row`.
+    pub fn set(&mut self, row: usize, column: usize, band: usize, value: Complex32) {
+        let entry = &mut self.triangles[band / LANES][index_of(row, column)];
+        (entry.re[band % LANES], entry.im[band % LANES]) = (value.re, value.im);
+    }
+
+    /// Changes the sums into what they would be, had the mix's sides also held `signal` times `gains`.
+    pub fn add_to_mix(&mut self, signal: usize, gains: &[ByBand; SIDES]) {
+        vectorized!(add_to_mix(self, signal, gains));
+    }
+
     /// Marginalizes out one signal's coefficients: drops all that is known of them, and leaves the others' as they are.
     pub fn forget(&mut self, signal: usize) {
         if self.energy(signal) > 0.0 {
@@ -117,16 +135,16 @@ impl NormalEquations {
 }
 
 #[inline(always)]
-fn add_products<S: Simd>(simd: S, triangle: &mut [Cell], signals: &[Cells], sounding: &[usize], cells: Range<usize>) {
+fn add_products<S: Simd>(simd: S, triangle: &mut [Cell], sounding: &[(usize, &Cells)], cells: Range<usize>) {
     // Signals are taken in pairs. An odd last signal is paired with itself.
-    let cells_of_pair = |pair: &[usize]| [pair[0], pair[pair.len() - 1]].map(|signal| &signals[signal][cells.clone()]);
     for (index, rows) in sounding.chunks(2).enumerate() {
-        let own = cells_of_pair(rows);
+        let own = [&rows[0].1[cells.clone()], &rows[rows.len() - 1].1[cells.clone()]];
         for columns in sounding.chunks(2).take(index + 1) {
+            let others = [&columns[0].1[cells.clone()], &columns[columns.len() - 1].1[cells.clone()]];
             // Written out, since a loop would take the products through memory.
-            let [upper, lower] = inner_products(simd, own, cells_of_pair(columns));
-            add_to_row(simd, &mut triangle[row_span(rows[0])], columns, upper);
-            if let &[_, row] = rows {
+            let [upper, lower] = inner_products(simd, own, others);
+            add_to_row(simd, &mut triangle[row_span(rows[0].0)], columns, upper);
+            if let &[_, (row, _)] = rows {
                 add_to_row(simd, &mut triangle[row_span(row)], columns, lower);
             }
         }
@@ -135,10 +153,28 @@ fn add_products<S: Simd>(simd: S, triangle: &mut [Cell], signals: &[Cells], soun
 
 /// Leaves out a second column that is not there, or lies above the diagonal.
 #[inline(always)]
-fn add_to_row<S: Simd>(simd: S, row: &mut [Cell], columns: &[usize], [first, second]: [Vector<S>; 2]) {
-    row[columns[0]] = Vector::load(simd, &row[columns[0]]).plus(first).cell();
-    if let Some(entry) = columns.get(1).and_then(|&column| row.get_mut(column)) {
+fn add_to_row<S: Simd>(simd: S, row: &mut [Cell], columns: &[(usize, &Cells)], [first, second]: [Vector<S>; 2]) {
+    row[columns[0].0] = Vector::load(simd, &row[columns[0].0]).plus(first).cell();
+    if let Some(entry) = columns.get(1).and_then(|&(column, _)| row.get_mut(column)) {
         *entry = Vector::load(simd, entry).plus(second).cell();
+    }
+}
+
+/// The product of the two sides is left as it is, since the fit does not read it.
+#[inline(always)]
+fn add_to_mix<S: Simd>(simd: S, sums: &mut NormalEquations, signal: usize, gains: &[ByBand; SIDES]) {
+    for (side, gains) in gains.iter().enumerate() {
+        for (group, gain) in gains.iter().enumerate() {
+            let gain = Vector::load(simd, gain);
+            let before = sums.load(simd, signal, side, group);
+            for row in SIDES..sums.signals {
+                let product = sums.load(simd, row, side, group).plus_product(gain, sums.load(simd, row, signal, group));
+                sums.triangles[group][index_of(row, side)] = product.cell();
+            }
+            let both = before.plus(sums.load(simd, signal, side, group));
+            let energy = gain.add_dot(both, sums.load(simd, side, side, group).re);
+            sums.triangles[group][index_of(side, side)] = Vector::real(energy).cell();
+        }
     }
 }
 
@@ -182,7 +218,7 @@ pub mod tests {
         let signals = [(); 6].map(|()| noise(&mut rng));
         for sounding in [&[3][..], &[0, 2, 5], &[0, 1, 3, 4, 5], &[0, 1, 2, 3, 4, 5]] {
             let mut sums = NormalEquations::new(signals.len());
-            sums.add_frame(&signals, sounding);
+            sums.add_frame(&Vec::from_iter(sounding.iter().map(|&signal| (signal, &signals[signal]))));
             sums.remove_signal(1);
             let left = || [0, 2, 3, 4, 5].into_iter().enumerate();
             for ((row, a), (column, b)) in left().flat_map(|row| left().map(move |column| (row, column))) {

@@ -5,8 +5,9 @@
 //! channel, each at its own lag. A mono track with one lag leaves the second silent.
 
 use panogram_dsp::fft::{Complex32, Complex64};
+use panogram_dsp::simd::LANES;
 
-use super::cells::{BANDS, bins_of, in_band};
+use super::cells::{BANDS, ByBand, bins_of, in_band};
 use super::normal_equations::NormalEquations;
 use super::solver::{self, Estimate, Inputs, SIDES};
 
@@ -17,6 +18,9 @@ const MIN_RESIDUAL: f32 = 1e-5;
 /// With less of its energy than this to itself, a track cannot be told from the others.
 const MIN_OWN_PART: f32 = 2e-3;
 
+/// A direction with less of a stereo track's energy than this is hardly played.
+const HARDLY_PLAYED_PART: f32 = 2e-3;
+
 /// Below this score, a band is mostly noise.
 pub const FAINT_SCORE: f32 = 4.0;
 /// Paths are smooth if neighbouring bands agree on at least `MIN_AGREEING` of evidence, and on at least `MIN_LIKENESS`
@@ -26,9 +30,24 @@ const MIN_LIKENESS: f32 = 0.45;
 
 pub type Matrix = [[Complex32; 2]; 2];
 
-/// The first of a track's two signals.
-pub fn first_input(track: usize) -> usize {
-    SIDES + 2 * track
+/// A track's gains as the kernels take them: by input, and by side of the mix.
+pub type Gains = [[ByBand; SIDES]; 2];
+
+/// The first of the two signals of the track in this seat.
+pub fn first_input(seat: usize) -> usize {
+    SIDES + 2 * seat
+}
+
+/// The gains that `of_path` gives in each band.
+pub fn gains_of(paths: &Paths, of_path: impl Fn(&Path) -> Matrix) -> Gains {
+    let mut gains = Gains::default();
+    for (band, path) in paths.iter().enumerate() {
+        for (by_band, gain) in gains.as_flattened_mut().iter_mut().zip(of_path(path).as_flattened()) {
+            by_band[band / LANES].re[band % LANES] = gain.re;
+            by_band[band / LANES].im[band % LANES] = gain.im;
+        }
+    }
+    gains
 }
 
 /// One track in one band. It is all zero where nothing is known.
@@ -38,6 +57,8 @@ pub struct Path {
     pub gains: Matrix,
     /// The inverse of the covariance of a side's gains.
     pub precision: Matrix,
+    /// The variance of the band's weighted noise.
+    pub noise: f32,
     /// How many inputs have a signal.
     pub inputs: f32,
     pub is_duplicate: bool,
@@ -83,6 +104,30 @@ impl Path {
         (self.score() / FAINT_SCORE).max(1.0).ln()
     }
 
+    /// The gains to subtract it with. Those that are only noise could be of any size, and would swamp the mix once the
+    /// track is loud. So they are zero in a faint band. And in a direction in which a stereo track has hardly played,
+    /// they give way to a prior: that a mixer passes each channel to its own side, with one gain.
+    pub fn sure_gains(&self) -> Matrix {
+        let [[first, between], [_, second]] = self.precision;
+        let trace = first.re + second.re;
+        if self.score() <= FAINT_SCORE || self.inputs < 2.0 {
+            return if self.score() > FAINT_SCORE { self.gains } else { Matrix::default() };
+        }
+        let weighted = |input: usize, side: usize| {
+            self.precision[input][0] * self.gains[0][side] + self.precision[input][1] * self.gains[1][side]
+        };
+        let through = (weighted(0, 0) + weighted(1, 1)) / trace;
+        // In units of the trace, so that nothing overflows.
+        let prior = (2.0 * SIDES as f32 * self.score()).recip() + HARDLY_PLAYED_PART;
+        let (a, b, d) = (first.re / trace + prior, between / trace, second.re / trace + prior);
+        let [left, right] = [0, 1].map(|side| {
+            let [upper, lower] =
+                [0, 1].map(|input| weighted(input, side) / trace + through * prior * f32::from(input == side));
+            [upper * d - lower * b, lower * a - upper * b.conj()].map(|gain| gain / (a * d - b.norm_sqr()))
+        });
+        [[left[0], right[0]], [left[1], right[1]]]
+    }
+
     pub fn into_side(mut self, side: usize) -> Self {
         self.gains.iter_mut().for_each(|gains| gains[1 - side] = Complex32::ZERO);
         self
@@ -108,11 +153,11 @@ pub fn is_smooth(paths: &Paths) -> bool {
     agreeing >= MIN_AGREEING.max(MIN_LIKENESS * evidence)
 }
 
-/// The paths of `tracks` tracks.
-pub fn solve(sums: &NormalEquations, tracks: usize) -> Vec<Paths> {
+/// The paths of the tracks in these `seats`, fitted together.
+pub fn solve(sums: &NormalEquations, seats: impl IntoIterator<Item = usize>) -> Vec<Paths> {
     let sounding =
-        |track: usize| [0, 1].map(|input| Some(first_input(track) + input).filter(|&signal| sums.energy(signal) > 0.0));
-    let inputs: Vec<Inputs> = (0..tracks).map(sounding).collect();
+        |seat: usize| [0, 1].map(|input| Some(first_input(seat) + input).filter(|&signal| sums.energy(signal) > 0.0));
+    let inputs: Vec<Inputs> = seats.into_iter().map(sounding).collect();
     let input_count = inputs.as_flattened().iter().flatten().count();
     let solution = solver::solve(sums, &inputs);
     let noises: [Option<f32>; BANDS] = std::array::from_fn(|band| {
@@ -140,7 +185,7 @@ fn path(sums: &NormalEquations, estimate: &Estimate, inputs: Inputs, band: usize
     };
     let determinant = covariance(0, 0).re * covariance(1, 1).re - covariance(0, 1).norm_sqr();
     let inverse = [[covariance(1, 1), -covariance(0, 1)], [-covariance(1, 0), covariance(0, 0)]];
-    let mut path = Path::default();
+    let mut path = Path { noise, ..Path::default() };
     let mut energy = 0.0;
     for (input, signal) in (0..2).filter_map(|input| Some((input, inputs[input]?))) {
         path.gains[input] = [0, 1].map(|side| in_band(&estimate.gains[input][side], band));

@@ -3,6 +3,7 @@
 
 use std::f32::consts::TAU;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use panogram_dsp::bands::BandGrid;
 use panogram_dsp::fft::Complex32;
@@ -12,14 +13,14 @@ use super::cells::{BANDS, Grid, bins_of};
 use super::lags::Timing;
 use super::paths::{FAINT_SCORE, Matrix, Path, Paths, is_smooth, side_energies, side_product};
 use crate::layout::Source;
-use crate::layout::track::{Place, TrackStatus};
+use crate::layout::track::{Place, SLIGHT_DELAY_MS, TrackStatus};
 
 /// A track's own reverb changes its gain at each frequency, however long it plays, and only a wide band averages that
 /// out. So a band's score saturates at `MAX_SCORE · bins^MAX_SCORE_POWER`.
 const MAX_SCORE: f32 = 40.0;
 const MAX_SCORE_POWER: f32 = 1.5;
 /// A band that is off the common direction by this many times the median has half its weight.
-const OUTLIER: f32 = 2.0;
+const OUTLIER: f32 = 1.0;
 const ROUNDS: usize = 4;
 /// With less evidence than this in all its bands, there is no trace of a track.
 const TRACE_EVIDENCE: f32 = 6.0;
@@ -29,6 +30,10 @@ const MAX_ERROR_DEG: f32 = 2.0;
 /// given more, since noise is the likelier cause there.
 const SPREAD_DEG: f32 = 8.0;
 const MONO_SPREAD_DEG: f32 = 25.0;
+/// Most tracks are in the centre or hard to one side. So one that is within this many standard errors of there, and
+/// this many degrees, is put there.
+const SNAP_ERRORS: f32 = 3.0;
+const MAX_SNAP_DEG: f32 = 5.0;
 /// A delay or an inversion must stand this many standard errors from none.
 const CLEAR_ERRORS: f32 = 4.0;
 /// The delay that remains after the lags is searched for in this many steps of this size, each way.
@@ -39,10 +44,27 @@ const MAX_TURNS: f32 = 0.14;
 /// Twins that are nearer than this are as good as simultaneous.
 const SIMULTANEOUS_SAMPLES: f32 = 1.5;
 
+#[derive(Clone, Copy, Default)]
 pub struct PlaceEstimate {
     /// Its place has no level yet.
     pub status: TrackStatus,
+    /// Whether it has no main direction. Its angle is then rough, and its polarity is only what the mix does to it.
+    pub is_spread: bool,
+    /// The standard error of its angle, if it has one.
     pub error_deg: f32,
+}
+
+impl PlaceEstimate {
+    pub fn unplaced(status: TrackStatus) -> Self {
+        Self { status, is_spread: false, error_deg: 0.0 }
+    }
+}
+
+/// The most that a band's score counts for.
+pub fn max_score(band: usize) -> f32 {
+    static SCORES: LazyLock<[f32; BANDS]> =
+        LazyLock::new(|| std::array::from_fn(|band| MAX_SCORE * (bins_of(band).len() as f32).powf(MAX_SCORE_POWER)));
+    SCORES[band]
 }
 
 /// A track's image in one band, in units of the band's noise.
@@ -73,7 +95,6 @@ pub struct PlaceEstimator {
     bands: BandGrid,
     /// Each band's middle, in radians a second.
     speeds: [f32; BANDS],
-    max_scores: [f32; BANDS],
     /// By band, the turn that each searched delay gives it.
     turns: Vec<Vec<Complex32>>,
 }
@@ -83,52 +104,77 @@ impl PlaceEstimator {
         let bands = grid.bands();
         let speeds = std::array::from_fn(|band| TAU * bands.middle_hz(band));
         let turns = |speed: &f32| (0..=2 * DELAY_STEPS).map(|step| Complex32::cis(speed * searched_s(step))).collect();
-        let max_scores = std::array::from_fn(|band| MAX_SCORE * (bins_of(band).len() as f32).powf(MAX_SCORE_POWER));
-        Self { grid, bands, speeds, max_scores, turns: speeds.iter().map(turns).collect() }
+        Self { grid, bands, speeds, turns: speeds.iter().map(turns).collect() }
     }
 
-    /// `side_levels` are the energies that the paths bring into the mix.
-    pub fn read(&self, paths: &Paths, timing: &Timing, side_levels: [f32; 2]) -> PlaceEstimate {
-        let unplaced = |status| PlaceEstimate { status, error_deg: f32::INFINITY };
+    pub fn read(&self, paths: &Paths, timing: &Timing) -> PlaceEstimate {
         let duplicates = paths.iter().filter(|path| path.is_duplicate).count();
         if duplicates > paths.iter().filter(|path| path.inputs > 0.0).count() {
-            return unplaced(TrackStatus::Duplicate);
+            return PlaceEstimate::unplaced(TrackStatus::Duplicate);
         }
         if !is_smooth(paths) {
             let has_trace = paths.iter().map(Path::evidence).sum::<f32>() >= TRACE_EVIDENCE;
-            return unplaced(if has_trace { TrackStatus::Unclear } else { TrackStatus::Muted });
+            return PlaceEstimate::unplaced(if has_trace { TrackStatus::Unclear } else { TrackStatus::Muted });
         }
-
+        let inputs = paths.iter().map(|path| path.inputs).fold(0.0, f32::max);
         let (mut images, whole_s) = self.images(paths, timing);
-        let rest_s = self.delay_s(&images);
+        let (mut position, direction) = self.position(&mut images, whole_s, inputs);
+        let is_mono = timing.twin.is_some() && (inputs < 2.0 || 1000.0 * position.delay_s.abs() > SLIGHT_DELAY_MS);
+        let is_spread = direction.width_deg > if is_mono { MONO_SPREAD_DEG } else { SPREAD_DEG };
+        if !is_spread && direction.error_deg > MAX_ERROR_DEG {
+            return PlaceEstimate::unplaced(TrackStatus::Unclear);
+        }
+        if is_spread {
+            let level =
+                |side: fn(&Image) -> f32| images.iter().map(|image| image.weight * side(image)).sum::<f32>().sqrt();
+            let lean_deg = level(|image| image.right).atan2(level(|image| image.left)).to_degrees() - HARD_PAN_DEG;
+            if timing.twin.is_none() {
+                let (mut through, whole_s) = self.through(paths, timing);
+                position = self.position(&mut through, whole_s, 1.0).0;
+            }
+            position = Position::from_display(lean_deg, 1000.0 * position.delay_s, position.is_inverted());
+        }
+        let Source { angle_deg, delay_ms, inverted, .. } = Source::at(position);
+        let place = Place { angle_deg, delay_ms, inverted, width_deg: direction.width_deg, level_share: 0.0 };
+        PlaceEstimate { status: TrackStatus::Placed(place), is_spread, error_deg: direction.error_deg }
+    }
+
+    /// The main direction of `images`, from which a delay of `whole_s` has been taken already. The rest is taken too.
+    fn position(&self, images: &mut Images, whole_s: f32, inputs: f32) -> (Position, Direction) {
+        let rest_s = self.delay_s(images);
         for (band, image) in images.iter_mut().enumerate() {
             image.cross *= Complex32::cis(-self.speeds[band] * rest_s);
             let Range { start, end } = self.bands.range_hz(band);
             image.weight /= 1.0 + ((end - start) * rest_s / MAX_TURNS).powi(4);
         }
-        let inputs = paths.iter().map(|path| path.inputs).fold(0.0, f32::max);
-        let direction = Direction::of(&images, inputs);
-        let mut position = Position { pan_rad: direction.pan_rad, delay_s: whole_s + rest_s };
-        let is_spread = direction.width_deg > if timing.twin.is_some() { MONO_SPREAD_DEG } else { SPREAD_DEG };
-        if !is_spread && direction.error_deg > MAX_ERROR_DEG {
-            return unplaced(TrackStatus::Unclear);
-        }
+        let direction = Direction::of(images, inputs);
+        let position = Position { pan_rad: direction.pan_rad, delay_s: 0.0 };
         let is_clearly_inverted =
             position.is_inverted() && HARD_PAN_DEG - position.angle_deg().abs() > CLEAR_ERRORS * direction.error_deg;
-        let level_deg = side_levels[1].sqrt().atan2(side_levels[0].sqrt()).to_degrees() - HARD_PAN_DEG;
-        let angle_deg = if is_spread { level_deg } else { position.angle_deg() };
-        position = Position::from_display(angle_deg, 1000.0 * position.delay_s, is_clearly_inverted);
-        let Source { delay_ms, inverted, .. } = Source::at(position);
-        let place = Place { angle_deg, delay_ms, inverted, width_deg: direction.width_deg, level_share: 0.0 };
-        PlaceEstimate { status: TrackStatus::Placed(place), error_deg: direction.error_deg }
+        let is_near = |stop_deg: &f32| {
+            (position.angle_deg() - stop_deg).abs() < (SNAP_ERRORS * direction.error_deg).min(MAX_SNAP_DEG)
+        };
+        let angle_deg = [0.0, -HARD_PAN_DEG, HARD_PAN_DEG].into_iter().find(is_near).unwrap_or(position.angle_deg());
+        (Position::from_display(angle_deg, 1000.0 * (whole_s + rest_s), is_clearly_inverted), direction)
+    }
+
+    /// What the mix would make of a stereo track's channels if they were the same. That shows a delay or an inversion of
+    /// one side, however unlike the channels are.
+    fn through(&self, paths: &Paths, timing: &Timing) -> (Images, f32) {
+        let of_band = |band: usize| {
+            let Path { gains, precision, .. } = &paths[band];
+            let size = precision[0][0].re.min(precision[1][1].re).max(0.0).sqrt();
+            let [left, right] = [0, 1].map(|side| gains[side][side] * size);
+            let weight = weight(&paths[band], band);
+            Image { left: left.norm_sqr(), right: right.norm_sqr(), cross: left.conj() * right, weight }
+        };
+        let lead_samples = (timing.lags[0] - timing.lags[1]) as f32 - timing.skew_samples();
+        (std::array::from_fn(of_band), lead_samples / self.grid.sample_rate_hz)
     }
 
     /// The track's image in each band, and the delay in seconds that has been taken out of the images.
     fn images(&self, paths: &Paths, timing: &Timing) -> (Images, f32) {
-        let weights: [f32; BANDS] = std::array::from_fn(|band| {
-            let score = paths[band].score();
-            score / (score + FAINT_SCORE) / (1.0 + score / self.max_scores[band])
-        });
+        let weights: [f32; BANDS] = std::array::from_fn(|band| weight(&paths[band], band));
         let is_apart =
             |late_samples: f32| timing.lags[0] != timing.lags[1] || late_samples.abs() > SIMULTANEOUS_SAMPLES;
         let Some(twin) = timing.twin.filter(|twin| is_apart(twin.late_samples)) else {
@@ -188,6 +234,10 @@ impl PlaceEstimator {
             (searched_s(step) + change_s).abs() > CLEAR_ERRORS * error_s && change_s.abs() < searched_s(fits.len());
         searched_s(step) + if is_clear { change_s } else { 0.0 }
     }
+}
+
+fn weight(path: &Path, band: usize) -> f32 {
+    path.score() / (path.score() + FAINT_SCORE) / (1.0 + path.score() / max_score(band))
 }
 
 fn searched_s(step: usize) -> f32 {

@@ -160,7 +160,7 @@ mod tests {
                     (signals[signal][cell].re[lane], signals[signal][cell].im[lane]) = (value.re, value.im);
                 }
             }
-            sums.add_frame(&signals, &[0, 1, 3, 6, 7]);
+            sums.add_frame(&[0, 1, 3, 6, 7].map(|signal| (signal, &signals[signal])));
         }
         sums
     }
@@ -204,6 +204,18 @@ mod tests {
         assert!((0..8).all(|other| (0..BANDS).all(|band| sums.get(6, other, band) == Complex32::ZERO)));
         let tracks = [[None, Some(3)], [None, Some(7)]];
         assert_gains(&tracks, &solve(&sums, &tracks));
+    }
+
+    #[test]
+    fn a_signal_that_is_added_to_the_mix_in_the_sums_changes_its_gains_alone_and_leaves_no_residual() {
+        let mut sums = exact_sums();
+        let taken = |side: usize| [Cell { re: [-gain(6, side).re; LANES], im: [-gain(6, side).im; LANES] }; GROUPS];
+        sums.add_to_mix(6, &[taken(0), taken(1)]);
+        let tracks = [[None, Some(3)], [None, Some(7)]];
+        let solution = solve(&sums, &tracks);
+        assert_gains(&tracks, &solution);
+        let residuals = solution.residuals.as_flattened();
+        assert!((0..BANDS).all(|band| residuals[band].abs() < 1e-3 * sums.get(0, 0, band).re));
     }
 
     #[test]

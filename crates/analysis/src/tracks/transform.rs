@@ -1,38 +1,67 @@
-//! One STFT frame of two channels, laid out as cells.
+//! One STFT frame of two channels, laid out as cells, and the way back to audio.
 
-use panogram_dsp::simd::LANES;
-use panogram_dsp::stft::{self, Stft};
+use panogram_dsp::fft::Complex32;
+use panogram_dsp::simd::*;
+use panogram_dsp::stft::{self, StereoBins, Stft};
 
-use super::cells::{BANDS, Cell, Cells, FIRST_BIN, Grid, bins_of, cells_of};
+use super::cells::{CELLS, Cell, FIRST_BIN, Grid, Pair, SILENCE, bins_by_cell};
 use super::recent_audio::RecentAudio;
 
-pub struct Transform(Stft);
+/// The FFT bin in each lane of a cell. At a low rate some lanes lie above the spectrum, and have a gain of zero.
+struct CellBins {
+    bins: [usize; LANES],
+    gains: Lanes,
+}
+
+pub struct Transform {
+    stft: Stft,
+    cells: Vec<CellBins>,
+}
 
 impl Transform {
     pub fn new(Grid { frame, .. }: Grid) -> Self {
+        let cell = |bins: [usize; LANES]| CellBins {
+            bins: bins.map(|bin| (FIRST_BIN + bin).min(frame / 2)),
+            gains: bins.map(|bin| f32::from(FIRST_BIN + bin <= frame / 2)),
+        };
         // Scaled so that a channel's bins' powers sum to its mean square.
-        Self(Stft::new(stft::sine(frame).iter().map(|weight| 2.0 * weight / frame as f32).collect(), frame))
+        let window = stft::sine(frame).iter().map(|weight| 2.0 * weight / frame as f32).collect();
+        Self { stft: Stft::new(window, frame), cells: bins_by_cell().into_iter().map(cell).collect() }
     }
 
-    /// Transforms the frames that began `ages` samples ago. Returns whether each channel has any signal. At a low
-    /// rate, the cells that lie above the spectrum are left alone.
-    pub fn run(&mut self, recent: &RecentAudio, ages: [usize; 2], [left, right]: &mut [Cells; 2]) -> [bool; 2] {
-        let spectra = self.0.forward_with(|window, windowed| recent.read_both(ages, window, windowed));
+    /// Transforms the frames that began `ages` samples ago. Returns whether each channel has any signal.
+    pub fn run(&mut self, recent: &RecentAudio, ages: [usize; 2], channels: &mut Pair) -> [bool; 2] {
+        let spectra = self.stft.forward_with(|window, windowed| recent.read_both(ages, window, windowed));
         if spectra.sounds == [false; 2] {
-            left.fill(Cell::default());
-            right.fill(Cell::default());
-            return spectra.sounds;
-        }
-        for band in 0..BANDS {
-            let bins = spectra.channels(FIRST_BIN + bins_of(band).start..FIRST_BIN + bins_of(band).end);
-            let cells = left[cells_of(band / LANES)].iter_mut().zip(&mut right[cells_of(band / LANES)]);
-            let lane = band % LANES;
-            for ((left, right), [left_bin, right_bin]) in cells.zip(bins) {
-                (left.re[lane], left.im[lane]) = (left_bin.re, left_bin.im);
-                (right.re[lane], right.im[lane]) = (right_bin.re, right_bin.im);
-            }
+            *channels = SILENCE;
+        } else {
+            vectorized!(fill_cells(&spectra, &self.cells, channels));
         }
         spectra.sounds
+    }
+
+    /// Overlap-add: adds a frame's audio to `sums`. What lies outside the cells is silent.
+    pub fn add_inverse(&mut self, [left, right]: &Pair, sums: &mut [Vec<f32>; 2]) {
+        let frame = self.stft.fft_length();
+        let mut spectrum = vec![[Complex32::ZERO; 2]; frame / 2 + 1];
+        for ((left, right), cell) in left.iter().zip(right).zip(&self.cells) {
+            for (lane, &bin) in cell.bins.iter().enumerate() {
+                // This undoes the window's scale, twice, and the FFT's gain.
+                let gain = cell.gains[lane] * 0.25 * frame as f32;
+                spectrum[bin] = [left.lane(lane) * gain, right.lane(lane) * gain];
+            }
+        }
+        self.stft.add_inverse(spectrum.into_iter(), sums);
+    }
+}
+
+#[inline(always)]
+fn fill_cells<S: Simd>(simd: S, spectra: &StereoBins, cells: &[CellBins], channels: &mut Pair) {
+    for (index, cell) in cells.iter().enumerate().take(CELLS) {
+        let gains = load(simd, &cell.gains);
+        let [left, right] = spectra.lanes(simd, &cell.bins);
+        channels[0][index] = Cell { re: (left[0] * gains).into(), im: (left[1] * gains).into() };
+        channels[1][index] = Cell { re: (right[0] * gains).into(), im: (right[1] * gains).into() };
     }
 }
 
@@ -40,7 +69,6 @@ impl Transform {
 mod tests {
     use panogram_dsp::fft;
 
-    use super::super::cells::{CELLS, bins_by_cell};
     use super::*;
 
     fn noise(grid: Grid, gains: [f32; 2]) -> RecentAudio {
@@ -62,7 +90,7 @@ mod tests {
             for (channel, cells) in channels.iter().enumerate() {
                 let fft = fft::real(grid.frame);
                 let (mut samples, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
-                recent.read(channel, ages[channel], transform.0.window(), &mut samples);
+                recent.read(channel, ages[channel], transform.stft.window(), &mut samples);
                 fft.process(&mut samples, &mut spectrum).unwrap();
                 for (cell, bins) in cells.iter().zip(bins_by_cell()) {
                     for (lane, bin) in bins.into_iter().enumerate() {

@@ -53,6 +53,27 @@ impl<S: Simd> Vector<S> {
         Self { re: other.re.mul_add(factor, self.re), im: other.im.mul_add(factor, self.im) }
     }
 
+    /// `self + a · b`.
+    #[inline(always)]
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        Self {
+            re: (-a.im).mul_add(b.im, a.re.mul_add(b.re, self.re)),
+            im: a.im.mul_add(b.re, a.re.mul_add(b.im, self.im)),
+        }
+    }
+
+    /// The real part of `conj(self) · other`.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> f32x8<S> {
+        self.re.mul_add(other.re, self.im * other.im)
+    }
+
+    /// `sum` plus the real part of `conj(self) · other`.
+    #[inline(always)]
+    pub fn add_dot(self, other: Self, sum: f32x8<S>) -> f32x8<S> {
+        self.re.mul_add(other.re, self.im.mul_add(other.im, sum))
+    }
+
     /// `self − a · b`.
     #[inline(always)]
     pub fn minus_product(self, a: Self, b: Self) -> Self {

@@ -2,9 +2,9 @@
 //! reverb, distortion and tracks that are not linked.
 
 use panogram_dsp::simd::*;
+use panogram_dsp::slices::{add_scaled, blend};
 
-use super::cells::{ByBand, CELLS, Cell, Cells, GROUPS, bins_by_cell, cells_of};
-use super::solver::SIDES;
+use super::cells::{CELLS, Cell, Cells, Pair, bins_by_cell};
 use super::vector::Vector;
 
 const BINS: usize = CELLS * LANES;
@@ -18,79 +18,71 @@ const MIN_POWER: f32 = 1e-16;
 /// A frame of the mix below −100 dB says nothing of where a track is.
 const SILENT_POWER: f32 = 1e-10;
 
-/// A signal's gains into the two sides of the mix.
-pub type Gains = [ByBand; SIDES];
+/// A number for each bin, laid out as cells.
+pub type ByCell = [Lanes; CELLS];
 
 pub struct Weights {
     bins: Vec<[usize; LANES]>,
-    /// The mix's mean power by bin.
-    usual: [f32; BINS],
+    /// The mix's mean power.
+    usual: ByCell,
     frames: f32,
+    /// Those of the newest frame.
+    pub weights: ByCell,
 }
 
 impl Weights {
     pub fn new() -> Self {
-        Self { bins: bins_by_cell(), usual: [0.0; BINS], frames: 0.0 }
+        Self { bins: bins_by_cell(), usual: [[0.0; LANES]; CELLS], frames: 0.0, weights: [[0.0; LANES]; CELLS] }
     }
 
     /// Adds a frame of the mix to its mean over at most `max_frames`. Returns whether it has sound.
-    pub fn hear(&mut self, mix: &[Cells], max_frames: f32) -> bool {
-        let power = self.power_by_bin(mix);
-        let has_sound = power.iter().sum::<f32>() > SILENT_POWER;
+    pub fn hear(&mut self, mix: &Pair, max_frames: f32) -> bool {
+        let power = power(mix);
+        let has_sound = power.as_flattened().iter().sum::<f32>() > SILENT_POWER;
         if has_sound {
             self.frames = (self.frames + 1.0).min(max_frames);
-            self.usual.iter_mut().zip(power).for_each(|(usual, power)| *usual += (power - *usual) / self.frames);
+            blend(self.usual.as_flattened_mut(), power.as_flattened(), self.frames.recip());
         }
         has_sound
     }
 
-    /// Weights the `sounding` signals, of which the first two are the mix. A bin's noise is at least `usual_part` of
-    /// its mean power, or a fade would outweigh the song.
-    pub fn apply(&self, signals: &mut [Cells], sounding: &[usize], gains: &[Gains], usual_part: f32) {
-        let mut residual = [signals[0], signals[1]];
-        vectorized!(subtract(&mut residual, signals, &sounding[SIDES..], gains));
-        let residual = self.power_by_bin(&residual);
-        let mix = self.power_by_bin(&signals[..SIDES]);
-        let noise: [f32; BINS] =
-            std::array::from_fn(|bin| residual[bin] + CLEANEST * mix[bin] + usual_part * self.usual[bin]);
-        let scale = |bin: usize| {
-            let near = &noise[bin.saturating_sub(SMOOTHED_BINS)..(bin + SMOOTHED_BINS + 1).min(BINS)];
-            (near.iter().sum::<f32>() / near.len() as f32 + MIN_POWER).sqrt().recip()
-        };
-        let scales: [Lanes; CELLS] = std::array::from_fn(|cell| self.bins[cell].map(scale));
-        vectorized!(scale_all(signals, sounding, &scales));
+    /// Weighs a frame. A bin's noise is at least `usual_part` of its mean power, or a fade would outweigh the song.
+    pub fn weigh(&mut self, mix: &Pair, residual: &Pair, usual_part: f32) {
+        let mut noise = power(residual);
+        add_scaled(noise.as_flattened_mut(), power(mix).as_flattened(), CLEANEST);
+        add_scaled(noise.as_flattened_mut(), self.usual.as_flattened(), usual_part);
+        // The ends of the spectrum are continued outward.
+        let mut by_bin = [0.0; BINS + 2 * SMOOTHED_BINS];
+        for (&noise, &bin) in noise.as_flattened().iter().zip(self.bins.as_flattened()) {
+            by_bin[SMOOTHED_BINS + bin] = noise;
+        }
+        let [lowest, highest] = [SMOOTHED_BINS, SMOOTHED_BINS + BINS - 1].map(|index| by_bin[index]);
+        by_bin[..SMOOTHED_BINS].fill(lowest);
+        by_bin[SMOOTHED_BINS + BINS..].fill(highest);
+        let mut sums = [0.0; BINS];
+        (0..=2 * SMOOTHED_BINS).for_each(|shift| add_scaled(&mut sums, &by_bin[shift..], 1.0));
+        let inverses = sums.map(|sum| (sum / (2 * SMOOTHED_BINS + 1) as f32 + MIN_POWER).recip());
+        for (weight, &bin) in self.weights.as_flattened_mut().iter_mut().zip(self.bins.as_flattened()) {
+            *weight = inverses[bin];
+        }
     }
 
-    fn power_by_bin(&self, sides: &[Cells]) -> [f32; BINS] {
-        let mut power = [0.0; BINS];
-        for (Cell { re, im }, bins) in sides.iter().flat_map(|cells| cells.iter().zip(&self.bins)) {
-            for (lane, &bin) in bins.iter().enumerate() {
-                power[bin] += re[lane] * re[lane] + im[lane] * im[lane];
-            }
-        }
-        power
-    }
-}
-
-#[inline(always)]
-fn subtract<S: Simd>(simd: S, residual: &mut [Cells; SIDES], signals: &[Cells], inputs: &[usize], gains: &[Gains]) {
-    for &input in inputs {
-        for (residual, gains) in residual.iter_mut().zip(&gains[input]) {
-            for (group, gain) in (0..GROUPS).zip(gains) {
-                let gain = Vector::load(simd, gain);
-                for (rest, cell) in residual[cells_of(group)].iter_mut().zip(&signals[input][cells_of(group)]) {
-                    *rest = Vector::load(simd, rest).minus_product(gain, Vector::load(simd, cell)).cell();
-                }
-            }
-        }
+    /// Scales signals so that their products are weighted.
+    pub fn apply<'a>(&self, signals: impl Iterator<Item = &'a mut Cells>) {
+        let scales = self.weights.map(|weights| weights.map(f32::sqrt));
+        signals.for_each(|cells| vectorized!(scale(cells, &scales)));
     }
 }
 
+/// The power of both channels together.
+pub fn power([left, right]: &Pair) -> ByCell {
+    let of = |Cell { re, im }: &Cell, lane: usize| re[lane] * re[lane] + im[lane] * im[lane];
+    std::array::from_fn(|cell| std::array::from_fn(|lane| of(&left[cell], lane) + of(&right[cell], lane)))
+}
+
 #[inline(always)]
-fn scale_all<S: Simd>(simd: S, signals: &mut [Cells], sounding: &[usize], scales: &[Lanes; CELLS]) {
-    for &signal in sounding {
-        for (cell, scale) in signals[signal].iter_mut().zip(scales) {
-            *cell = Vector::load(simd, cell).scaled(load(simd, scale)).cell();
-        }
+fn scale<S: Simd>(simd: S, cells: &mut Cells, scales: &ByCell) {
+    for (cell, scale) in cells.iter_mut().zip(scales) {
+        *cell = Vector::load(simd, cell).scaled(load(simd, scale)).cell();
     }
 }

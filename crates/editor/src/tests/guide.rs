@@ -3,8 +3,6 @@
 use std::path::Path;
 
 use panogram_analysis::OfflineAnalyzer;
-use panogram_analysis::layout::track::Label;
-use panogram_analysis::tracks::fitter::TrackFitter;
 use panogram_report::reference::Reference;
 
 use super::*;
@@ -19,17 +17,6 @@ fn named(timeline: &Timeline) -> Rig {
     rig
 }
 
-/// The demo mix as `panogram` plays it.
-fn with_its_tracks() -> Timeline {
-    let (mix, tracks) = demo::mix_and_tracks();
-    let mut fitter = TrackFitter::live(demo::RATE_HZ.into()).unwrap();
-    tracks.iter().for_each(|track| fitter.add(Label { name: track.name.to_owned(), colour: None }));
-    fitter.push(&mix, &tracks.map(|track| track.frames()));
-    let mut timeline = DEMO.clone();
-    timeline.relink(fitter.linked());
-    timeline
-}
-
 fn save(rig: &Rig, path: &str) {
     std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path), encode(&rig.painted())).unwrap();
 }
@@ -37,7 +24,7 @@ fn save(rig: &Rig, path: &str) {
 #[test]
 #[ignore = "it rewrites the manual's pictures"]
 fn the_manuals_pictures_show_what_their_captions_say() {
-    let mut rig = Rig::on(&with_its_tracks());
+    let mut rig = Rig::on(&LINKED_DEMO);
     rig.leave();
     assert!(rig.shows("Kick, Snare, Bass at C") && rig.shows("1 finding"));
     save(&rig, "assets/demo.png");

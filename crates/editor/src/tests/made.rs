@@ -76,6 +76,7 @@ pub fn timeline(tracks: &[MadeSource], seconds: f64) -> Timeline {
         };
         let since_reset = since_reset(tracks, &layout);
         timeline.add(AnalysisOutput {
+            solo: Vec::new(),
             columns: (0..8).map(column).collect(),
             scope: Some(detail.frames.clone()),
             updates: vec![Update { layout, since_reset, findings: findings(end_s), cloud: detail.dots.clone() }],
@@ -138,6 +139,7 @@ fn mix(time_s: f64) -> Layout {
     };
     Layout {
         wide_parts: vec![WidePart {
+            track_id: None,
             low_hz: 400.0,
             high_hz: 3000.0,
             angle_deg: 5.0,

@@ -1,45 +1,14 @@
 //! Linked tracks in a master's views, and a sender's panel.
 
-use panogram_analysis::layout::track::{Crowding, Label, Linked, LinkedTrack, Place, TrackStatus};
+use panogram_analysis::pictures::panogram::angle_bin;
+use panogram_live::Listen;
 use panogram_live::link::{Membership, Registry};
 
 use super::*;
 use crate::state::SENDER_SIZE;
 
-fn linked() -> Linked {
-    let place =
-        |angle_deg, width_deg| Place { angle_deg, delay_ms: Some(0.0), inverted: false, width_deg, level_share: 0.1 };
-    let at = |angle_deg| TrackStatus::Placed(place(angle_deg, 0.5));
-    let tracks = [
-        ("Kick", at(0.0), None),
-        ("Bass", at(0.1), None),
-        ("Vocal", at(-0.1), Some([200, 60, 60])),
-        ("Flute", at(-17.0), None),
-        ("Oboe", at(-16.0), None),
-        ("Shaker", at(41.0), Some([20, 60, 20])),
-        ("Pad", TrackStatus::Placed(place(8.0, 24.0)), None),
-        ("Click", TrackStatus::Muted, None),
-    ];
-    let track = |(name, status, colour): (&str, _, _)| LinkedTrack {
-        label: Label { name: name.into(), colour },
-        status,
-        ..LinkedTrack::default()
-    };
-    let crowding = Crowding {
-        names: ["Flute", "Oboe"].map(String::from),
-        place: place(-16.5, 0.5),
-        range_hz: 500.0..2000.0,
-        spans_s: vec![[2.0, 16.0]],
-        is_ongoing: true,
-        source_id: None,
-    };
-    Linked { tracks: tracks.map(track).into(), crowdings: vec![crowding] }
-}
-
 fn master() -> Rig {
-    let mut timeline = BAND.clone();
-    timeline.relink(linked());
-    Rig::on(&timeline)
+    Rig::on(&LINKED_DEMO)
 }
 
 fn within(registry: &Arc<Registry>, size: [f32; 2]) -> Rig {
@@ -47,7 +16,7 @@ fn within(registry: &Arc<Registry>, size: [f32; 2]) -> Rig {
 }
 
 #[test]
-fn ellipses_and_rows_carry_the_tracks_names_now_and_since_reset() {
+fn ellipses_rows_and_findings_carry_the_tracks_names_now_and_since_reset() {
     let mut rig = master();
     rig.assert_looks_like("tracks");
     for view in ["Now", "Since Reset"] {
@@ -55,26 +24,51 @@ fn ellipses_and_rows_carry_the_tracks_names_now_and_since_reset() {
         let plane = rig.rect("Angle and delay");
         let labels: Vec<String> =
             rig.texts().into_iter().filter(|text| plane.contains_rect(text.1)).map(|text| text.0).collect();
-        for label in ["Kick, Bass, Vocal", "Flute, Oboe", "Shaker", "  masked", "Pad"] {
+        for label in ["Kick, Snare, Bass", "Flute", "Bell", "Pad", "  wide"] {
             assert!(labels.iter().any(|shown| shown == label), "{label} in {labels:?}");
         }
-        assert!(!labels.iter().any(|shown| shown.contains("Click")));
-        assert!(rig.shows("Track Shaker at R 41.0°, masked") && rig.shows("Track Click, not in the mix"));
-        assert!(rig.shows("Flute and Oboe share one position on the left"));
+        assert!(rig.shows("Track Guitar at L 45.0°") && rig.shows(", bus") && rig.shows(", moving"));
+        assert!(rig.shows("Keys: Delayed on one side") && !rig.shows("Wide A"));
     }
+}
+
+#[test]
+fn the_sharp_panogram_draws_the_tracks_that_were_subtracted() {
+    let row = &LINKED_DEMO.densities.back().unwrap().values;
+    let at = |angle_deg: f32| row[angle_bin(angle_deg).round() as usize];
+    let bell_deg = demo::bell_angle_deg(25.7);
+    for angle_deg in [-45.0, 0.0, 33.0] {
+        assert!(at(angle_deg) > 4.0 * at(10.0), "{angle_deg}°: {row:?}");
+    }
+    assert!((-4..=4).any(|step| at(bell_deg + 0.5 * step as f32) > 2.0 * at(10.0)), "{bell_deg}°: {row:?}");
+    // Only the pad is there.
+    assert!(at(10.0) > 0.01 * at(0.0), "{row:?}");
+}
+
+#[test]
+fn a_track_is_heard_while_its_button_is_held() {
+    let mut rig = Rig::around(Rig::editor_on(&LINKED_DEMO), [1200.0, 1100.0], 1.0);
+    let button = rig.rect("Listen to track Pad").center();
+    rig.button(button, true);
+    let tracks = &LINKED_DEMO.moments.back().unwrap().layout.linked.tracks;
+    let id = tracks.iter().find(|track| track.label.name == "Pad").unwrap().id;
+    assert_eq!(rig.editor().attention.listening, Some(Listen::Track { id, is_muted: false }));
+    assert!(rig.shows("Listening to Pad"));
+    rig.button(button, false);
+    assert_eq!(rig.editor().attention.listening, None);
 }
 
 #[test]
 fn a_typed_name_goes_before_the_tracks_and_theirs_are_never_saved() {
     let mut rig = master();
-    rig.click("Rename Kick, Bass, Vocal");
+    rig.click("Rename Kick, Snare, Bass");
     rig.type_in("");
     assert!(rig.state().names.is_empty());
-    rig.click("Rename Kick, Bass, Vocal");
+    rig.click("Rename Kick, Snare, Bass");
     rig.type_in("Middle");
     assert!(rig.shows("Middle at C") && rig.shows("Track Kick at C"));
-    rig.click("Track Oboe at L 16.0°");
-    assert_eq!(rig.editor().attention.selected, Some(rig.id_at(-17.0)));
+    rig.click("Track Kick at C");
+    assert_eq!(rig.editor().attention.selected, Some(rig.id_at(0.0)));
 }
 
 #[test]

@@ -30,7 +30,7 @@ pub struct Log {
 /// The height at which the log need not scroll.
 pub fn height_needed(scene: &Scene) -> f32 {
     let height = |text: &String| text.chars().count().div_ceil(LINE_LETTERS) as f32 * LINE_HEIGHT + PARAGRAPH_GAP;
-    let finding = |finding: &Finding| TITLE_HEIGHT + height(&finding.message) + height(&finding.advice) + 6.0;
+    let finding = |finding: &Finding| TITLE_HEIGHT + height(&finding.named_message()) + height(&finding.advice) + 6.0;
     let findings: f32 = scene.timeline.findings.iter().map(finding).sum();
     let reference =
         scene.state.reference.as_ref().map(|_| TITLE_HEIGHT + comparison(scene).iter().map(height).sum::<f32>());
@@ -81,8 +81,11 @@ impl Log {
             return self.findings.clone_from(&scene.timeline.findings);
         }
         for finding in scene.timeline.findings.iter() {
+            // The tracks behind a fault of the whole mix may change while it holds.
+            let is_of_tracks = [FindingKind::Crowded, FindingKind::InvertedPolarity, FindingKind::MonoLoss];
             let is_same = |shown: &Finding| {
-                (shown.kind, shown.source_id, &shown.tracks) == (finding.kind, finding.source_id, &finding.tracks)
+                (shown.kind, shown.source_id) == (finding.kind, finding.source_id)
+                    && (shown.tracks == finding.tracks || !is_of_tracks.contains(&finding.kind))
             };
             if !self.findings.iter().any(is_same) {
                 self.findings.push(finding.clone());
@@ -112,9 +115,10 @@ fn draw_paragraphs(ui: &mut Ui, paragraphs: &[(&str, Color32)]) -> Rect {
 
 fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Intents) {
     let ink = if finding.ongoing { theme::TEXT } else { theme::DIM };
-    let rect = draw_paragraphs(ui, &[(&finding.message, ink), (&finding.advice, theme::DIM)]);
+    let message = finding.named_message();
+    let rect = draw_paragraphs(ui, &[(&message, ink), (&finding.advice, theme::DIM)]);
     let entry = ui.interact(rect, ui.make_persistent_id("entry"), Sense::CLICK);
-    entry.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &finding.message));
+    entry.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &message));
     let colour = match finding.kind {
         _ if !finding.ongoing => theme::DIM,
         FindingKind::MidSide | FindingKind::Crowded => theme::ACCENT,

@@ -41,7 +41,7 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
         veil(&plot, rect.with_min_y(axis.y(analysis.min_hz)), 0.8);
     }
 
-    for (index, part) in scene.layout.iter().flat_map(|layout| &layout.wide_parts).enumerate() {
+    for (index, part) in scene.layout.iter().flat_map(|layout| layout.found_wide_parts()).enumerate() {
         draw_wide_part(&plot, axis, part, &marks::wide_name(index));
     }
     for place in scene.state.reference.iter().flat_map(|reference| &reference.sources) {

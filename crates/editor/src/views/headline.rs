@@ -44,6 +44,10 @@ fn describe(scene: &Scene, listen: &Listen) -> String {
     match listen {
         Listen::Source { sources, is_muted: false } => scene.name(&sources[0]),
         Listen::Source { sources, is_muted: true } => format!("all but {}", scene.name(&sources[0])),
+        Listen::Track { id, is_muted } => {
+            let name = scene.track(*id).map_or("a track", |track| &track.label.name);
+            if *is_muted { format!("all but {name}") } else { name.to_owned() }
+        }
         Listen::Filter(Filter::Mono) => "mono".to_owned(),
         Listen::Filter(Filter::Side) => "the side signal".to_owned(),
         Listen::Filter(Filter::Band { low_hz, high_hz }) => readout::range(*low_hz, *high_hz),

@@ -94,7 +94,10 @@ pub fn levels(scene: &Scene) -> Vec<ByAngle> {
 fn draw_trail(plot: &Plot, axis: &TimeAxis, scene: &Scene, source: &Source) {
     let at = |angle_deg: f32, time_s: f64| pos2(plot.axis.x(angle_deg), axis.y(time_s));
     let mut trails: Vec<Vec<_>> = Vec::new();
-    if scene.state.since_reset {
+    let moved = scene.layout.and_then(|layout| layout.linked.at_source(source.id).find(|track| track.is_moving));
+    if let Some(track) = moved.filter(|_| scene.state.since_reset) {
+        trails.push(track.path.iter().map(|point| at(point.angle_deg, point.time_s)).collect());
+    } else if scene.state.since_reset {
         trails.extend(source.active_s.iter().map(|span_s| span_s.map(|time_s| at(source.angle_deg, time_s)).to_vec()));
     } else {
         let mut later_s = f64::INFINITY;

@@ -17,7 +17,7 @@ const FIRST_LINE: f32 = 13.0;
 const SECOND_LINE: f32 = 30.0;
 pub const INDENT: f32 = 34.0;
 pub const MARGIN: f32 = 10.0;
-const LISTEN_WIDTH: f32 = 48.0;
+pub const LISTEN_WIDTH: f32 = 48.0;
 /// A name keeps this much room, whatever the notes beside it need.
 pub const MIN_NAME_WIDTH: f32 = 40.0;
 /// The spectrum's bars reach this far below its highest.
@@ -230,9 +230,14 @@ pub fn draw_name(
     }
 }
 
+/// Where a row's text ends. A picture has no Listen button.
+pub fn before_listen(row: Rect, scene: &Scene) -> f32 {
+    row.right() - MARGIN - if scene.caption.is_none() { LISTEN_WIDTH + 8.0 } else { 0.0 }
+}
+
 /// Returns the room that is left of the first line.
 fn draw_position(painter: &Painter, row: Rect, text: String, scene: &Scene) -> Rect {
-    let right = row.right() - MARGIN - if scene.caption.is_none() { LISTEN_WIDTH + 8.0 } else { 0.0 };
+    let right = before_listen(row, scene);
     let y = row.top() + FIRST_LINE;
     let position = theme::label(painter, pos2(right, y), Align2::RIGHT_CENTER, text, theme::strong(14.0), theme::TEXT);
     Rect::from_x_y_ranges(row.left() + INDENT..=position.left() - 8.0, y - 10.0..=y + 10.0)

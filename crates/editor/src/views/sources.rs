@@ -35,7 +35,7 @@ fn height_of(subject: &Subject) -> f32 {
 }
 
 fn subjects(scene: &Scene) -> impl Iterator<Item = Subject> {
-    let wide_parts = scene.layout.into_iter().flat_map(|layout| &layout.wide_parts).enumerate();
+    let wide_parts = scene.layout.into_iter().flat_map(|layout| layout.found_wide_parts()).enumerate();
     let sources = scene.sources.iter().map(|&source| Subject::Source(source.clone()));
     let heading = scene.tracks.first().map(|_| Subject::TracksHeading);
     let tracks = scene.tracks.iter().enumerate().map(|(index, track)| Subject::LinkedTrack(index, track.clone()));
@@ -66,7 +66,7 @@ impl List {
                         row::draw_name(ui, source, *is_gone, scene, &mut self.names, state);
                     }
                     Subject::Wide(index, part) => row::draw_wide(ui, rect, *index, part, *is_gone, scene, intents),
-                    Subject::TracksHeading => track_row::draw_heading(ui, rect),
+                    Subject::TracksHeading => track_row::draw_heading(ui, rect, scene),
                     Subject::LinkedTrack(index, track) => {
                         track_row::draw(ui, rect, *index, track, *is_gone, scene, intents)
                     }

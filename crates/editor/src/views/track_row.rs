@@ -2,11 +2,13 @@
 
 use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 use panogram_analysis::layout::track::LinkedTrack;
+use panogram_live::Listen;
 use panogram_report::{readout, tracks};
 
-use super::row::{self, INDENT, MARGIN, MIN_NAME_WIDTH};
-use crate::intents::Intents;
-use crate::render::{theme, widgets};
+use super::row::{self, INDENT, LISTEN_WIDTH, MARGIN, MIN_NAME_WIDTH};
+use crate::intents::{Intents, Press};
+use crate::render::theme;
+use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
 
 pub const HEIGHT: f32 = 21.0;
@@ -14,10 +16,10 @@ pub const HEADING_HEIGHT: f32 = 28.0;
 const POSITION_WIDTH: f32 = 62.0;
 const LEVEL_WIDTH: f32 = 36.0;
 
-pub fn draw_heading(ui: &Ui, rect: Rect) {
+pub fn draw_heading(ui: &Ui, rect: Rect, scene: &Scene) {
     ui.painter().hline(rect.x_range().shrink(MARGIN), rect.top(), (1.0, theme::HOVERED));
     let y = rect.bottom() - 10.0;
-    let right = rect.right() - MARGIN;
+    let right = row::before_listen(rect, scene);
     for (x, anchor, text) in [
         (rect.left() + INDENT, Align2::LEFT_CENTER, "Linked tracks"),
         (right - POSITION_WIDTH, Align2::RIGHT_CENTER, "Level"),
@@ -32,7 +34,7 @@ fn notes(track: &LinkedTrack, is_gone: bool, scene: &Scene) -> Vec<(String, Colo
     let place = track.status.place();
     let brief = if is_gone { "gone" } else { tracks::remark(track).brief };
     let notes = [
-        ((!brief.is_empty()).then(|| brief.to_owned()), if track.is_masked() { theme::TEXT } else { theme::DIM }),
+        ((!brief.is_empty()).then(|| brief.to_owned()), if track.is_moving { theme::ACCENT } else { theme::DIM }),
         (place.filter(|place| place.inverted).map(|_| "Ø inverted".to_owned()), theme::WARNING),
         (place.and_then(|place| scene.readout.unusual_delay(place.delay_ms)), theme::ACCENT),
     ];
@@ -46,9 +48,21 @@ fn summary(track: &LinkedTrack, is_gone: bool, scene: &Scene) -> String {
 }
 
 fn explanation(track: &LinkedTrack, scene: &Scene) -> String {
-    let width =
-        track.status.place().map(|place| format!(", width {}", scene.readout.width(place.angle_deg, place.width_deg)));
-    format!("{}{}\n{}", summary(track, false, scene), width.unwrap_or_default(), tracks::remark(track).explanation)
+    let mut lines = vec![summary(track, false, scene)];
+    if let Some((place, image)) = track.status.place().zip(track.image.as_deref()) {
+        lines.push(format!(
+            "Mostly {}. Width {}, balance {}, correlation {}, loss in mono {}.",
+            readout::range(image.range_hz.start, image.range_hz.end),
+            scene.readout.width(place.angle_deg, place.width_deg),
+            readout::balance(image.meters.balance_db),
+            readout::correlation(&image.meters),
+            readout::mono_loss(image.meters.mono_loss_db),
+        ));
+    }
+    lines.push(tracks::remark(track).explanation.to_owned());
+    let bus = scene.layout.filter(|_| track.is_bus());
+    lines.extend(bus.map(|layout| format!("It sums {}.", layout.linked.member_names(track).join(", "))));
+    lines.join("\n")
 }
 
 pub fn draw(
@@ -65,6 +79,8 @@ pub fn draw(
     let is_hovered = ui.rect_contains_pointer(rect);
     if is_hovered {
         intents.hovers = track.source_id;
+        let image = track.image.as_ref().filter(|_| track.is_wide());
+        intents.hovers_range_hz = image.map(|image| [image.range_hz.start, image.range_hz.end]);
     }
     if response.clicked() {
         intents.selects = Some(track.source_id);
@@ -84,7 +100,7 @@ pub fn draw(
         scene.track_colour(track),
     );
 
-    let mut right = rect.right() - MARGIN;
+    let mut right = row::before_listen(rect, scene);
     if let Some(place) = track.status.place() {
         let position = scene.readout.position(place.angle_deg);
         theme::label(&painter, pos2(right, y), Align2::RIGHT_CENTER, position, theme::strong(12.5), theme::TEXT);
@@ -104,4 +120,24 @@ pub fn draw(
     let ink = if track.status.place().is_some() { theme::TEXT } else { theme::DIM };
     let name = widgets::shortened(&painter, track.label.name.clone(), theme::body(), ink, right - left);
     painter.galley(pos2(left, y - 0.5 * name.size().y), name, ink);
+    if scene.caption.is_none() && !is_gone && track.status.place().is_some() {
+        draw_listen(ui, rect, track, is_hovered, scene, intents);
+    }
+}
+
+/// The button has a ground only under the pointer, so that a long list stays calm.
+fn draw_listen(ui: &Ui, rect: Rect, track: &LinkedTrack, is_hovered: bool, scene: &Scene, intents: &mut Intents) {
+    let centre = pos2(rect.right() - MARGIN - 0.5 * LISTEN_WIDTH, rect.center().y);
+    let room = Rect::from_center_size(centre, vec2(LISTEN_WIDTH, 17.0));
+    let look = match scene.attention.listening.as_ref().and_then(Listen::track_id) {
+        Some(id) if id == track.id => Look::Held,
+        _ if is_hovered => Look::Plain,
+        _ => Look::Bare,
+    };
+    let name = || format!("Listen to track {}", track.label.name);
+    let listen = widgets::button(ui, room, ("listen", track.id), "Listen", &name, look);
+    let hint = "Hold to hear this track as it sits in the mix. With Shift, hear everything else.";
+    if widgets::is_pressed(&listen.on_hover_text(hint)) {
+        intents.presses = Some(Press::Track(track.id));
+    }
 }

@@ -12,4 +12,4 @@ pub mod song;
 mod test_signal;
 pub mod waiting;
 
-pub use panogram_demo::mixing::{Placement, add_reverb};
+pub use panogram_demo::mixing::{Placement, add_moving, add_reverb};

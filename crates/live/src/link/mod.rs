@@ -15,4 +15,5 @@ mod sender;
 
 pub use self::receiver::Receiver;
 pub use self::registry::{InstanceCounts, Membership, Registry};
+pub use self::ring::RING_FRAMES;
 pub use self::sender::Sender;

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicI64, AtomicU64, fence};
 
 /// 2.7 s at 48 kHz, in 1 MB.
-const FRAMES: usize = 1 << 17;
+pub const RING_FRAMES: usize = 1 << 17;
 /// How many run starts are kept. Readers use only the newer half, so the writer is never near what they read.
 const RUNS: usize = 64;
 const NO_POSITION: i64 = i64::MIN;
@@ -41,7 +41,7 @@ pub struct Ring {
 impl Ring {
     pub fn new() -> Self {
         Self {
-            frames: (0..FRAMES).map(|_| AtomicU64::new(0)).collect(),
+            frames: (0..RING_FRAMES).map(|_| AtomicU64::new(0)).collect(),
             claimed: AtomicU64::new(0),
             written: AtomicU64::new(0),
             runs: std::array::from_fn(|_| RunStart::default()),
@@ -102,13 +102,13 @@ impl Ring {
             }
         }
         fence(Acquire);
-        if self.claimed.load(Relaxed).saturating_sub(start) > FRAMES as u64 {
+        if self.claimed.load(Relaxed).saturating_sub(start) > RING_FRAMES as u64 {
             known.fill([0.0; 2]);
         }
     }
 
     fn slots_from(&self, frame: u64) -> [&[AtomicU64]; 2] {
-        let (wrapped, first) = self.frames.split_at((frame % FRAMES as u64) as usize);
+        let (wrapped, first) = self.frames.split_at((frame % RING_FRAMES as u64) as usize);
         [first, wrapped]
     }
 }
@@ -135,7 +135,10 @@ mod tests {
     fn frames_come_back_across_the_wrap_and_those_that_are_gone_or_to_come_are_silence() {
         let ring = Ring::new();
         (0..140).for_each(|_| write_block(&ring));
-        assert_eq!([0, FRAMES as u64 - 500, 140 * BLOCK].map(|start| read(&ring, start)), [None, Some(true), None]);
+        assert_eq!(
+            [0, RING_FRAMES as u64 - 500, 140 * BLOCK].map(|start| read(&ring, start)),
+            [None, Some(true), None]
+        );
     }
 
     #[test]
@@ -145,17 +148,17 @@ mod tests {
         std::thread::scope(|scope| {
             let writer = scope.spawn(|| (0..15_000).for_each(|_| write_block(&ring)));
             while !writer.is_finished() {
-                assert_ne!(read(&ring, ring.written() - FRAMES as u64), Some(false));
+                assert_ne!(read(&ring, ring.written() - RING_FRAMES as u64), Some(false));
             }
         });
-        assert_eq!(read(&ring, ring.written() - FRAMES as u64), Some(true), "silence must not pass for an answer");
+        assert_eq!(read(&ring, ring.written() - RING_FRAMES as u64), Some(true), "silence must not pass for an answer");
     }
 
     #[test]
     fn a_write_that_is_under_way_silences_only_the_frames_that_it_reaches() {
         let ring = Ring::new();
         (0..140).for_each(|_| write_block(&ring));
-        let oldest = ring.written() - FRAMES as u64;
+        let oldest = ring.written() - RING_FRAMES as u64;
         assert_eq!(read(&ring, oldest), Some(true));
         ring.claimed.store(ring.written() + BLOCK, Relaxed);
         assert_eq!(

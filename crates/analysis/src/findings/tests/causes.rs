@@ -11,7 +11,7 @@ const FLIPPED: Cause = Cause::ChannelInverted { loss_db: 10.0 };
 const LEANS: Cause = Cause::Lopsided { balance_db: 4.0 };
 
 fn fault(cause: Cause, span_s: [f64; 2]) -> Fault {
-    Fault { cause, source_id: None, spans_s: vec![span_s], is_ongoing: true }
+    Fault::new(cause, vec![span_s], true)
 }
 
 fn late(delay_ms: f32) -> Cause {
@@ -39,7 +39,7 @@ fn with_wide_part(correlation: f32, level_share: f32, sources: &[Source]) -> Lay
 fn left_of(faults: &[Fault], layout: &Layout) -> Vec<Fault> {
     let is_range = |fault: &Fault| matches!(fault.cause, Cause::MonoCancellation { .. });
     let (cancellations, channels) = faults.iter().cloned().partition(is_range);
-    let of_sources = of_recording(&layout.sources, ALL_S);
+    let of_sources = of_recording(&layout, ALL_S);
     root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, ALL_S[1] - ALL_S[0])
 }
 

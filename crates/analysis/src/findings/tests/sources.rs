@@ -40,6 +40,7 @@ fn live_it_must_outlast_the_time_that_a_source_lingers_and_keeps_its_last_readin
     let song = |seconds| [(20.0, Sound::healthy()), (seconds, faulty(9.0)), (1.0, faulty(12.0)), (5.0, mended.clone())];
     assert_eq!(live(&song(3.0)), []);
     let expected = Fault {
+        tracks: Vec::new(),
         cause: Cause::InvertedSource { loss_db: 12.0, level_share: 0.1 },
         source_id: Some(7),
         spans_s: vec![[120.0, 124.5]],

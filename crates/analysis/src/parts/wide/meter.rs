@@ -97,6 +97,7 @@ impl WideMeter {
                 let range_hz = bands.grid.central_range_hz(&energy_by_band);
                 // Equation 5.
                 wide_parts.push(WidePart {
+                    track_id: None,
                     low_hz: range_hz.start,
                     high_hz: range_hz.end,
                     angle_deg: shape::lean_deg(wide),

@@ -76,6 +76,7 @@ fn truth(pad: &[[f32; 2]], mix: &[[f32; 2]]) -> WidePart {
     let range_hz = covariances.bands.grid.central_range_hz(&by_band.iter().map(|band| band[0]).collect::<Vec<_>>());
     let level = |channel: usize| pad.iter().map(|frame| frame[channel].powi(2)).sum::<f32>().sqrt();
     WidePart {
+        track_id: None,
         low_hz: range_hz.start,
         high_hz: range_hz.end,
         angle_deg: level(1).atan2(level(0)).to_degrees() - 45.0,

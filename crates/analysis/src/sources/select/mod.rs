@@ -11,9 +11,22 @@ pub mod features;
 mod neighbours;
 mod placement;
 
+use panogram_dsp::stokes::{ONE_CHANNEL_DEG, Position};
+
 use self::calibration::COEFFICIENTS;
 use self::false_positives::{FALSE_POSITIVE_CLASSES, FalsePositiveClass};
 use self::features::Features;
+
+/// In the remainder of some tracks, a candidate's odds are this much better, since the loudest sounds are gone ...
+const REMAINDER_ODDS: f32 = 1.75;
+/// ... unless it is hard-panned. Those tracks' reverb is still there, and one side of it often stands alone by chance.
+const REMAINDER_HARD_ODDS: f32 = 0.26;
+
+/// The confidence of a candidate that was found in a remainder. The model was fitted to whole mixes.
+pub fn in_remainder(confidence: f32, position: Position) -> f32 {
+    let odds = if position.angle_deg().abs() > ONE_CHANNEL_DEG { REMAINDER_HARD_ODDS } else { REMAINDER_ODDS };
+    odds * confidence / (odds * confidence + 1.0 - confidence)
+}
 
 /// Equation 22: the probability that a source is there.
 pub fn confidence(features: &Features) -> f32 {

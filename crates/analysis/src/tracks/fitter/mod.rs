@@ -1,32 +1,36 @@
-//! Takes a mix and its tracks side by side, as a stream, and estimates where each track lies in the mix: in one pass
-//! live, and in several passes over a recording.
+//! Takes a mix and its tracks side by side, as a stream. It gives back the mix and its remainder, and describes each
+//! track as it lies in the mix.
+//!
+//! The work goes at three paces. Each frame is [subtracted](frames), each step of a quarter of a second has its rides
+//! read, and each [block](blocks) of two steps has the paths solved. A [recording] is first read several times.
+
+mod blocks;
+mod frames;
+mod recording;
 
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use super::aligner::Aligner;
-use super::cells::Grid;
-use super::crowding::{Overlaps, Presence};
-use super::fit::{Fit, Weighting};
+use super::cells::{BANDS, Grid, Pair, SILENCE};
+use super::crowding::Overlaps;
+use super::description::{Scope, describe};
+use super::fit::Fit;
 use super::fitted_track::FittedTrack;
-use super::lag_search::{EARLY_FRAMES, SEARCHED_FRAMES};
+use super::image::{EnergyMeter, ImageGrid, Period, share};
+use super::lag_search::SEARCHED_FRAMES;
+use super::output::{Output, Unmixed};
 use super::reading::PlaceEstimator;
 use super::recent_audio::RecentAudio;
+use super::subtraction::Subtraction;
+use super::transform::Transform;
+use super::weights::Weights;
 use crate::input::error::Error;
-use crate::layout::track::{Label, Linked, TrackStatus};
+use crate::layout::track::{Label, Linked, Remainder};
+use crate::pictures::track_density::{Shape, TrackShapes};
 
-/// The fit is solved after this many frames: half a second.
-const BLOCK_FRAMES: usize = 12;
-/// Live, the forgetting factor of the normal equations for each block, so that they remember about 5 s ...
-const LIVE_SUMS_KEPT: f32 = 0.9;
-/// ... and the mix's mean is over this many frames.
-const LIVE_MEAN_FRAMES: f32 = 240.0;
-/// A recording is read again for other lags this often at most: to try them, and to take back those that failed.
-const MAX_RETRIES: usize = 2;
-/// A track that has been silent for this many blocks leaves the sums, before they become denormal.
-const LEAVING_BLOCKS: u32 = 60;
-/// The part of the mix's mean power that is always counted as noise, in the rough pass and otherwise.
-const ROUGH_NOISE_PART: f32 = 0.3;
-const NOISE_PART: f32 = 1e-3;
+/// In frames, which overlap by half.
+const STEP_FRAMES: usize = 12;
+const BLOCK_FRAMES: usize = 2 * STEP_FRAMES;
 
 /// What a fitter does with the audio.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,67 +41,50 @@ enum Pass {
     Align,
     /// Estimates the paths well enough to compute a residual.
     Rough,
-    /// Finds them again, with the weights that the residual gives.
+    /// Finds them again, with the weights that the residual gives, and with automation taken out of the mix.
     Fine,
-}
-
-impl Pass {
-    fn weighting(self) -> Weighting {
-        let noise_part = match self {
-            Self::Align => None,
-            Self::Rough => Some(ROUGH_NOISE_PART),
-            Self::Live | Self::Fine => Some(NOISE_PART),
-        };
-        Weighting { mean_frames: if self == Self::Live { LIVE_MEAN_FRAMES } else { f32::INFINITY }, noise_part }
-    }
+    /// Finds those of the tracks whose pans are still in doubt, without their reverb.
+    Dry,
+    /// Subtracts and describes the tracks.
+    Last,
 }
 
 pub struct TrackFitter {
     grid: Grid,
     pass: Pass,
-    aligner: Aligner,
-    fit: Fit,
-    reader: PlaceEstimator,
+    tracks: Vec<FittedTrack>,
+    last_id: u32,
+    /// The track whose image is wanted as audio.
+    solo: Option<u32>,
     mix: RecentAudio,
-    fitted_tracks: Vec<FittedTrack>,
+    mix_frame: Box<Pair>,
+    transform: Transform,
+    aligner: Aligner,
+    weights: Weights,
+    fit: Fit,
+    subtraction: Subtraction,
+    output: Output,
+    reader: PlaceEstimator,
+    image_grid: ImageGrid,
+    mix_energy: EnergyMeter,
+    /// That of what the tracks leave, and the same with the noise that buries the leftovers.
+    left_energy: EnergyMeter,
+    remainder_energy: EnergyMeter,
     overlaps: Overlaps,
-    /// The samples since the last frame, and the frames since the last block.
-    samples: usize,
+    /// How many samples ago the next frame began.
+    age: usize,
+    /// The frames since the last block, and the blocks so far.
     frames: usize,
-    /// The time of the newest sample, and of the first.
-    time_s: f64,
+    blocks: u64,
+    /// When the stream began, and when the open step did.
     start_s: f64,
+    step_start_s: f64,
 }
 
 impl TrackFitter {
-    /// For a stream in which anything may change.
-    pub fn live(sample_rate_hz: f64) -> Result<Self, Error> {
-        Self::new(sample_rate_hz, Pass::Live, 0.0)
-    }
-
-    /// Places tracks in a whole recording that begins at `start_s`. `play` must push all of it, each time it is called.
-    pub fn offline<E: From<Error>>(
-        sample_rate_hz: f64,
-        labels: &[Label],
-        start_s: f64,
-        mut play: impl FnMut(&mut Self) -> Result<(), E>,
-    ) -> Result<Linked, E> {
-        let mut fitter = Self::new(sample_rate_hz, Pass::Align, start_s)?;
-        labels.iter().for_each(|label| fitter.add(label.clone()));
-        let mut run = |fitter: &mut Self, pass: Pass| {
-            fitter.rewind(pass);
-            play(fitter).map(|()| fitter.flush())
-        };
-        run(&mut fitter, Pass::Align)?;
-        run(&mut fitter, Pass::Rough)?;
-        for _ in 0..MAX_RETRIES {
-            if !fitter.try_other_lags() {
-                break;
-            }
-            run(&mut fitter, Pass::Rough)?;
-        }
-        run(&mut fitter, Pass::Fine)?;
-        Ok(fitter.linked())
+    /// For a stream in which anything may change. It begins at `start_s`.
+    pub fn live(sample_rate_hz: f64, start_s: f64) -> Result<Self, Error> {
+        Self::new(sample_rate_hz, Pass::Live, start_s)
     }
 
     fn new(sample_rate_hz: f64, pass: Pass, start_s: f64) -> Result<Self, Error> {
@@ -108,195 +95,137 @@ impl TrackFitter {
         Ok(Self {
             grid,
             pass,
-            aligner: Aligner::new(grid),
-            fit: Fit::new(grid),
-            reader: PlaceEstimator::new(grid),
+            tracks: Vec::new(),
+            last_id: 0,
+            solo: None,
             mix: RecentAudio::new(SEARCHED_FRAMES * grid.frame),
-            fitted_tracks: Vec::new(),
+            mix_frame: Box::new(SILENCE),
+            transform: Transform::new(grid),
+            aligner: Aligner::new(grid),
+            weights: Weights::new(),
+            fit: Fit::new(),
+            subtraction: Subtraction::new(),
+            output: Output::new(grid, start_s),
+            reader: PlaceEstimator::new(grid),
+            image_grid: ImageGrid::new(grid),
+            mix_energy: EnergyMeter::default(),
+            left_energy: EnergyMeter::default(),
+            remainder_energy: EnergyMeter::default(),
             overlaps: Overlaps::default(),
-            samples: 0,
+            age: grid.hop(),
             frames: 0,
-            time_s: start_s,
+            blocks: 0,
             start_s,
+            step_start_s: start_s,
         })
+    }
+
+    pub fn track_count(&self) -> usize {
+        self.tracks.len()
     }
 
     /// Adds a track after the others.
     pub fn add(&mut self, label: Label) {
-        let mut fitted = FittedTrack::new(label, self.grid);
-        fitted.timing.lags = [self.aligner.common_lag; 2];
-        self.fitted_tracks.push(fitted);
-        self.fit.add_track();
+        self.last_id += 1;
+        let mut track = FittedTrack::new(self.last_id, label, self.grid);
+        track.timing.lags = [self.aligner.common_lag; 2];
+        self.tracks.push(track);
     }
 
     pub fn remove(&mut self, track: usize) {
         self.fit.remove_track(track);
-        self.fitted_tracks.remove(track);
+        let removed = self.tracks.remove(track);
+        self.tracks.iter_mut().for_each(|bus| bus.members.retain(|&member| member != removed.id));
         self.overlaps.remove(track);
     }
 
     pub fn rename(&mut self, track: usize, label: Label) {
-        self.fitted_tracks[track].label = label;
+        self.tracks[track].label = label;
     }
 
-    /// Says when the next sample is.
-    pub fn set_time(&mut self, time_s: f64) {
-        self.time_s = time_s;
+    /// Has the image of the track with this id come out as audio too.
+    pub fn solo(&mut self, id: Option<u32>) {
+        self.solo = id;
+    }
+
+    /// Notes that `seconds` of audio were lost. The gap comes out in its place.
+    pub fn skip(&mut self, seconds: f64) {
+        self.output.skip(seconds);
+    }
+
+    /// How far what has come out is behind what has gone in: a frame, or more for a track that comes after the mix.
+    pub fn waiting_s(&self) -> f64 {
+        self.output.waiting_s()
     }
 
     /// Takes a stretch of the mix, and the same stretch of each track.
-    pub fn push(&mut self, mix: &[[f32; 2]], tracks: &[impl AsRef<[[f32; 2]]>]) {
+    pub fn push(
+        &mut self,
+        mix: &[[f32; 2]],
+        tracks: &[impl AsRef<[[f32; 2]]>],
+        mut on_piece: impl FnMut(&Self, Unmixed),
+    ) {
+        self.output.taken += mix.len() as i64;
+        self.take_in(mix, tracks, &mut on_piece);
+    }
+
+    fn take_in(
+        &mut self,
+        mix: &[[f32; 2]],
+        tracks: &[impl AsRef<[[f32; 2]]>],
+        on_piece: &mut dyn FnMut(&Self, Unmixed),
+    ) {
+        let hop = self.grid.hop();
         let mut done = 0;
         while done < mix.len() {
-            let span = done..mix.len().min(done + self.grid.frame - self.samples);
+            let span = done..mix.len().min(done + hop - self.age % hop);
             self.mix.extend(&mix[span.clone()]);
-            for (fitted, track) in self.fitted_tracks.iter_mut().zip(tracks) {
+            for (fitted, track) in self.tracks.iter_mut().zip(tracks) {
                 fitted.recent.extend(&track.as_ref()[span.clone()]);
             }
             done = span.end;
-            self.time_s += span.len() as f64 / f64::from(self.grid.sample_rate_hz);
-            self.samples = (self.samples + span.len()) % self.grid.frame;
-            if self.samples == 0 {
-                self.fit.add_frame(&self.mix, &mut self.fitted_tracks, self.pass.weighting());
-                self.frames += 1;
-            }
-            if self.frames == BLOCK_FRAMES {
-                self.end_block();
+            self.age += span.len();
+            while self.age.is_multiple_of(hop) && self.age >= self.grid.frame + self.lead() {
+                self.take_frame(on_piece);
+                self.age -= hop;
             }
         }
     }
 
-    pub fn linked(&self) -> Linked {
-        let is_live = self.pass == Pass::Live;
-        let name = |track: usize| self.fitted_tracks[track].label.name.clone();
+    /// By how many samples the mix is ahead of the latest track.
+    fn lead(&self) -> usize {
+        self.tracks.iter().flat_map(|track| track.timing.lags).map(|lag| (-lag).max(0) as usize).max().unwrap_or(0)
+    }
+
+    /// The tracks, which have no sources yet, and what they leave of the mix.
+    pub fn linked(&self, period: Period) -> Linked {
+        let now_s = (self.pass == Pass::Live).then_some(self.output.time_s);
+        let scope = Scope { period, now_s, whole_mix: self.mix_energy.over(Period::Whole), grid: &self.image_grid };
+        let (mix, left) = (self.mix_energy.over(period), self.remainder_energy.over(period));
         Linked {
-            tracks: self.fitted_tracks.iter().map(|fitted| fitted.track(is_live)).collect(),
-            crowdings: self.overlaps.crowdings(name, self.grid, is_live.then_some(self.time_s)),
+            tracks: self.tracks.iter().map(|track| describe(track, scope)).collect(),
+            crowdings: self.overlaps.crowdings(|track| self.tracks[track].label.name.clone(), self.grid, now_s),
+            remainder: Remainder { level_share: share(left.all, mix.all), bass_share: share(left.bass, mix.bass) },
         }
     }
 
-    fn end_block(&mut self) {
-        self.fitted_tracks.iter_mut().for_each(FittedTrack::count_block);
-        match self.pass {
-            Pass::Live => {
-                self.forget_what_changed();
-                self.fit.remember(LIVE_SUMS_KEPT, &mut self.fitted_tracks);
-                self.fit.solve(&mut self.fitted_tracks);
-                self.align();
-                self.try_other_lags();
-                self.follow();
-                self.note_meetings();
-            }
-            Pass::Align => self.align(),
-            Pass::Rough => {
-                self.fit.remember(1.0, &mut self.fitted_tracks);
-                self.fit.solve(&mut self.fitted_tracks);
-            }
-            Pass::Fine => {
-                self.fit.remember(1.0, &mut self.fitted_tracks);
-                self.note_meetings();
-            }
+    /// The tracks' images in the last step, for the pictures.
+    pub fn shapes(&self) -> TrackShapes {
+        let mut shapes = Vec::new();
+        for track in self.tracks.iter().filter(|track| !track.is_bus() && track.last_heard_s >= self.step_start_s) {
+            let Some(place) = self.present_place(track) else { continue };
+            let travel_deg = track.motion.course.speed_deg_per_s() * self.grid.seconds(STEP_FRAMES * self.grid.hop());
+            let is_point = track.motion.is_point || (!track.estimate.is_spread && place.is_delayed());
+            let point = is_point.then_some((place.angle_deg, travel_deg as f32));
+            let of_band = |band| Shape::new(self.image_grid.range_hz(band), track.image.last_step[band], point);
+            shapes.extend((0..BANDS).filter_map(of_band));
         }
-        self.frames = 0;
-        self.fit.start_block(&mut self.fitted_tracks);
+        TrackShapes { shapes, remainder_share: self.remainder_share() }
     }
 
-    /// A track that was muted, moved or turned far up or down starts afresh with this block.
-    fn forget_what_changed(&mut self) {
-        let is_mix_silent = self.fit.is_block_silent();
-        for (track, fresh) in self.fit.solve_block(self.fitted_tracks.len()).iter().enumerate() {
-            let fitted = &mut self.fitted_tracks[track];
-            if fitted.sounds() && (is_mix_silent || fitted.has_changed(&self.reader, fresh)) {
-                fitted.lose_place();
-                fitted.timing.forget_evidence();
-                self.fit.forget_sums(track);
-            } else if fitted.silent_blocks > 0 && fitted.silent_blocks.is_multiple_of(LEAVING_BLOCKS) {
-                fitted.total.clear();
-                self.fit.forget_sums(track);
-            }
-        }
-    }
-
-    fn status_of(&self, fitted: &FittedTrack) -> TrackStatus {
-        fitted.read(&self.reader, &fitted.paths, &fitted.total, self.fit.energy_beside(fitted)).status
-    }
-
-    fn follow(&mut self) {
-        for track in 0..self.fitted_tracks.len() {
-            if self.fitted_tracks[track].sounds() {
-                let status = self.status_of(&self.fitted_tracks[track]);
-                self.fitted_tracks[track].follow(status);
-            }
-        }
-    }
-
-    fn note_meetings(&mut self) {
-        let presence = |(track, fitted): (usize, &FittedTrack)| {
-            let place = *fitted.status.place()?;
-            let levels = FittedTrack::levels(&fitted.paths, &fitted.block);
-            Some(Presence { track, place, energies: levels.map(|[left, right]| left + right) })
-        };
-        let presences: Vec<Presence> = self.fitted_tracks.iter().enumerate().filter_map(presence).collect();
-        let frame_s = self.grid.frame as f64 / f64::from(self.grid.sample_rate_hz);
-        let time_s = |frames_ago: usize| (self.time_s - (EARLY_FRAMES + frames_ago) as f64 * frame_s).max(self.start_s);
-        if !self.fit.is_block_silent() {
-            self.overlaps.add_block(&presences, self.fit.block_energy(), [time_s(self.frames), time_s(0)]);
-        }
-    }
-
-    fn align(&mut self) {
-        let lags = self.aligner.align(&self.mix, &mut self.fitted_tracks, self.pass == Pass::Live);
-        for (track, lags) in lags.into_iter().enumerate() {
-            self.set_lags(track, lags);
-        }
-    }
-
-    /// Gives other lags to the tracks that do not fit at theirs. Returns whether there were any.
-    fn try_other_lags(&mut self) -> bool {
-        let mut has_changed = false;
-        for track in 0..self.fitted_tracks.len() {
-            let fitted = &mut self.fitted_tracks[track];
-            if self.pass != Pass::Live || (fitted.sounds() && !fitted.is_on_trial()) {
-                let lags = fitted.timing.choose(self.aligner.common_lag, fitted.fits(), self.grid);
-                has_changed |= self.set_lags(track, lags);
-            }
-        }
-        has_changed
-    }
-
-    fn set_lags(&mut self, track: usize, lags: [i32; 2]) -> bool {
-        let has_changed = self.fitted_tracks[track].set_lags(lags);
-        if has_changed {
-            self.fit.forget_gains(track);
-            self.fit.forget_sums(track);
-        }
-        has_changed
-    }
-
-    /// Begins a recording again, with the lags and the paths that have been found.
-    fn rewind(&mut self, pass: Pass) {
-        self.pass = pass;
-        self.time_s = self.start_s;
-        self.mix = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
-        self.fit.rewind();
-        for fitted in &mut self.fitted_tracks {
-            fitted.recent = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
-            fitted.total.clear();
-        }
-    }
-
-    /// Processes the end of a recording, and sets every track's status.
-    fn flush(&mut self) {
-        let silence = vec![[0.0; 2]; (EARLY_FRAMES + 1) * self.grid.frame - self.samples];
-        self.push(&silence, &vec![&silence; self.fitted_tracks.len()]);
-        if self.frames > 0 {
-            self.end_block();
-        }
-        self.fit.solve(&mut self.fitted_tracks);
-        for track in 0..self.fitted_tracks.len() {
-            let fitted = &self.fitted_tracks[track];
-            self.fitted_tracks[track].status =
-                if fitted.has_sounded() { self.status_of(fitted) } else { TrackStatus::Silent };
-        }
+    /// The part of the mix's energy that the tracks have left in the last seconds.
+    fn remainder_share(&self) -> f32 {
+        let [left, mix] = [&self.left_energy, &self.mix_energy].map(|it| it.over(Period::Recent).all + it.step.all);
+        share(left, mix)
     }
 }

@@ -1,4 +1,4 @@
-//! The linked tracks that have a position, but no source found there.
+//! The linked tracks that have a position, but no source: the wide ones.
 
 use egui::Color32;
 use panogram_analysis::layout::track::LinkedTrack;
@@ -20,7 +20,7 @@ pub struct UnmatchedTracks<'a> {
 
 pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<UnmatchedTracks<'a>> {
     let mut all: Vec<UnmatchedTracks> = Vec::new();
-    for track in scene.tracks.iter().filter(|track| track.source_id.is_none()) {
+    for track in scene.tracks.iter().filter(|track| track.is_wide()) {
         let Some(place) = track.status.place() else { continue };
         let mark = SavedPosition {
             name: track.label.name.clone(),
@@ -29,16 +29,15 @@ pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<UnmatchedTracks
             width_deg: place.width_deg,
             ..SavedPosition::default()
         };
-        let look = |track: &LinkedTrack| (track.is_masked(), scene.is_track_dimmed(track));
         let is_shared = |other: &&mut UnmatchedTracks| {
-            look(other.track) == look(track) && plane.centre(&other.mark).distance(plane.centre(&mark)) < SHARED_POINTS
+            scene.is_track_dimmed(other.track) == scene.is_track_dimmed(track)
+                && plane.centre(&other.mark).distance(plane.centre(&mark)) < SHARED_POINTS
         };
         match all.iter_mut().find(is_shared) {
             Some(other) => other.mark.name += &format!(", {}", mark.name),
             None => all.push(UnmatchedTracks { mark, track }),
         }
     }
-    all.sort_by_key(|loose| !loose.track.is_masked());
     all
 }
 

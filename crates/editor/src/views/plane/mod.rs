@@ -1,4 +1,4 @@
-//! The angle/delay plane: the cloud of measurements, and an ellipse for each source and each track without one.
+//! The angle/delay plane: the cloud of measurements, and an ellipse for each source and each wide track.
 
 mod geometry;
 mod labels;
@@ -114,10 +114,8 @@ fn draw_marks(plane: &Plane, scene: &Scene, loose: &[UnmatchedTracks], taken: &m
     }
     for UnmatchedTracks { mark, track } in loose {
         let mut outline = plane.outline(mark, 0.0, 0.0);
-        taken.extend(track.is_masked().then(|| Rect::from_points(&outline)));
         outline.push(outline[0]);
-        let width = if track.is_masked() { 1.8 } else { 1.0 };
-        plot.painter.extend(Shape::dashed_line(&outline, (width, loose_colour(scene, track)), 3.5, 2.5));
+        plot.painter.extend(Shape::dashed_line(&outline, (1.0, loose_colour(scene, track)), 3.5, 2.5));
     }
 }
 

@@ -133,7 +133,12 @@ impl SourceTracker {
         self.tracked_sources.push(returned);
     }
 
-    fn new_id(&mut self) -> u32 {
+    /// Forgets every source. Their ids are not used again.
+    pub fn clear(&mut self) {
+        self.tracked_sources.clear();
+    }
+
+    pub fn new_id(&mut self) -> u32 {
         self.last_id += 1;
         self.last_id
     }

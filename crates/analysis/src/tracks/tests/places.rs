@@ -1,103 +1,6 @@
-//! Places made tracks in mixes whose layout is known.
+//! Where each track is, or why it has no place.
 
-use panogram_testing::bursts::bursts;
-use panogram_testing::{Placement, add_reverb};
-
-use super::fitter::TrackFitter;
-use crate::layout::track::{Label, Linked, Place, TrackStatus};
-use crate::{Error, Layout, Source};
-
-const RATE_HZ: f32 = 48_000.0;
-const SECOND: usize = 48_000;
-
-/// A mix in the making, and the tracks that are given with it.
-struct Project {
-    mix: Vec<[f32; 2]>,
-    tracks: Vec<Vec<[f32; 2]>>,
-    seed: u64,
-}
-
-fn dual(mono: &[f32]) -> Vec<[f32; 2]> {
-    mono.iter().map(|&sample| [sample; 2]).collect()
-}
-
-fn scaled(mono: &[f32], gain: f32) -> Vec<f32> {
-    mono.iter().map(|sample| gain * sample).collect()
-}
-
-fn late(mono: &[f32], samples: isize) -> Vec<f32> {
-    (0..mono.len())
-        .map(|index| index.checked_add_signed(-samples).and_then(|index| mono.get(index)).copied().unwrap_or(0.0))
-        .collect()
-}
-
-impl Project {
-    fn new(seconds: usize) -> Self {
-        Self { mix: vec![[0.0; 2]; seconds * SECOND], tracks: Vec::new(), seed: 0 }
-    }
-
-    fn sound(&mut self) -> Vec<f32> {
-        self.seed += 1;
-        bursts(self.seed, self.mix.len())
-    }
-
-    /// Gives a new track, and mixes it in after `effect`.
-    fn add(&mut self, place: Placement, effect: impl Fn(&[f32]) -> Vec<f32>) {
-        let sound = self.sound();
-        place.add(&effect(&sound), RATE_HZ, &mut self.mix);
-        self.tracks.push(dual(&sound));
-    }
-
-    fn pan(&mut self, angles_deg: &[f32]) {
-        angles_deg.iter().for_each(|&angle_deg| self.add(Placement::panned(angle_deg), <[f32]>::to_vec));
-    }
-
-    fn labels(&self) -> Vec<Label> {
-        (0..self.tracks.len()).map(|index| Label { name: index.to_string(), colour: None }).collect()
-    }
-
-    fn analyze_whole_in(&self, block: usize, sample_rate_hz: f64) -> Linked {
-        let play = |fitter: &mut TrackFitter| {
-            for (index, mix) in self.mix.chunks(block).enumerate() {
-                fitter.push(mix, &self.tracks.iter().map(|track| &track[index * block..]).collect::<Vec<_>>());
-            }
-            Ok::<(), Error>(())
-        };
-        TrackFitter::offline(sample_rate_hz, &self.labels(), 0.0, play).unwrap()
-    }
-
-    fn analyze_whole(&self) -> Linked {
-        self.analyze_whole_in(SECOND, RATE_HZ.into())
-    }
-
-    /// The live result after each second.
-    fn follow(&self) -> Vec<Linked> {
-        let mut fitter = TrackFitter::live(RATE_HZ.into()).unwrap();
-        self.labels().into_iter().for_each(|label| fitter.add(label));
-        let second = |(index, mix): (usize, &[[f32; 2]])| {
-            fitter.push(mix, &self.tracks.iter().map(|track| &track[index * SECOND..]).collect::<Vec<_>>());
-            fitter.linked()
-        };
-        self.mix.chunks(SECOND).enumerate().map(second).collect()
-    }
-
-    /// As a whole recording, and live at its end.
-    fn both_ways(&self) -> [Linked; 2] {
-        [self.analyze_whole(), self.follow().pop().unwrap()]
-    }
-}
-
-#[track_caller]
-fn place(linked: &Linked, track: usize) -> Place {
-    *linked.tracks[track].status.place().unwrap_or_else(|| panic!("{:?}", linked.tracks[track]))
-}
-
-#[track_caller]
-fn assert_angles(linked: &Linked, angles_deg: &[f32]) {
-    for (track, angle_deg) in angles_deg.iter().enumerate() {
-        assert!((place(linked, track).angle_deg - angle_deg).abs() < 0.7, "{angle_deg}°: {:?}", linked.tracks[track]);
-    }
-}
+use super::*;
 
 #[test]
 fn tracks_are_placed_through_effects_reverb_and_tracks_that_are_not_given() {
@@ -112,9 +15,9 @@ fn tracks_are_placed_through_effects_reverb_and_tracks_that_are_not_given() {
     project.tracks.pop();
     let send: Vec<f32> = project.mix.iter().map(|[left, right]| left + right).collect();
     add_reverb(&send, -18.0, RATE_HZ, &mut project.mix);
-    for linked in project.both_ways() {
-        assert_angles(&linked, &[0.0, 0.0, -45.0, 12.0, -20.0, 33.0]);
-        assert!((0..6).map(|track| place(&linked, track)).all(|place| !place.inverted && place.width_deg < 5.0));
+    for layout in project.both_ways() {
+        assert_angles(&layout, &[0.0, 0.0, -45.0, 12.0, -20.0, 33.0]);
+        assert!((0..6).map(|track| place(&layout, track)).all(|place| !place.inverted && place.width_deg < 5.0));
     }
 }
 
@@ -132,10 +35,10 @@ fn delay_polarity_and_each_tracks_own_latency_are_found() {
     for ((angle_deg, delay_ms, inverted), latency) in places.into_iter().zip([5000, 5000, 5000, 5000, 20_000, -3000]) {
         project.add(Placement { angle_deg, delay_ms, inverted }, |sound| late(sound, latency));
     }
-    for linked in project.both_ways() {
-        assert_angles(&linked, &places.map(|place| place.0));
+    for layout in project.both_ways() {
+        assert_angles(&layout, &places.map(|place| place.0));
         for (track, (_, delay_ms, inverted)) in places.into_iter().enumerate() {
-            let found = place(&linked, track);
+            let found = place(&layout, track);
             assert!(
                 (found.delay_ms.unwrap() - delay_ms).abs() < 0.01 && found.inverted == inverted,
                 "{track}: {found:?}"
@@ -163,7 +66,7 @@ fn bleed_does_not_pull_a_quiet_track_toward_a_loud_one() {
     Placement::panned(-30.0).add(&loud, RATE_HZ, &mut project.mix);
     Placement::panned(25.0).add(&scaled(&bleeding, 0.1), RATE_HZ, &mut project.mix);
     project.tracks = vec![dual(&loud), dual(&bleeding)];
-    project.both_ways().iter().for_each(|linked| assert_angles(linked, &[-30.0, 25.0]));
+    project.both_ways().iter().for_each(|layout| assert_angles(layout, &[-30.0, 25.0]));
 }
 
 #[test]
@@ -182,11 +85,11 @@ fn a_stereo_track_has_its_width_its_lean_or_the_place_that_it_came_with() {
     for (track, left_gain) in project.tracks.iter().zip([0.5, 1.0, 1.0]) {
         project.mix.iter_mut().zip(track).for_each(|(mix, own)| *mix = [mix[0] + left_gain * own[0], mix[1] + own[1]]);
     }
-    let linked = project.analyze_whole();
-    let wide = place(&linked, 0);
-    let panned = place(&linked, 1);
-    let delayed = place(&linked, 2);
-    assert!(wide.is_wide() && (wide.angle_deg - 18.4).abs() < 1.5 && !linked.tracks[0].is_masked(), "{wide:?}");
+    let layout = project.analyze_whole();
+    let wide = place(&layout, 0);
+    let panned = place(&layout, 1);
+    let delayed = place(&layout, 2);
+    assert!(wide.is_wide() && (wide.angle_deg - 18.4).abs() < 1.5 && layout.linked.tracks[0].is_wide(), "{wide:?}");
     assert!((panned.angle_deg + 25.0).abs() < 0.2 && panned.width_deg < 1.0, "{panned:?}");
     assert!((delayed.angle_deg - 10.0).abs() < 0.5 && delayed.inverted, "{delayed:?}");
     assert!((delayed.delay_ms.unwrap() - 12.0).abs() < 0.02, "{delayed:?}");
@@ -197,7 +100,6 @@ fn a_level_is_the_tracks_part_of_the_mix_after_its_fader() {
     let mut project = Project::new(6);
     project.pan(&[-20.0]);
     project.add(Placement::panned(20.0), |sound| scaled(sound, 0.4));
-    let energy = |frames: &[[f32; 2]]| frames.as_flattened().iter().map(|sample| sample * sample).sum::<f32>();
     let expected = 0.16 * 0.5 * energy(&project.tracks[1]) / energy(&project.mix);
     let found = place(&project.analyze_whole(), 1).level_share;
     assert!((found / expected - 1.0).abs() < 0.15, "{found} against {expected}");
@@ -210,16 +112,16 @@ fn a_muted_a_silent_and_a_doubled_track_say_so_and_have_no_place() {
     project.tracks.push(project.tracks[1].clone());
     project.add(Placement::panned(30.0), |sound| scaled(sound, 0.0));
     project.tracks.push(vec![[0.0, f32::NAN]; project.mix.len()]);
-    for linked in project.both_ways() {
-        assert_angles(&linked, &[15.0]);
-        let standings: Vec<TrackStatus> = linked.tracks[1..].iter().map(|track| track.status).collect();
+    for layout in project.both_ways() {
+        assert_angles(&layout, &[15.0]);
+        let standings: Vec<TrackStatus> = layout.linked.tracks[1..].iter().map(|track| track.status).collect();
         assert_eq!(
             standings,
             [TrackStatus::Duplicate, TrackStatus::Duplicate, TrackStatus::Muted, TrackStatus::Silent]
         );
     }
     project.mix.fill([0.0; 2]);
-    assert!(project.both_ways().iter().all(|linked| linked.tracks[0].status == TrackStatus::Muted));
+    assert!(project.both_ways().iter().all(|layout| layout.linked.tracks[0].status == TrackStatus::Muted));
 }
 
 #[test]
@@ -240,13 +142,16 @@ fn live_a_pan_a_mute_and_an_unmute_show_within_two_seconds_and_a_rest_keeps_its_
     project.add(Placement::panned(-12.0), |sound| until(sound, false));
     let seconds = project.follow();
     assert_angles(&seconds[5], &[-30.0, 40.0, 20.0]);
-    assert_eq!(seconds[5].tracks[3].status, TrackStatus::Muted);
-    for linked in &seconds[7..] {
-        assert_angles(linked, &[10.0, 40.0]);
-        assert_eq!(linked.tracks[2].status.place(), None);
-        assert!((place(linked, 3).angle_deg + 12.0).abs() < 0.7);
+    assert_eq!(seconds[5].linked.tracks[3].status, TrackStatus::Muted);
+    for layout in &seconds[7..] {
+        assert_angles(layout, &[10.0, 40.0]);
+        assert_eq!(layout.linked.tracks[2].status.place(), None);
+        assert!((place(layout, 3).angle_deg + 12.0).abs() < 0.7);
     }
-    assert_eq!(seconds[9].tracks.iter().map(|track| track.is_resting).collect::<Vec<_>>(), [false, true, false, false]);
+    assert_eq!(
+        seconds[9].linked.tracks.iter().map(|track| track.is_resting()).collect::<Vec<_>>(),
+        [false, true, false, false]
+    );
 }
 
 #[test]
@@ -281,9 +186,9 @@ fn only_tracks_off_centre_that_share_place_range_and_time_are_crowded() {
     add(5, 0.0, 1000.0, 0..10);
     add(6, -20.0, 1000.0, 0..5);
     add(7, -20.0, 1000.0, 5..10);
-    for linked in project.both_ways() {
-        assert_angles(&linked, &[30.0, 31.0, 30.0, 0.0, 0.0, -20.0, -20.0]);
-        let [crowding] = &linked.crowdings[..] else { panic!("{:?}", linked.crowdings) };
+    for layout in project.both_ways() {
+        assert_angles(&layout, &[30.0, 31.0, 30.0, 0.0, 0.0, -20.0, -20.0]);
+        let [crowding] = &layout.linked.crowdings[..] else { panic!("{:?}", layout.linked.crowdings) };
         assert_eq!(crowding.names, ["0", "1"]);
         assert!(crowding.range_hz.contains(&1000.0) && crowding.range_hz.end < 2000.0, "{crowding:?}");
         assert!(matches!(crowding.spans_s[..], [[2.4..4.5, 9.0..10.1]]), "{crowding:?}");
@@ -295,24 +200,50 @@ fn the_result_does_not_depend_on_the_blocks_and_holds_at_any_rate() {
     let mut project = Project::new(4);
     project.pan(&[-10.0, 35.0]);
     assert_eq!(project.analyze_whole_in(61, RATE_HZ.into()), project.analyze_whole());
+    assert_eq!(project.follow_in(61), project.follow_in(SECOND));
     for sample_rate_hz in [8000.0, 44_100.0, 192_000.0] {
         assert_angles(&project.analyze_whole_in(4096, sample_rate_hz), &[-10.0, 35.0]);
     }
-    assert!(TrackFitter::live(0.0).is_err());
+    assert!(TrackFitter::live(0.0, 0.0).is_err());
 }
 
 #[test]
-fn a_track_belongs_to_the_source_at_its_place_and_one_without_is_masked() {
-    let mut project = Project::new(3);
-    project.pan(&[0.0, 0.0, 20.0, -30.0]);
-    let source = |id, angle_deg, delay_ms| Source { id, angle_deg, delay_ms: Some(delay_ms), ..Source::default() };
-    let mut layout = Layout { sources: vec![source(7, 0.4, 0.0), source(8, 20.0, 0.6)], ..Layout::default() };
-    layout.resting.push(source(9, -31.0, 0.0));
-    layout.link(project.analyze_whole());
-    let source_ids: Vec<Option<u32>> = layout.linked.tracks.iter().map(|track| track.source_id).collect();
-    assert_eq!(source_ids, [Some(7), Some(7), None, Some(9)]);
-    assert_eq!(
-        layout.linked.tracks.iter().map(|track| track.is_masked()).collect::<Vec<_>>(),
-        [false, false, true, false]
-    );
+fn a_bass_is_placed_though_the_click_at_the_start_is_all_the_treble_that_it_has() {
+    let mut project = Project::new(5);
+    for (angle_deg, radians_per_sample) in [(0.0, 0.007), (30.0, 0.0121)] {
+        let mut sound: Vec<f32> =
+            (0..5 * SECOND).map(|index| 0.2 * f64::cos(radians_per_sample * index as f64) as f32).collect();
+        // Noise in the low middle gives it enough bands to be placed by.
+        let mut smoothed = [0.0; 6];
+        for (sample, noise) in sound.iter_mut().zip(project.sound()) {
+            *sample += smoothed.iter_mut().fold(noise, |input, state| {
+                *state += 0.1 * (input - *state);
+                *state
+            });
+        }
+        Placement::panned(angle_deg).add(&sound, RATE_HZ, &mut project.mix);
+        project.tracks.push(dual(&sound));
+    }
+    project.tracks.pop();
+    let found = place(&project.analyze_whole(), 0);
+    assert!(found.angle_deg.abs() < 1.5, "{found:?}");
+}
+
+#[test]
+fn held_notes_are_placed_in_spite_of_their_own_reverb() {
+    let mut project = Project::new(12);
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut sound = vec![0.0; project.mix.len()];
+    for note in sound.chunks_mut(SECOND / 2) {
+        let speed = [0.03, 0.04][rng.usize(..2)];
+        let length = rng.usize(SECOND / 4..SECOND / 2 - 500);
+        for (index, sample) in note[..length].iter_mut().enumerate() {
+            let partials: f64 = (1..14).map(|number| (speed * (number * index) as f64).sin()).sum();
+            *sample = 0.01 * partials as f32 * (index.min(length - index) as f32 / 200.0).min(1.0);
+        }
+    }
+    Placement::panned(20.0).add(&sound, RATE_HZ, &mut project.mix);
+    add_reverb(&sound, -8.0, RATE_HZ, &mut project.mix);
+    project.tracks.push(dual(&sound));
+    assert_angles(&project.analyze_whole(), &[20.0]);
 }

@@ -1,0 +1,134 @@
+//! The fitter's work on each block: solving the paths, and settling the lags, the buses and each track's status.
+
+use super::super::crowding::Presence;
+use super::super::fitted_track::FittedTrack;
+use super::super::ride::energy;
+use super::{Pass, TrackFitter};
+use crate::layout::track::Place;
+
+/// Live, the forgetting factor of the normal equations for each block, so that they remember about 5 s.
+const LIVE_SUMS_KEPT: f32 = 0.9;
+/// Live, buses are looked for in every block while a track settles, and otherwise this often.
+const BUS_SEARCH_BLOCKS: u64 = 8;
+
+impl TrackFitter {
+    pub(super) fn end_block(&mut self) {
+        self.tracks.iter_mut().for_each(FittedTrack::count_block);
+        match self.pass {
+            Pass::Live => {
+                self.forget_what_changed();
+                self.fit.remember(LIVE_SUMS_KEPT);
+                self.fit.solve(&mut self.tracks);
+                if self.blocks.is_multiple_of(BUS_SEARCH_BLOCKS) || self.tracks.iter().any(FittedTrack::is_settling) {
+                    self.find_buses();
+                }
+                self.align();
+                self.try_other_lags();
+                self.follow();
+            }
+            Pass::Align => self.align(),
+            Pass::Rough => {
+                self.fit.remember(1.0);
+                self.fit.solve(&mut self.tracks);
+            }
+            Pass::Fine | Pass::Dry => self.fit.remember(1.0),
+            Pass::Last => {}
+        }
+        self.frames = 0;
+        self.blocks += 1;
+        self.fit.start_block();
+    }
+
+    /// A track that was muted, unmuted, or turned far starts afresh with this block. One that rests gives up its seat.
+    fn forget_what_changed(&mut self) {
+        let is_mix_silent = self.fit.is_block_silent();
+        // A track with no image has no ride to show that it has come into the mix.
+        if self.tracks.iter().any(|track| track.sounds() && !track.is_placed()) {
+            for (track, fresh) in self.fit.solve_block(&self.tracks) {
+                self.tracks[track].is_stale |= self.tracks[track].has_risen(&fresh);
+            }
+        }
+        for (index, track) in self.tracks.iter_mut().enumerate() {
+            if std::mem::take(&mut track.is_stale) || (track.sounds() && is_mix_silent) {
+                if is_mix_silent {
+                    track.lose_place();
+                }
+                track.timing.forget_evidence();
+                self.fit.forget_sums(index);
+            } else if track.is_resting() && (track.is_placed() || !track.has_signal()) {
+                self.fit.unseat(index);
+            }
+        }
+    }
+
+    pub(super) fn find_buses(&mut self) {
+        let unheard: Vec<u32> = self.tracks.iter().filter(|track| !track.sounds()).map(|track| track.id).collect();
+        let mut has_changed = false;
+        for (bus, members) in self.fit.find_buses(&self.tracks) {
+            let before = self.tracks[bus].members.clone();
+            self.tracks[bus].set_members(members, |member| unheard.contains(&member));
+            has_changed |= self.tracks[bus].members != before;
+        }
+        let buses: Vec<u32> = self.tracks.iter().filter(|track| track.is_bus()).map(|track| track.id).collect();
+        self.tracks.iter_mut().for_each(|track| track.members.retain(|member| !buses.contains(member)));
+        if has_changed {
+            self.fit.solve(&mut self.tracks);
+        }
+    }
+
+    fn follow(&mut self) {
+        for track in self.tracks.iter_mut().filter(|track| track.sounds()) {
+            track.follow(self.reader.read(&track.paths, &track.timing));
+        }
+    }
+
+    /// Where a track is in the last step.
+    pub(super) fn present_place(&self, track: &FittedTrack) -> Option<Place> {
+        let place = *track.estimate.status.place()?;
+        let course =
+            Some(&track.motion.course).filter(|course| track.motion.is_point && course.last_move_s().is_some());
+        Some(match course.and_then(|course| course.latest_deg()) {
+            Some(angle_deg) => {
+                Place { angle_deg, width_deg: track.motion.point_width_deg().unwrap_or(place.width_deg), ..place }
+            }
+            None => place,
+        })
+    }
+
+    pub(super) fn note_meetings(&mut self, mix_energy: f32, span_s: [f64; 2]) {
+        let presence = |(index, track): (usize, &FittedTrack)| {
+            let place = self.present_place(track).filter(|_| !track.is_bus() && track.last_heard_s >= span_s[1])?;
+            Some(Presence { track: index, place, energies: track.image.last_step.map(|band| energy(band) as f32) })
+        };
+        let presences: Vec<Presence> = self.tracks.iter().enumerate().filter_map(presence).collect();
+        self.overlaps.add_step(&presences, mix_energy, span_s);
+    }
+
+    fn align(&mut self) {
+        let lags = self.aligner.align(&self.mix, &mut self.tracks, self.pass == Pass::Live);
+        for (track, lags) in lags.into_iter().enumerate() {
+            self.set_lags(track, lags);
+        }
+    }
+
+    /// Gives other lags to the tracks that do not fit at theirs. Returns whether there were any.
+    pub(super) fn try_other_lags(&mut self) -> bool {
+        let mut has_changed = false;
+        for index in 0..self.tracks.len() {
+            let track = &mut self.tracks[index];
+            if self.pass != Pass::Live || (track.sounds() && !track.is_on_trial()) {
+                let lags = track.timing.choose(self.aligner.common_lag, track.fits(), self.grid);
+                has_changed |= self.set_lags(index, lags);
+            }
+        }
+        has_changed
+    }
+
+    fn set_lags(&mut self, track: usize, lags: [i32; 2]) -> bool {
+        let has_changed = self.tracks[track].set_lags(lags);
+        if has_changed {
+            self.fit.forget_sums(track);
+        }
+        has_changed
+    }
+}
