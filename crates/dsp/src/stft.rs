@@ -117,11 +117,12 @@ impl StereoBins<'_> {
     #[inline(always)]
     pub fn lanes<S: Simd>(&self, simd: S, bins: &[usize; LANES]) -> [[f32x8<S>; 2]; 2] {
         let length = self.packed.len() - 1;
-        let mut own = [[0.0; 2]; LANES];
-        let mut mirrors = [[0.0; 2]; LANES];
+        // Each number is moved as one word, which halves the work of gathering them.
+        let word = |number: Complex32| u64::from(number.re.to_bits()) | u64::from(number.im.to_bits()) << u32::BITS;
+        let mut own = [0; LANES];
+        let mut mirrors = [0; LANES];
         for lane in 0..LANES {
-            let (bin, mirror) = (self.packed[bins[lane]], self.packed[length - bins[lane]]);
-            (own[lane], mirrors[lane]) = ([bin.re, bin.im], [mirror.re, mirror.im]);
+            (own[lane], mirrors[lane]) = (word(self.packed[bins[lane]]), word(self.packed[length - bins[lane]]));
         }
         let (re, im) = split_parts(simd, &own);
         let (mirror_re, mirror_im) = split_parts(simd, &mirrors);
@@ -140,9 +141,11 @@ impl StereoBins<'_> {
 }
 
 #[inline(always)]
-fn split_parts<S: Simd>(simd: S, numbers: &[[f32; 2]; LANES]) -> (f32x8<S>, f32x8<S>) {
-    let halves = numbers.as_flattened().as_chunks().0;
-    load(simd, &halves[0]).deinterleave(load(simd, &halves[1]))
+fn split_parts<S: Simd>(simd: S, words: &[u64; LANES]) -> (f32x8<S>, f32x8<S>) {
+    let halves = words.as_chunks().0;
+    let lower: f32x8<S> = fearless_simd::u64x4::load_array_ref(simd, &halves[0]).bitcast();
+    let upper: f32x8<S> = fearless_simd::u64x4::load_array_ref(simd, &halves[1]).bitcast();
+    lower.deinterleave(upper)
 }
 
 #[inline(always)]

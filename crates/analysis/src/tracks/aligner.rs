@@ -15,10 +15,10 @@ const LIVE_SEARCHES: usize = 2;
 const SETTLING_SEARCHES: u32 = 6;
 const WHOLE_SETTLING_SEARCHES: u32 = 16;
 /// The blocks between searches: for a placed track that is still settling, for a settled track with no place, and for a
-/// settled track with a place.
+/// settled track with a place. A change of lag shows in that track's ride, which starts the searches afresh.
 const SETTLING_BLOCKS: u32 = 2;
 const RETRY_BLOCKS: u32 = 8;
-const RECHECK_BLOCKS: u32 = 64;
+const RECHECK_BLOCKS: u32 = 512;
 
 pub struct Aligner {
     search: LagSearch,
@@ -67,7 +67,9 @@ fn search_interval(fitted: &FittedTrack, is_live: bool) -> u32 {
         (false, Some(_)) => SETTLING_BLOCKS,
         (true, None) => RETRY_BLOCKS,
         // What looks like a hard pan may have another side that has not been found yet.
-        (true, Some(Place { delay_ms: None, .. })) => RETRY_BLOCKS,
+        (true, Some(Place { delay_ms: None, .. })) => {
+            (fitted.timing.searches.saturating_pow(2) / 4).clamp(RETRY_BLOCKS, RECHECK_BLOCKS)
+        }
         (true, Some(_)) => RECHECK_BLOCKS,
     }
 }

@@ -167,6 +167,11 @@ impl Course {
         middles.into_iter().find(has_reached).map(|(angle_deg, _)| angle_deg.clamp(-HARD_PAN_DEG, HARD_PAN_DEG))
     }
 
+    pub fn mean_deg(&self) -> f32 {
+        let sum: f64 = self.legs.iter().map(|leg| leg.readings * leg.angle / leg.weight).sum();
+        (sum / self.legs.iter().map(|leg| leg.readings).sum::<f64>().max(1.0)) as f32
+    }
+
     pub fn has_moved(&self) -> bool {
         let Some(median_deg) = self.median_deg() else { return false };
         let away = |leg: &Leg| {

@@ -117,7 +117,9 @@ fn with_motion(mut place: Place, track: &FittedTrack, scope: Scope, linked: &mut
     }
     if has_moved {
         linked.is_moving = still_s < MOVING_S;
-        linked.path = course.path(since_s, if track.motion.is_point { 0.0 } else { place.angle_deg - angle_deg });
+        // A wide track's course is only how far it is turned, and over a recording its lean is a mean.
+        let turned_deg = if scope.now_s.is_some() { angle_deg } else { course.mean_deg() };
+        linked.path = course.path(since_s, if track.motion.is_point { 0.0 } else { place.angle_deg - turned_deg });
     }
     place
 }

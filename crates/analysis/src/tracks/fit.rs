@@ -4,7 +4,7 @@
 //! that leaves takes its paths along, and brings them back as a prior.
 
 use super::buses::{Bus, Likenesses};
-use super::cells::{Cells, Pair};
+use super::cells::{Cells, GROUPS, Pair, cells_of};
 use super::fitted_track::FittedTrack;
 use super::normal_equations::NormalEquations;
 use super::paths::{self, Path, Paths, first_input, gains_of};
@@ -15,6 +15,10 @@ use super::weights::Weights;
 
 /// A track that comes back counts this much of what was known of it.
 const PRIOR_PART: f32 = 0.5;
+/// Live, with more seats than this, the bins of each group's bands take this many turns. The wide bands have bins to
+/// spare, the more so as little is left of a mix with that many tracks.
+const CROWDED_SEATS: usize = 16;
+const THINNED_TURNS: [usize; GROUPS] = [1, 1, 2, 8];
 
 /// Its signals are the mix's two sides, and then two inputs for each seat.
 pub struct Fit {
@@ -23,13 +27,20 @@ pub struct Fit {
     /// The weighted sums over the present block, and over all that is remembered.
     block: NormalEquations,
     total: NormalEquations,
+    frames: usize,
     /// With this, the seats are fixed.
     pub reverb: Option<Reverb>,
 }
 
 impl Fit {
     pub fn new() -> Self {
-        Self { seats: Vec::new(), block: NormalEquations::new(SIDES), total: NormalEquations::new(SIDES), reverb: None }
+        Self {
+            seats: Vec::new(),
+            block: NormalEquations::new(SIDES),
+            total: NormalEquations::new(SIDES),
+            frames: 0,
+            reverb: None,
+        }
     }
 
     /// A fit of these tracks alone that models their reverb too.
@@ -106,7 +117,7 @@ impl Fit {
     }
 
     /// Adds a frame to the present block. It weights `mix` and the tracks' inputs in place.
-    pub fn add_frame(&mut self, mix: &mut Pair, tracks: &mut [FittedTrack], weights: &Weights) {
+    pub fn add_frame(&mut self, mix: &mut Pair, tracks: &mut [FittedTrack], weights: &Weights, is_live: bool) {
         let inputs = tracks.iter_mut().flat_map(|track| {
             let frame = &mut *track.frame;
             frame.inputs.iter_mut().zip(frame.sounds).filter_map(|(cells, sounds)| sounds.then_some(cells))
@@ -117,12 +128,24 @@ impl Fit {
             let inputs = (0..2).filter(|&input| frame.sounds[input]);
             sounding.extend(inputs.map(|input| (first_input(seat) + input, &frame.inputs[input])));
         }
-        self.block.add_frame(&sounding);
+        let is_thinned = is_live && self.is_crowded();
+        self.frames += 1;
+        let cells = |group: usize| {
+            let (all, turns) = (cells_of(group), if is_thinned { THINNED_TURNS[group] } else { 1 });
+            let start = all.start + self.frames % turns * all.len() / turns;
+            start..start + all.len() / turns
+        };
+        self.block.add_cells(&sounding, std::array::from_fn(cells));
         self.reverb.iter_mut().for_each(|reverb| reverb.add_frame(&sounding, weights));
     }
 
+    /// Whether so many tracks play that the equations are most of the cost.
+    pub fn is_crowded(&self) -> bool {
+        self.seats.len() > CROWDED_SEATS
+    }
+
     pub fn is_block_silent(&self) -> bool {
-        self.block.frames == 0.0
+        self.block.bins[0] == 0.0
     }
 
     /// Adds the present block to the running sums, with the forgetting factor `kept`.

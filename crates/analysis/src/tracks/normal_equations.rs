@@ -21,7 +21,8 @@ pub struct NormalEquations {
     /// For each group of bands, the lower triangle row by row. One group's triangle fits in the cache.
     triangles: [Vec<Cell>; GROUPS],
     signals: usize,
-    pub frames: f32,
+    /// For each group, how many bins have been summed in each of its bands.
+    pub bins: [f32; GROUPS],
 }
 
 /// Where a row lies in a triangle. It ends with the diagonal.
@@ -89,15 +90,20 @@ impl NormalEquations {
 
     pub fn clear(&mut self) {
         self.triangles.iter_mut().for_each(|triangle| triangle.fill(Cell::default()));
-        self.frames = 0.0;
+        self.bins = [0.0; GROUPS];
     }
 
     /// Adds a frame of the signals that are `sounding`, each with its index. They must be in order.
     pub fn add_frame(&mut self, sounding: &[(usize, &Cells)]) {
-        for (group, triangle) in self.triangles.iter_mut().enumerate() {
-            vectorized!(add_products(triangle, sounding, cells_of(group)));
+        self.add_cells(sounding, std::array::from_fn(cells_of));
+    }
+
+    /// The same for only these cells of each group.
+    pub fn add_cells(&mut self, sounding: &[(usize, &Cells)], cells: [Range<usize>; GROUPS]) {
+        for ((triangle, bins), cells) in self.triangles.iter_mut().zip(&mut self.bins).zip(cells) {
+            *bins += cells.len() as f32;
+            vectorized!(add_products(triangle, sounding, cells));
         }
-        self.frames += 1.0;
     }
 
     /// Becomes `kept` times itself, plus `other`.
@@ -108,7 +114,7 @@ impl NormalEquations {
                 cell.im = std::array::from_fn(|lane| kept * cell.im[lane] + other.im[lane]);
             }
         }
-        self.frames = kept * self.frames + other.frames;
+        self.bins = std::array::from_fn(|group| kept * self.bins[group] + other.bins[group]);
     }
 
     /// `column` may not be above `row`.

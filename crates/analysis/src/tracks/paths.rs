@@ -7,7 +7,7 @@
 use panogram_dsp::fft::{Complex32, Complex64};
 use panogram_dsp::simd::LANES;
 
-use super::cells::{BANDS, ByBand, bins_of, in_band};
+use super::cells::{BANDS, ByBand, in_band};
 use super::normal_equations::NormalEquations;
 use super::solver::{self, Estimate, Inputs, SIDES};
 
@@ -162,7 +162,7 @@ pub fn solve(sums: &NormalEquations, seats: impl IntoIterator<Item = usize>) -> 
     let solution = solver::solve(sums, &inputs);
     let noises: [Option<f32>; BANDS] = std::array::from_fn(|band| {
         let energy = sums.get(0, 0, band).re + sums.get(1, 1, band).re;
-        let freedom = sums.frames * bins_of(band).len() as f32 - input_count as f32;
+        let freedom = sums.bins[band / LANES] - input_count as f32;
         let residual = solution.residuals.as_flattened()[band].max(MIN_RESIDUAL * energy);
         (freedom >= MIN_FREEDOM && residual > 0.0).then(|| residual / (SIDES as f32 * freedom))
     });

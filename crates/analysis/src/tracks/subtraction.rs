@@ -7,7 +7,7 @@
 use panogram_dsp::simd::*;
 use panogram_dsp::slices::{add_scaled, blend};
 
-use super::cells::{CELLS, Cell, GROUPS, Pair, SILENCE, cells_of};
+use super::cells::{Cell, GROUPS, Pair, SILENCE, cells_of};
 use super::fitted_track::FittedTrack;
 use super::paths::Gains;
 use super::ride::{BandCovariances, Ride, RideSums};
@@ -109,8 +109,8 @@ pub fn add_ridden(sum: &mut Pair, image: &Pair, ride: Ride) {
 
 #[inline(always)]
 fn add_all_ridden<S: Simd>(simd: S, sum: &mut Pair, image: &Pair, ride: [[f32; 2]; 2]) {
-    for cell in 0..CELLS {
-        add_cell(simd, sum, cell, [Vector::load(simd, &image[0][cell]), Vector::load(simd, &image[1][cell])], ride);
+    for (cell, (left, right)) in image[0].iter().zip(&image[1]).enumerate() {
+        add_cell(simd, sum, cell, [Vector::load(simd, left), Vector::load(simd, right)], ride);
     }
 }
 
@@ -124,8 +124,8 @@ fn add_cell<S: Simd>(simd: S, sum: &mut Pair, cell: usize, [left, right]: [Vecto
 
 #[inline(always)]
 fn make_image<S: Simd>(simd: S, inputs: &Pair, gains: &Gains, image: &mut Pair, ride: [[f32; 2]; 2], sum: &mut Pair) {
-    for group in 0..GROUPS {
-        for cell in cells_of(group) {
+    for (group, cells) in (0..GROUPS).map(cells_of).enumerate() {
+        for cell in cells {
             let (first, second) = (Vector::load(simd, &inputs[0][cell]), Vector::load(simd, &inputs[1][cell]));
             let mut sides = [Vector::zero(simd); 2];
             for (side, value) in sides.iter_mut().enumerate() {

@@ -1,6 +1,6 @@
 //! Speed and memory, each beside a reference measured in the same run.
 //!
-//! `cargo bench` runs all but `soak`. `cargo bench -- NAME...` runs those named.
+//! `cargo bench` runs all but the two soaks. `cargo bench -- NAME...` runs those named.
 
 mod analysis;
 mod files;
@@ -53,11 +53,12 @@ fn main() {
         ("tracks", tracks::linked),
         ("files", files::long_files),
         ("batch", files::batch),
+        ("soak-tracks", tracks::memory),
         ("soak", || live::memory(8.0)),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in benchmarks {
-        if if wanted.is_empty() { name != "soak" } else { wanted.iter().any(|wanted| wanted == name) } {
+        if if wanted.is_empty() { !name.starts_with("soak") } else { wanted.iter().any(|wanted| wanted == name) } {
             println!("\n{name}");
             run();
         }

@@ -1,4 +1,4 @@
-//! A master with 32 linked tracks, against the same master with none.
+//! A master with 32 or 128 linked tracks, against the same master with none.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,10 +14,15 @@ use crate::memory::take_peak_mb;
 use crate::{MIX_S, busy_mix, seconds};
 
 const TRACKS: usize = 32;
+/// Of these, a third sound at a time.
+const MANY_TRACKS: usize = 128;
+const THIRD: f32 = 1.0 / 3.0;
 const RATE_HZ: f32 = 48_000.0;
 const BLOCK: usize = 512;
 /// The worker is woken after this many blocks, and waited for.
 const STRIDE: usize = 12;
+/// The newest column may be this far behind, since the worker waits for tracks that come after the mix.
+const BEHIND_S: f64 = 0.5;
 /// The plays of the song that are counted. The history fills during the first, and each track's lag is searched for
 /// often until the third has ended.
 const STAGES: [(&str, Range<usize>); 2] = [("while the lags settle", 1..3), ("in the steady state", 3..6)];
@@ -51,20 +56,28 @@ impl Instance {
     fn await_worker(&self, block: usize, is_open: bool) {
         self.shared.wake_worker();
         sleep(Duration::from_millis(1));
-        while is_open && self.shared.timeline.lock().span_s()[1] < (block * BLOCK) as f64 / f64::from(RATE_HZ) - 0.2 {
+        while is_open
+            && self.shared.timeline.lock().span_s()[1] < (block * BLOCK) as f64 / f64::from(RATE_HZ) - BEHIND_S
+        {
             sleep(Duration::from_micros(200));
         }
     }
 }
 
-/// The usual dense mix, with tracks added that never rest. The first `stereo` have unrelated channels.
-fn song(stereo: usize) -> (Planar, Vec<Planar>) {
+/// The usual dense mix, with `count` tracks added. The first `stereo` have unrelated channels. Each sounds for
+/// `sounding_part` of the song, and they enter one after another.
+fn song(count: usize, stereo: usize, sounding_part: f32) -> (Planar, Vec<Planar>) {
     let mut mix = busy_mix(RATE_HZ);
     let mut tracks = Vec::new();
-    for index in 0..TRACKS {
-        let left = bursts(index as u64, mix.len());
-        let right = if index < stereo { bursts((TRACKS + index) as u64, mix.len()) } else { left.clone() };
-        let (right_gain, left_gain) = (90.0 * index as f32 / TRACKS as f32).to_radians().sin_cos();
+    for index in 0..count {
+        let sound = |seed: usize| {
+            let mut sound = bursts(seed as u64, mix.len());
+            sound[(sounding_part * mix.len() as f32) as usize..].fill(0.0);
+            sound.rotate_right(if sounding_part < 1.0 { index * 37 % count * mix.len() / count } else { 0 });
+            sound
+        };
+        let (left, right) = (sound(index), sound(if index < stereo { count + index } else { index }));
+        let (right_gain, left_gain) = (90.0 * index as f32 / count as f32).to_radians().sin_cos();
         for (frame, (left, right)) in mix.iter_mut().zip(left.iter().zip(&right)) {
             *frame = [frame[0] + 0.3 * left_gain * left, frame[1] + 0.3 * right_gain * right];
         }
@@ -118,11 +131,13 @@ pub fn linked() {
 }
 
 fn compare() -> Option<()> {
-    for stereo in [0, TRACKS / 4, TRACKS] {
-        let (mut mix, mut tracks) = song(stereo);
+    let projects =
+        [(TRACKS, 0, 1.0), (TRACKS, TRACKS / 4, 1.0), (TRACKS, TRACKS, 1.0), (MANY_TRACKS, MANY_TRACKS, THIRD)];
+    for (count, stereo, sounding_part) in projects {
+        let (mut mix, mut tracks) = song(count, stereo, sounding_part);
         let round = |_| Some([costs(&mut mix, &mut [], true)?, costs(&mut mix, &mut tracks, true)?]);
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect::<Option<_>>()?;
-        println!("  {TRACKS} tracks, {stereo} of them stereo");
+        println!("  {count} tracks, {stereo} of them stereo, {:.0} sounding at a time", sounding_part * count as f32);
         for (stage, (name, _)) in STAGES.iter().enumerate() {
             let least = |side: usize| {
                 rounds.iter().map(|round| &round[side][stage]).min_by(|a, b| a.total().total_cmp(&b.total()))
@@ -138,7 +153,7 @@ fn compare() -> Option<()> {
             );
         }
     }
-    let (mut mix, mut tracks) = song(0);
+    let (mut mix, mut tracks) = song(TRACKS, 0, 1.0);
     let (alone, linked) = (costs(&mut mix, &mut [], false)?.pop()?, costs(&mut mix, &mut tracks, false)?.pop()?);
     println!(
         "  editor closed: {:.3}% of a core with them and {:.3}% without",
@@ -150,4 +165,27 @@ fn compare() -> Option<()> {
     let _sender = Instance::new(&Arc::default(), true);
     println!("  a sender's rings: {:.2} MB", take_peak_mb() - before_mb);
     Some(())
+}
+
+/// The master's memory with 128 stereo tracks, over an hour of audio.
+pub fn memory() {
+    const REPORTED_MINUTES: usize = 10;
+    let (mut mix, mut tracks) = song(MANY_TRACKS, MANY_TRACKS, THIRD);
+    let registry = Arc::default();
+    let mut senders: Vec<Instance> = tracks.iter().map(|_| Instance::new(&registry, true)).collect();
+    take_peak_mb();
+    let before_mb = take_peak_mb();
+    let mut master = Instance::new(&registry, false);
+    let _watcher = EditorGuard::new(master.shared.clone());
+    let blocks = REPORTED_MINUTES * 60 * RATE_HZ as usize / BLOCK;
+    for report in 0..60 / REPORTED_MINUTES {
+        for block in report * blocks..(report + 1) * blocks {
+            senders.iter_mut().zip(&mut tracks).for_each(|(sender, track)| sender.play(track, block));
+            master.play(&mut mix, block);
+            if block.is_multiple_of(STRIDE) {
+                master.await_worker(block, true);
+            }
+        }
+        println!("  up to {} minutes: at most {:.1} MB", (report + 1) * REPORTED_MINUTES, take_peak_mb() - before_mb);
+    }
 }

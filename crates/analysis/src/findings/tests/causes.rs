@@ -39,7 +39,7 @@ fn with_wide_part(correlation: f32, level_share: f32, sources: &[Source]) -> Lay
 fn left_of(faults: &[Fault], layout: &Layout) -> Vec<Fault> {
     let is_range = |fault: &Fault| matches!(fault.cause, Cause::MonoCancellation { .. });
     let (cancellations, channels) = faults.iter().cloned().partition(is_range);
-    let of_sources = of_recording(&layout, ALL_S);
+    let of_sources = of_recording(layout, ALL_S);
     root_causes(DetectedFaults { channels, cancellations, of_sources }, layout, ALL_S[1] - ALL_S[0])
 }
 

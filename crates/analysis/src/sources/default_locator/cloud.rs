@@ -34,8 +34,8 @@ fn dot(patch: &Patch, lead_s: f32, sources: &[Position]) -> Option<Dot> {
     let distance_deg =
         |source: &Position| (source.angle_deg() - patch.angle_deg).hypot(0.5 * offset_rad(source).to_degrees());
     let aligned = sources.iter().filter(|source| (source.delay_s - lead_s).abs() < LONGEST_DELAY_S);
-    let near =
-        aligned.map(|source| (source, distance_deg(source))).filter(|&(_, distance_deg)| distance_deg < REACH_DEG);
+    let near = aligned.filter(|source| (source.angle_deg() - patch.angle_deg).abs() < REACH_DEG);
+    let near = near.map(|source| (source, distance_deg(source))).filter(|&(_, distance_deg)| distance_deg < REACH_DEG);
     let delay_s = match near.min_by(|a, b| a.1.total_cmp(&b.1)) {
         Some((source, _)) => source.delay_s + offset_rad(source) / radians_per_s,
         None if lead_s == 0.0 => phase_rad / radians_per_s,

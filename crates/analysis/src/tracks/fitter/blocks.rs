@@ -9,22 +9,35 @@ use crate::layout::track::Place;
 /// Live, the forgetting factor of the normal equations for each block, so that they remember about 5 s.
 const LIVE_SUMS_KEPT: f32 = 0.9;
 /// Live, buses are looked for in every block while a track settles, and otherwise this often.
-const BUS_SEARCH_BLOCKS: u64 = 8;
+const BUS_SEARCH_BLOCKS: u64 = 16;
+/// With many tracks that have all settled, the paths are solved only this often.
+const CROWDED_SOLVE_BLOCKS: u64 = 4;
 
 impl TrackFitter {
     pub(super) fn end_block(&mut self) {
         self.tracks.iter_mut().for_each(FittedTrack::count_block);
         match self.pass {
             Pass::Live => {
+                let is_unsettled = |track: &FittedTrack| {
+                    track.is_stale || track.is_settling() || (track.sounds() && !track.is_placed())
+                };
+                // The rides follow a settled track in between.
+                let is_due = self.blocks.is_multiple_of(CROWDED_SOLVE_BLOCKS)
+                    || !self.fit.is_crowded()
+                    || self.tracks.iter().any(is_unsettled);
                 self.forget_what_changed();
                 self.fit.remember(LIVE_SUMS_KEPT);
-                self.fit.solve(&mut self.tracks);
+                if is_due {
+                    self.fit.solve(&mut self.tracks);
+                }
                 if self.blocks.is_multiple_of(BUS_SEARCH_BLOCKS) || self.tracks.iter().any(FittedTrack::is_settling) {
                     self.find_buses();
                 }
                 self.align();
-                self.try_other_lags();
-                self.follow();
+                if is_due {
+                    self.try_other_lags();
+                    self.follow();
+                }
             }
             Pass::Align => self.align(),
             Pass::Rough => {

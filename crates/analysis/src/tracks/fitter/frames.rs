@@ -118,7 +118,7 @@ impl TrackFitter {
                 take_out_ride(track, &mut self.mix_frame);
             }
         }
-        self.fit.add_frame(&mut self.mix_frame, &mut self.tracks, &self.weights);
+        self.fit.add_frame(&mut self.mix_frame, &mut self.tracks, &self.weights, self.pass == Pass::Live);
     }
 
     pub(super) fn end_step(&mut self) {
