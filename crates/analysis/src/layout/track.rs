@@ -195,10 +195,12 @@ pub struct Crowding {
 pub struct Remainder {
     pub level_share: f32,
     pub bass_share: f32,
+    /// How much of `level_share` is noise that was added, and is not in the mix.
+    pub noise_share: f32,
 }
 
 impl Remainder {
-    pub const ALL: Self = Self { level_share: 1.0, bass_share: 1.0 };
+    pub const ALL: Self = Self { level_share: 1.0, bass_share: 1.0, noise_share: 0.0 };
 }
 
 /// All that is known of a mix's tracks.

@@ -134,7 +134,9 @@ pub fn join(layout: &mut Layout, linked: Linked) {
         sources.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
     }
 
-    layout.wide_parts.iter_mut().for_each(|part| part.level_share *= linked.remainder.level_share);
+    for part in &mut layout.wide_parts {
+        part.level_share = part.level_share * linked.remainder.level_share - linked.remainder.noise_share;
+    }
     layout.wide_parts.retain(|part| part.level_share >= MIN_WIDE_SHARE);
     layout.wide_parts.extend(linked.tracks.iter().filter_map(wide_part));
     layout.wide_parts.sort_by(|a, b| a.low_hz.total_cmp(&b.low_hz));

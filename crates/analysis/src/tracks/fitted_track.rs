@@ -74,8 +74,6 @@ pub struct FittedTrack {
     pub shown: Option<(Arc<Image>, f32)>,
     pub last_heard_s: f64,
     pub motion: Motion,
-    /// In a recording: whether an earlier pass saw its pan move.
-    pub is_automated: bool,
     /// For a bus, the ids of the tracks that it sums.
     pub members: Vec<u32>,
     memberless_searches: u32,
@@ -118,7 +116,6 @@ impl FittedTrack {
             shown: None,
             last_heard_s: f64::MIN,
             motion: Motion::default(),
-            is_automated: false,
             members: Vec::new(),
             memberless_searches: 0,
             estimate: PlaceEstimate::default(),
@@ -185,14 +182,14 @@ impl FittedTrack {
         if is_live && self.held_ride != Ride::NONE {
             self.image.ride_recent(self.held_ride);
         }
-        let turn = estimate.as_ref().filter(|_| (is_live || self.is_automated) && is_turn(self.held_ride)).map_or(
-            Ride::NONE,
-            |estimate| {
+        let turn = estimate
+            .as_ref()
+            .filter(|_| (is_live || self.motion.is_automated) && is_turn(self.held_ride))
+            .map_or(Ride::NONE, |estimate| {
                 estimate
                     .ride
                     .scaled(estimate.ride.power_gain(estimate.covariance).max(f64::MIN_POSITIVE).sqrt().recip())
-            },
-        );
+            });
         if self.image.end_step(turn, mix, span_s) {
             self.last_heard_s = span_s[1];
             let is_in_mix =

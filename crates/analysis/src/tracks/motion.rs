@@ -28,6 +28,8 @@ pub struct Motion {
     /// Of the pan itself for a point, and otherwise of how far the pan has been turned.
     pub course: Course,
     pub is_point: bool,
+    /// In a recording: whether an earlier pass saw its pan move.
+    pub is_automated: bool,
     steps: f32,
     point_steps: f32,
     /// The sum of the widths of those steps.
@@ -50,8 +52,9 @@ impl Motion {
         }
         let turned_deg = || angle_after(place, estimate.ride, estimate.covariance);
         let angle_deg = match (is_point, is_mono) {
+            // The paths of an automated track are partly a blur of its positions, and its image is not.
+            (true, _) if is_narrow && (self.is_automated || !is_mono) => angle_deg(image.pan_rad()),
             (true, true) => turned_deg(),
-            (true, false) if is_narrow => angle_deg(image.pan_rad()),
             (true, false) => return,
             (false, _) => self.turned_deg + turned_deg() - place.angle_deg,
         };

@@ -18,7 +18,7 @@ use self::false_positives::{FALSE_POSITIVE_CLASSES, FalsePositiveClass};
 use self::features::Features;
 
 /// In the remainder of some tracks, a candidate's odds are this much better, since the loudest sounds are gone ...
-const REMAINDER_ODDS: f32 = 1.75;
+const REMAINDER_ODDS: f32 = 1.5;
 /// ... unless it is hard-panned. Those tracks' reverb is still there, and one side of it often stands alone by chance.
 const REMAINDER_HARD_ODDS: f32 = 0.26;
 

@@ -98,8 +98,9 @@ impl TrackFitter {
     /// Where a track is in the last step.
     pub(super) fn present_place(&self, track: &FittedTrack) -> Option<Place> {
         let place = *track.estimate.status.place()?;
-        let course =
-            Some(&track.motion.course).filter(|course| track.motion.is_point && course.last_move_s().is_some());
+        let motion = &track.motion;
+        let has_moved = motion.is_automated || motion.course.last_move_s().is_some();
+        let course = Some(&motion.course).filter(|_| motion.is_point && has_moved);
         Some(match course.and_then(|course| course.latest_deg()) {
             Some(angle_deg) => {
                 Place { angle_deg, width_deg: track.motion.point_width_deg().unwrap_or(place.width_deg), ..place }

@@ -147,7 +147,7 @@ impl TrackFitter {
 /// ride's level, and the mix loses its turn. The level is the last step's, which this frame's noise has no say in.
 fn take_out_ride(track: &mut FittedTrack, mix: &mut Pair) {
     let frame = &mut *track.frame;
-    if track.is_automated && is_turn(track.held_ride) {
+    if track.motion.is_automated && is_turn(track.held_ride) {
         add_ridden(mix, &frame.image, Ride::gain(frame.held_gain).minus(frame.ride));
     }
     let inputs = std::mem::replace(&mut frame.inputs, SILENCE);

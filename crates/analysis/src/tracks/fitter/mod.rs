@@ -205,7 +205,11 @@ impl TrackFitter {
         Linked {
             tracks: self.tracks.iter().map(|track| describe(track, scope)).collect(),
             crowdings: self.overlaps.crowdings(|track| self.tracks[track].label.name.clone(), self.grid, now_s),
-            remainder: Remainder { level_share: share(left.all, mix.all), bass_share: share(left.bass, mix.bass) },
+            remainder: Remainder {
+                level_share: share(left.all, mix.all),
+                bass_share: share(left.bass, mix.bass),
+                noise_share: share((left.all - self.left_energy.over(period).all).max(0.0), mix.all),
+            },
         }
     }
 

@@ -15,6 +15,8 @@ use crate::layout::track::{Label, TrackStatus};
 
 /// A recording is read again for other lags this often at most: to try them, and to take back those that failed.
 const MAX_RETRIES: usize = 2;
+/// It is read this many more times if a pan is automated.
+const AUTOMATED_PASSES: usize = 2;
 /// It is read again without the reverb for at most this many tracks, whose pans have a larger standard error than this.
 const MAX_DOUBTFUL: usize = 16;
 const DOUBTFUL_DEG: f32 = 0.15;
@@ -44,9 +46,10 @@ impl TrackFitter {
             run(&mut fitter, Pass::Rough)?;
         }
         run(&mut fitter, Pass::Fine)?;
-        fitter.tracks.iter_mut().for_each(|track| track.is_automated = track.motion.course.has_moved());
+        fitter.tracks.iter_mut().for_each(|track| track.motion.is_automated = track.motion.course.has_moved());
         // The paths of a track that moves are a blur of its positions, until they are fitted without its rides.
-        if fitter.tracks.iter().any(|track| track.is_automated) {
+        let is_automated = fitter.tracks.iter().any(|track| track.motion.is_automated);
+        for _ in 0..if is_automated { AUTOMATED_PASSES } else { 0 } {
             run(&mut fitter, Pass::Fine)?;
         }
         let doubtful = fitter.doubtful_tracks();
@@ -68,7 +71,8 @@ impl TrackFitter {
     /// The tracks whose pans are least sure, if the recording is long enough to tell them from their reverb.
     fn doubtful_tracks(&self) -> Vec<usize> {
         let error_deg = |track: &usize| self.tracks[*track].estimate.error_deg;
-        let is_still_point = |track: &FittedTrack| !(track.estimate.is_spread || track.is_automated || track.is_bus());
+        let is_still_point =
+            |track: &FittedTrack| !(track.estimate.is_spread || track.motion.is_automated || track.is_bus());
         let is_doubtful = |track: &usize| error_deg(track) > DOUBTFUL_DEG && is_still_point(&self.tracks[*track]);
         let mut tracks: Vec<usize> = (0..self.tracks.len()).filter(is_doubtful).collect();
         tracks.sort_by(|a, b| error_deg(b).total_cmp(&error_deg(a)));

@@ -43,6 +43,17 @@ fn a_pan_that_sweeps_has_its_path_in_a_file_and_is_followed_live() {
     }
 }
 
+#[test]
+fn a_pan_that_jumps_in_a_file_never_crowds_the_track_between_its_two_places() {
+    let mut project = with_moving(16, false, |time_s| if time_s < 8.0 { -10.0 } else { -40.0 });
+    project.pan(&[30.0]);
+    let layout = project.analyze_whole();
+    let path = &layout.linked.tracks[2].path;
+    let ends_deg = [path[0].angle_deg + 10.0, path[path.len() - 1].angle_deg + 40.0];
+    assert!(ends_deg.iter().all(|error_deg| error_deg.abs() < 0.5), "{path:?}");
+    assert_eq!(layout.linked.crowdings, []);
+}
+
 /// The worker adds up to 0.12 s, in which it waits for the tracks.
 #[test]
 fn live_a_turn_of_any_size_shows_within_a_second_and_leaves_no_source_behind() {
