@@ -37,11 +37,8 @@ fn the_demos_tracks_are_its_parts_and_leave_the_meters_as_they_were() {
     let json = run("analyze mix.wav --tracks tracks --json").json();
     DEMO.into_iter().for_each(|(name, angle_deg)| assert_at(&json, name, angle_deg));
     assert!((track(&json, "Keys")["delay_ms"].as_f64().unwrap() - 0.4).abs() < 0.01);
-    assert_eq!(
-        (&track(&json, "Kick")["source_id"], &json["sources"][2]["name"]),
-        (&json["sources"][2]["id"], &json!("Bass, Kick, Snare"))
-    );
-
+    let centre = json["sources"].as_array().unwrap().iter().find(|source| source["name"] == "Bass, Kick, Snare");
+    assert_eq!(track(&json, "Kick")["source_id"], centre.unwrap()["id"]);
     assert_eq!(json["sources"].as_array().unwrap().len(), 6);
     assert_eq!(track(&json, "Drums")["members"], json!(["Hi-hat", "Kick", "Snare"]));
     assert_eq!((&json["findings"][0]["kind"], &json["findings"][0]["tracks"]), (&json!("mono_loss"), &json!(["Keys"])));

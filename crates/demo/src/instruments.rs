@@ -92,8 +92,8 @@ pub fn strings(midi_note: i32, seconds: f32, rng: &mut Rng) -> Vec<f32> {
     let mut mellow = [0.0; 2];
     render(seconds, 0.3, |time| {
         let saws: f32 = voices.iter().map(|(pitch_hz, phase)| (pitch_hz * time + phase).fract() - 0.5).sum();
-        mellow[0] += 0.06 * (saws - mellow[0]);
-        mellow[1] += 0.06 * (mellow[0] - mellow[1]);
+        mellow[0] += 0.03 * (saws - mellow[0]);
+        mellow[1] += 0.03 * (mellow[0] - mellow[1]);
         mellow[1] * ((seconds - time) / 0.3).min(1.0)
     })
 }

@@ -96,7 +96,7 @@ pub fn mix_and_tracks() -> (Vec<[f32; 2]>, Vec<DemoTrack>) {
         }
         if step == 3 || step == 6 {
             for note in &chord[1..] {
-                play(keys, eighth, 0.085 * accent, &instruments::keys(*note, 0.45));
+                play(keys, eighth, 0.1 * accent, &instruments::keys(*note, 0.45));
             }
         }
     }
@@ -142,7 +142,7 @@ fn pad(rng: &mut Rng) -> Vec<[f32; 2]> {
         let mut side = vec![0.0; FRAMES];
         for bar in 0..BARS {
             for note in CHORDS[bar % 4].1 {
-                play(&mut side, 8 * bar, 0.03, &instruments::strings(note - 12, 9.0 * EIGHTH_S, rng));
+                play(&mut side, 8 * bar, 0.022, &instruments::strings(note - 12, 9.0 * EIGHTH_S, rng));
             }
         }
         side

@@ -1,4 +1,5 @@
-//! The linked tracks that have a position, but no source: the wide ones.
+//! The linked tracks that have a position, but no source: the wide ones. A bus is left out, since its members are
+//! drawn.
 
 use egui::Color32;
 use panogram_analysis::layout::track::LinkedTrack;
@@ -20,7 +21,7 @@ pub struct UnmatchedTracks<'a> {
 
 pub fn loose_tracks<'a>(plane: &Plane, scene: &Scene<'a>) -> Vec<UnmatchedTracks<'a>> {
     let mut all: Vec<UnmatchedTracks> = Vec::new();
-    for track in scene.tracks.iter().filter(|track| track.is_wide()) {
+    for track in scene.tracks.iter().filter(|track| track.is_wide() && !track.is_bus()) {
         let Some(place) = track.status.place() else { continue };
         let mark = SavedPosition {
             name: track.label.name.clone(),
