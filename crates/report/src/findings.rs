@@ -126,7 +126,16 @@ fn finding(fault: &Fault) -> Finding {
             let advice = "Flip the polarity of one channel, or back off a widener on the bus.";
             Finding { loss_db: Some(loss_db), ..worded(message, advice) }
         }
-        Cause::ChannelOffset { delay_ms, samples } => {
+        Cause::ChannelOffset { delay_ms, samples, drift_ppm: Some(drift_ppm) } => {
+            let (late, offset) = (name(Side::of(-delay_ms)), offset(delay_ms, samples));
+            let message = format!(
+                "The channels drift apart by {:.0} ppm, and the {late} one ends up late by {offset}.",
+                drift_ppm.abs()
+            );
+            let advice = "They were recorded or resampled on different clocks. Stretch one channel to match the other.";
+            Finding { offset_ms: Some(delay_ms), ..worded(message, advice) }
+        }
+        Cause::ChannelOffset { delay_ms, samples, drift_ppm: None } => {
             let late = name(Side::of(-delay_ms));
             let early = name(Side::of(delay_ms));
             let message = format!("The whole {late} channel is late by {}.", offset(delay_ms, samples));
@@ -235,7 +244,7 @@ mod tests {
     }
 
     fn late(delay_ms: f32, samples: f32) -> Cause {
-        Cause::ChannelOffset { delay_ms, samples }
+        Cause::ChannelOffset { delay_ms, samples, drift_ppm: None }
     }
 
     fn delayed(delay_ms: f32) -> Cause {

@@ -90,7 +90,8 @@ fn is_left_over(found: &SourceFault, channels: &[Fault]) -> bool {
 fn is_due_to_a_source(fault: &Fault, layout: &Layout, of_sources: &[SourceFault], sound_s: f64) -> bool {
     let has_it = |source: &Source| match fault.cause {
         Cause::ChannelInverted { .. } => source.inverted,
-        Cause::ChannelOffset { delay_ms, .. } => {
+        // No source's delay drifts.
+        Cause::ChannelOffset { delay_ms, drift_ppm: None, .. } => {
             let own_ms = source.delay_ms.unwrap_or(0.0);
             // Its delay has the same sign as the offset, and is over half as long.
             (own_ms - delay_ms).abs() < own_ms.abs().max(SAME_DELAY_MS)

@@ -27,12 +27,44 @@ const OFFSET: Persistence = Persistence { run_s: 5.0, share: 0.4, live_wait_s: 5
 /// Two offsets are one if they differ by less than this many samples, or this part of their size.
 const SAME_SAMPLES: f32 = 0.7;
 const SAME_SHARE: f32 = 0.1;
+/// Two clocks may differ by this much, 300 ppm. After that, each reading is expected within this part of the drift so far.
+const MAX_DRIFT: f64 = 3e-4;
+const SAME_DRIFT_SHARE: f32 = 0.7;
+/// A drift is followed across a gap of up to this long.
+const LONGEST_DRIFT_GAP_S: f64 = 3.5;
+/// An offset is said to drift once it has changed by this many samples.
+const DRIFTED_SAMPLES: f32 = 4.0;
 const MAX_OFFSETS: usize = 8;
 
 struct Offset {
-    latest_samples: f32,
+    /// Its first and its latest reading: the time, and the offset in samples.
+    first: (f64, f32),
+    latest: (f64, f32),
     /// Its evidence is the offset in samples times the seconds that it held.
     history: FaultHistory<f64>,
+}
+
+impl Offset {
+    /// Whether a reading is of this offset, as it stands or as it has been drifting.
+    fn goes_on(&self, time_s: f64, samples: f32, sample_rate_hz: f64) -> bool {
+        let (gap_s, change_samples) = (time_s - self.latest.0, samples - self.latest.1);
+        let reach_samples = SAME_SAMPLES.max(SAME_SHARE * samples.abs());
+        let has_drifted = if self.first == self.latest {
+            f64::from(change_samples.abs()) < MAX_DRIFT * gap_s * sample_rate_hz
+        } else {
+            let expected_samples = (self.latest.1 - self.first.1) * (gap_s / (self.latest.0 - self.first.0)) as f32;
+            (change_samples - expected_samples).abs() < SAME_DRIFT_SHARE * expected_samples.abs()
+        };
+        change_samples.abs() < reach_samples || (has_drifted && gap_s < LONGEST_DRIFT_GAP_S)
+    }
+
+    /// How fast the right channel gains on the left, in parts per million.
+    fn drift_ppm(&self, sample_rate_hz: f64) -> Option<f32> {
+        let drifted_samples = self.latest.1 - self.first.1;
+        let elapsed_samples = ((self.latest.0 - self.first.0) * sample_rate_hz) as f32;
+        (drifted_samples.abs() > DRIFTED_SAMPLES.max(SAME_SHARE * self.latest.1.abs()))
+            .then(|| 1e6 * drifted_samples / elapsed_samples)
+    }
 }
 
 pub struct Log {
@@ -105,8 +137,8 @@ impl Log {
     fn note_timing(&mut self, timing: ChannelTiming, span_s: [f64; 2]) {
         let mut verdicts = vec![Verdict::new(false, timing != ChannelTiming::Unclear, 0.0); self.offsets.len() + 1];
         if let ChannelTiming::Offset { samples, .. } = timing {
-            let index = self.offset_like(samples);
-            self.offsets[index].latest_samples = samples;
+            let index = self.offset_like(span_s[1], samples);
+            self.offsets[index].latest = (span_s[1], samples);
             verdicts[index] = Verdict::Holds(f64::from(samples) * (span_s[1] - span_s[0]));
         }
         self.offsets.iter_mut().zip(verdicts).for_each(|(offset, verdict)| offset.history.note(verdict, span_s));
@@ -114,14 +146,17 @@ impl Log {
 
     /// The index of the known offset that `samples` continues, or else of a new entry, which replaces the briefest if
     /// the list is full.
-    fn offset_like(&mut self, samples: f32) -> usize {
-        let reach = SAME_SAMPLES.max(SAME_SHARE * samples.abs());
-        if let Some(index) = self.offsets.iter().position(|known| (known.latest_samples - samples).abs() < reach) {
+    fn offset_like(&mut self, time_s: f64, samples: f32) -> usize {
+        if let Some(index) = self.offsets.iter().position(|known| known.goes_on(time_s, samples, self.sample_rate_hz)) {
             return index;
         }
         self.offsets.sort_by(|a, b| b.history.held_s().total_cmp(&a.history.held_s()));
         self.offsets.truncate(MAX_OFFSETS - 1);
-        self.offsets.push(Offset { latest_samples: samples, history: FaultHistory::new(OFFSET) });
+        self.offsets.push(Offset {
+            first: (time_s, samples),
+            latest: (time_s, samples),
+            history: FaultHistory::new(OFFSET),
+        });
         self.offsets.len() - 1
     }
 
@@ -148,10 +183,12 @@ impl Log {
             let loss_db = found.evidence.mono_loss_db();
             found.into_fault(Cause::ChannelInverted { loss_db })
         }));
-        for found in self.offsets.iter_mut().filter_map(|offset| offset.history.confirm(heard)) {
-            let samples = found.evidence / found.held_s;
+        for offset in &mut self.offsets {
+            let Some(found) = offset.history.confirm(heard) else { continue };
+            let drift_ppm = offset.drift_ppm(self.sample_rate_hz);
+            let samples = if drift_ppm.is_some() { offset.latest.1.into() } else { found.evidence / found.held_s };
             let delay_ms = (1000.0 * samples / self.sample_rate_hz) as f32;
-            channels.push(found.into_fault(Cause::ChannelOffset { delay_ms, samples: samples as f32 }));
+            channels.push(found.into_fault(Cause::ChannelOffset { delay_ms, samples: samples as f32, drift_ppm }));
         }
         let mut cancellations = Vec::new();
         if heard.sound_s >= MIN_SOUND_S {

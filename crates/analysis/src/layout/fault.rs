@@ -75,6 +75,8 @@ pub enum Cause {
     ChannelOffset {
         delay_ms: f32,
         samples: f32,
+        /// Given if the offset keeps changing, and it is then the latest.
+        drift_ppm: Option<f32>,
     },
     /// The worst range, and any others that cancel at the same times.
     MonoCancellation {

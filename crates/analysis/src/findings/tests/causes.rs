@@ -15,7 +15,7 @@ fn fault(cause: Cause, span_s: [f64; 2]) -> Fault {
 }
 
 fn late(delay_ms: f32) -> Cause {
-    Cause::ChannelOffset { delay_ms, samples: 48.0 * delay_ms }
+    Cause::ChannelOffset { delay_ms, samples: 48.0 * delay_ms, drift_ppm: None }
 }
 
 /// From 400 Hz to 1.6 kHz.

@@ -82,13 +82,23 @@ fn an_inverted_channel_has_its_loss_and_outlasts_what_is_unclear_but_not_what_is
 
 fn offsets(song: Song) -> Vec<f32> {
     let samples = |fault: Fault| match fault.cause {
-        Cause::ChannelOffset { samples, delay_ms } => {
+        Cause::ChannelOffset { samples, delay_ms, drift_ppm: None } => {
             assert_near(delay_ms, samples / 48.0);
             samples
         }
         _ => panic!("{fault:?}"),
     };
     whole(song).into_iter().map(samples).collect()
+}
+
+#[test]
+fn an_offset_that_grows_steadily_is_one_drift_at_its_latest_size() {
+    let song: Vec<_> =
+        (1..=10u8).map(|count| (PASSAGE_S, Sound::late(-4.8 * PASSAGE_S as f32 * f32::from(count)))).collect();
+    let fault = only(whole(&song));
+    let Cause::ChannelOffset { samples, drift_ppm: Some(drift_ppm), .. } = fault.cause else { panic!("{fault:?}") };
+    assert_near(samples, -48.0 * PASSAGE_S as f32);
+    assert_near(drift_ppm, -100.0);
 }
 
 #[test]
