@@ -33,6 +33,8 @@ pub struct Layout {
     pub level_db: f32,
     /// The same by third of an octave, from low to high, as far as the sample rate reaches.
     pub bands: Vec<Band>,
+    /// The frequency below which the mix is mono, if it is stereo above. That is usual in a master, and no fault.
+    pub mono_below_hz: Option<f32>,
     /// Segment boundaries: all of a whole recording's, or those settled since the last update.
     pub boundaries_s: Vec<f64>,
     #[serde(skip)]
@@ -57,6 +59,7 @@ impl Layout {
             correlation: layout.meters.correlation,
             level_db: layout.meters.level_db,
             bands: layout.bands.into_iter().map(Band::of).collect(),
+            mono_below_hz: layout.mono_below_hz,
             boundaries_s: layout.boundaries_s,
         }
     }

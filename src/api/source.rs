@@ -96,11 +96,14 @@ pub struct WidePart {
     /// Its part of the mix's energy, from 0 to 1. This counts toward
     /// [`Layout::diffuse_share`](crate::Layout::diffuse_share).
     pub level_share: f32,
+    /// When it plays, as `[start, end]` pairs. Filled for whole recordings only.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub active_s: Vec<[f64; 2]>,
 }
 
 impl WidePart {
     pub(super) fn of(part: analysis::WidePart) -> Self {
-        let analysis::WidePart { low_hz, high_hz, angle_deg, correlation, level_share, .. } = part;
-        Self { low_hz, high_hz, angle_deg, correlation, level_share }
+        let analysis::WidePart { low_hz, high_hz, angle_deg, correlation, level_share, active_s, .. } = part;
+        Self { low_hz, high_hz, angle_deg, correlation, level_share, active_s }
     }
 }

@@ -169,7 +169,7 @@ fn a_refusal_ends_with_a_command_that_the_shell_can_take() {
 #[test]
 fn a_batch_goes_on_after_a_bad_file_and_keeps_its_order() {
     let folder = folder();
-    std::fs::write(folder.path().join("short.wav"), float_wav(&samples()[..9000], 2)).unwrap();
+    std::fs::write(folder.path().join("short.wav"), float_wav(&samples()[..2000], 2)).unwrap();
     let ran = run(folder.path(), &["analyze", "mix.wav", "absent.wav", "short.wav", "--json"]);
     let errors: Vec<&str> = ran.errors.lines().collect();
     assert!(!ran.is_success && errors.len() == 2, "{errors:?}");

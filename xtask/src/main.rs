@@ -28,7 +28,7 @@ Usage: cargo xtask <task>
   check-macos            type-check for Apple silicon
   neon                   test the kernels on an emulated ARM processor
   eval [--help]          rerun the papers' experiments, or score mixes of your own songs
-  calibrate [--songs D]  refit the confidence to synthesised mixes (needs FFmpeg), and check it on the songs in D
+  calibrate [--songs D]  refit all that is learned to synthesised mixes (needs FFmpeg), and check it on the songs in D
 
 SYSTEM is --universal on a Mac, for both kinds of Mac, or --windows on Linux. Each task that builds the
 bundles takes --debug, to build them as the tests are built. CONTRIBUTING.md says what the tasks need.";
@@ -36,10 +36,16 @@ bundles takes --debug, to build them as the tests are built. CONTRIBUTING.md say
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    if let [task @ ("eval" | "calibrate"), rest @ ..] = &arguments[..] {
-        let flag = (*task == "calibrate").then_some("--calibrate");
-        // Runs in the caller's folder, since the paths in the arguments are relative to it.
-        return run(cargo().args(["run", "--release", "--package", "panogram-lab", "--"]).args(flag).args(rest));
+    // These run in the caller's folder, since the paths in the arguments are relative to it.
+    let lab = |flags: &[&str]| run(cargo().args(["run", "--release", "--package", "panogram-lab", "--"]).args(flags));
+    match &arguments[..] {
+        ["eval", flags @ ..] => return lab(flags),
+        // Each stage is built with what the last one wrote.
+        ["calibrate", flags @ ..] => {
+            let stages = ["voter", "profile", "confidence"];
+            return stages.into_iter().try_for_each(|stage| lab(&[&["--calibrate", stage], flags].concat()));
+        }
+        _ => {}
     }
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     let build = |flags: &[&str], allowed: &[&str]| Build::from_flags(flags, &[allowed, &["--debug"]].concat());

@@ -19,7 +19,7 @@ use crate::parts::summary::{NO_ID, Summary};
 use crate::parts::wide::WideMeter;
 use crate::pictures::panogram::Column;
 use crate::sources::locator::UPDATE_SAMPLES;
-use crate::sources::song::tracker::{Lists, SourceTracker};
+use crate::sources::song::tracker::{Lists, SourceTracker, entering_confidence};
 use crate::tracks::fitter::TrackFitter;
 use crate::tracks::{NO_TRACKS, Period};
 
@@ -232,7 +232,11 @@ impl Analyzer {
     fn find_sources(&mut self) {
         let engine = &mut self.engine;
         let detections = engine.locate();
-        self.tracker.update(detections.clone(), engine.audio.end(), engine.settings.confidence_needed());
+        self.tracker.update(
+            detections.clone(),
+            engine.audio.end(),
+            entering_confidence(engine.settings.confidence_needed()),
+        );
         let listed = self.tracker.listed();
         let unlisted = detections.iter().filter(|found| listed.clone().all(|(_, own)| own.position != found.position));
         let candidates = listed.clone().chain(unlisted.map(|found| (NO_ID, found)));
@@ -268,7 +272,8 @@ impl Analyzer {
         let boundaries_s = engine.take_boundaries_s(now.saturating_sub(history::samples(BOUNDARY_DELAY_S)));
         let mut layout =
             Layout { time_s: engine.time_s(now), sources, resting, fading, boundaries_s, ..Layout::default() };
-        layout.wide_parts = self.wide.take_from(&mut shares, &engine.covariances.bands);
+        layout.wide_parts = self.wide.take_from(&mut shares, &engine.covariances.bands, None);
+        layout.mono_below_hz = engine.locator.side_filter().mono_below_hz();
         shares.describe(&engine.covariances.bands, &mut layout);
         self.recall_levels(&mut layout);
         self.blind = [&layout.sources[..], &layout.resting].concat();

@@ -24,6 +24,10 @@ impl Placement {
         Self { angle_deg, delay_ms: 0.0, inverted: false }
     }
 
+    pub fn is_panned(self) -> bool {
+        self == Self::panned(self.angle_deg)
+    }
+
     /// Adds `mono` to `mix` at this place. A delay wraps around the end, as in a loop.
     pub fn add(self, mono: &[f32], sample_rate_hz: f32, mix: &mut [[f32; 2]]) {
         let (right_gain, left_gain) = (self.angle_deg + 45.0).to_radians().sin_cos();

@@ -62,9 +62,9 @@ struct Options {
     /// Score with this segmentation instead of the optimal one
     #[arg(long, group = "scoring")]
     segmentation: Option<Segmentation>,
-    /// Refit the confidence, as `cargo xtask calibrate` does. With --songs, also check it on them
-    #[arg(long, conflicts_with_all = ["experiments", "stems", "suites", "live", "method", "segmentation", "runs", "seed", "out"])]
-    calibrate: bool,
+    /// Run one stage of `cargo xtask calibrate`. With --songs, also check the confidence on them
+    #[arg(long, value_name = "STAGE", conflicts_with_all = ["experiments", "stems", "suites", "live", "method", "segmentation", "runs", "seed", "out"])]
+    calibrate: Option<calibrate::Stage>,
     /// The mixes behind each figure
     #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
     runs: u64,
@@ -88,8 +88,8 @@ impl Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
-    if options.calibrate {
-        return calibrate::run(options.songs.as_deref());
+    if let Some(stage) = options.calibrate {
+        return calibrate::run(stage, options.songs.as_deref());
     }
     if options.asks_for_scores() {
         return scoreboard::run(&options);

@@ -26,6 +26,7 @@ const ASSORTED_S: f32 = 8.0;
 #[value(rename_all = "snake_case")]
 pub enum Suite {
     Songs,
+    MonoBass,
     Chamber,
     Produced,
     Full,
@@ -67,6 +68,7 @@ impl Suite {
         let mut draw = Draw { corpus, rng: Rng::with_seed(seed) };
         match self {
             Self::Songs => draw.song(MultitrackKind::Songs, SONG_S, productions::dry),
+            Self::MonoBass => draw.song(MultitrackKind::Songs, SONG_S, productions::with_mono_bass),
             Self::Chamber => draw.song(MultitrackKind::Chamber, SONG_S, productions::chamber),
             Self::Produced => draw.song(MultitrackKind::Songs, SONG_S, productions::produced),
             Self::Full => draw.song(MultitrackKind::Songs, WHOLE_SONG_S, productions::released),

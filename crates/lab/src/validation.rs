@@ -4,37 +4,30 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 
-use anyhow::{Context, Result, ensure};
+use crate::training::confidence::Example;
 
-use crate::odds::{Example, LogitModel};
-
-/// Each example's probability under a model that was fitted to all the other groups.
-pub fn leave_one_group_out(start: &LogitModel, examples: &[Example], ridge: f64) -> Result<Vec<f64>> {
+/// Each example's probability, as `predict` gives it for one group after it is shown all the others.
+pub fn leave_one_group_out(examples: &[Example], predict: impl Fn(&[&Example], &[&Example]) -> Vec<f32>) -> Vec<f32> {
     let groups: BTreeSet<&str> = examples.iter().map(|example| example.group.as_str()).collect();
-    ensure!(groups.len() >= 2, "leaving a group out needs two groups, and there are {}", groups.len());
     let mut probabilities = vec![0.0; examples.len()];
     for group in groups {
-        let others = examples.iter().filter(|example| example.group != group);
-        let model = start.fit(others, ridge).with_context(|| format!("without the group {group}"))?;
-        for (probability, example) in probabilities.iter_mut().zip(examples) {
-            if example.group == group {
-                *probability = model.probability(&example.features);
-            }
-        }
+        let (own, others): (Vec<&Example>, Vec<&Example>) = examples.iter().partition(|example| example.group == group);
+        let places = probabilities.iter_mut().zip(examples).filter(|(_, example)| example.group == group);
+        places.zip(predict(&others, &own)).for_each(|((place, _), probability)| *place = probability);
     }
-    Ok(probabilities)
+    probabilities
 }
 
 /// The examples whose probabilities lie in one range.
 #[derive(Debug, PartialEq)]
 pub struct Bin {
-    pub range: Range<f64>,
+    pub range: Range<f32>,
     pub count: usize,
-    pub weight: f64,
+    pub weight: f32,
     /// Their mean probability, by weight ...
-    pub predicted: f64,
+    pub predicted: f32,
     /// ... and the share of them that are positive.
-    pub observed: f64,
+    pub observed: f32,
 }
 
 /// How often examples of each probability are positive. It prints as a Markdown table.
@@ -45,18 +38,18 @@ pub struct Reliability {
 
 impl Reliability {
     /// `probabilities` has one for each example. `edges` rise, and divide 0 to 1 into bins.
-    pub fn new(examples: &[Example], probabilities: &[f64], edges: &[f64]) -> Self {
+    pub fn new(examples: &[Example], probabilities: &[f32], edges: &[f32]) -> Self {
         assert_eq!(examples.len(), probabilities.len(), "one probability for each example");
         let bounds = [&[0.0], edges, &[1.0]].concat();
         let empty =
-            |pair: &[f64]| Bin { range: pair[0]..pair[1], count: 0, weight: 0.0, predicted: 0.0, observed: 0.0 };
+            |pair: &[f32]| Bin { range: pair[0]..pair[1], count: 0, weight: 0.0, predicted: 0.0, observed: 0.0 };
         let mut bins: Vec<Bin> = bounds.windows(2).map(empty).collect();
         for (example, &probability) in examples.iter().zip(probabilities) {
             let bin = &mut bins[edges.partition_point(|&edge| edge <= probability)];
             bin.count += 1;
             bin.weight += example.weight;
             bin.predicted += example.weight * probability;
-            bin.observed += example.weight * f64::from(example.is_positive);
+            bin.observed += example.weight * f32::from(example.is_positive);
         }
         bins.retain(|bin| bin.weight > 0.0);
         for bin in &mut bins {
@@ -67,8 +60,8 @@ impl Reliability {
     }
 
     /// The expected calibration error: the mean gap between predicted and observed, by weight.
-    pub fn calibration_error(&self) -> f64 {
-        let weight: f64 = self.bins.iter().map(|bin| bin.weight).sum();
+    pub fn calibration_error(&self) -> f32 {
+        let weight: f32 = self.bins.iter().map(|bin| bin.weight).sum();
         self.bins.iter().map(|bin| bin.weight / weight * (bin.predicted - bin.observed).abs()).sum()
     }
 }
@@ -87,32 +80,30 @@ impl fmt::Display for Reliability {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::odds::tests::example;
+    use crate::training::confidence::tests::example;
 
     #[test]
     fn no_example_is_predicted_by_its_own_group() {
         let in_group =
-            |group: &str, is_positive, weight| Example { group: group.into(), ..example(&[], is_positive, weight) };
+            |group: &str, is_positive, weight| Example { group: group.into(), ..example(is_positive, weight) };
         let examples =
             [in_group("a", true, 9.0), in_group("b", true, 1.0), in_group("a", false, 1.0), in_group("b", false, 3.0)];
-        let start = LogitModel::unfitted(&[Vec::new()]);
-        let probabilities = leave_one_group_out(&start, &examples, 0.0).unwrap();
-        for (found, expected) in probabilities.into_iter().zip([0.25, 0.9, 0.25, 0.9]) {
-            assert!((found - expected).abs() < 1e-4, "{found}");
-        }
-        assert!(leave_one_group_out(&start, &examples[..1], 0.0).unwrap_err().to_string().contains("two groups"));
-        assert!(
-            leave_one_group_out(&start, &examples[..3], 0.0).unwrap_err().to_string().contains("without the group a")
-        );
+        let positive_share = |seen: &[&Example], asked: &[&Example]| {
+            let weight = |is_counted: fn(&&&Example) -> bool| {
+                seen.iter().filter(is_counted).map(|seen| seen.weight).sum::<f32>()
+            };
+            vec![weight(|seen| seen.is_positive) / weight(|_| true); asked.len()]
+        };
+        assert_eq!(leave_one_group_out(&examples, positive_share), [0.25, 0.9, 0.25, 0.9]);
     }
 
     #[test]
     fn the_table_compares_predicted_with_observed_by_weight() {
-        let examples = [example(&[], true, 1.0), example(&[], false, 3.0), example(&[], true, 4.0)];
+        let examples = [example(true, 1.0), example(false, 3.0), example(true, 4.0)];
         let reliability = Reliability::new(&examples, &[0.2, 0.4, 1.0], &[0.5, 0.9]);
         let table = reliability.to_string();
         let rows: Vec<&str> = table.lines().skip(2).collect();
         assert_eq!(rows, ["| 0 to 0.5 | 2 | 35.0% | 25.0% |", "| 0.9 to 1 | 1 | 100.0% | 100.0% |"]);
-        assert!((reliability.calibration_error() - 0.05).abs() < 1e-12);
+        assert!((reliability.calibration_error() - 0.05).abs() < 1e-6);
     }
 }

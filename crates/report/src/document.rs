@@ -112,6 +112,7 @@ struct Json<'a> {
     correlation: f32,
     level_db: f32,
     mono_loss_db: f32,
+    mono_below_hz: Option<f32>,
     bands: &'a [Band],
     #[serde(skip_serializing_if = "Option::is_none")]
     bands_since_reset: Option<&'a [Band]>,
@@ -145,6 +146,7 @@ impl<'a> Report<'a> {
             correlation: layout.meters.correlation,
             level_db: layout.meters.level_db,
             mono_loss_db: layout.meters.mono_loss_db,
+            mono_below_hz: layout.mono_below_hz,
             bands: &layout.bands,
             bands_since_reset: layout.is_live.then_some(&layout.bands_since_reset),
             findings: findings(layout),
@@ -206,13 +208,14 @@ mod tests {
             angle_deg: -10.0,
             correlation: 0.5,
             level_share: 0.25,
+            active_s: vec![[2.0, 65.0]],
             track_id: None,
         };
         let layout = Layout { wide_parts: vec![part], ..Layout::default() };
         let report = Report::new(&layout, None);
-        let fields = r#"{"low_hz":200.0,"high_hz":3000.0,"angle_deg":-10.0,"correlation":0.5,"level_share":0.25}"#;
+        let fields = r#"{"low_hz":200.0,"high_hz":3000.0,"angle_deg":-10.0,"correlation":0.5,"level_share":0.25,"active_s":[[2.0,65.0]]}"#;
         assert!(report.json().contains(&format!(r#""wide_parts":[{fields}]"#)));
-        let line = "Wide part 200 Hz–3 kHz: level 25%, lean L 10.0°, correlation +0.50\n";
+        let line = "Wide part 200 Hz–3 kHz: level 25%, lean L 10.0°, correlation +0.50, active 0:02–1:05\n";
         assert!(report.table(&Readout::default()).contains(line));
     }
 

@@ -233,6 +233,11 @@ pub fn no_source(signal: Signal) -> &'static str {
     }
 }
 
+/// The note on a mix that is mono below a frequency, to the nearest 5 Hz.
+pub fn mono_bass(below_hz: f32) -> String {
+    format!("The bass is mono below about {}", frequency(5.0 * (below_hz / 5.0).round()))
+}
+
 /// A band's nominal centre in full, such as `31.5 Hz` or `1.25 kHz`.
 pub fn centre(centre_hz: f32) -> String {
     if centre_hz < 1000.0 { format!("{centre_hz} Hz") } else { format!("{} kHz", centre_hz / 1000.0) }

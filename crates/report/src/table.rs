@@ -51,11 +51,22 @@ impl Report<'_> {
             let range = readout::range(part.low_hz, part.high_hz);
             let level = readout::share(part.level_share);
             let lean = readout.position(part.angle_deg);
-            let _ =
-                writeln!(text, "Wide part {range}: level {level}, lean {lean}, correlation {:+.2}", part.correlation);
+            let active = if part.active_s.is_empty() {
+                String::new()
+            } else {
+                format!(", active {}", readout::spans(&part.active_s))
+            };
+            let _ = writeln!(
+                text,
+                "Wide part {range}: level {level}, lean {lean}, correlation {:+.2}{active}",
+                part.correlation
+            );
         }
         text += &self.track_table(readout);
         text += &self.meters();
+        if let Some(below_hz) = layout.mono_below_hz {
+            let _ = writeln!(text, "Note: {}. That is no fault.", readout::mono_bass(below_hz));
+        }
         for finding in findings(layout) {
             let _ = writeln!(text, "! {}\n  {}", finding_line(&finding), finding.advice);
         }

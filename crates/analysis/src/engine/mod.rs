@@ -21,6 +21,7 @@ use crate::pictures::panogram::{Column, Panogram};
 use crate::pictures::track_density::TrackShapes;
 use crate::sources::default_locator::DefaultLocator;
 use crate::sources::locator::{Detection, Locator, UPDATE_SAMPLES};
+use crate::sources::measure::side::filter::Undoing;
 use crate::sources::select;
 
 /// 32 ms, for 31.25 panogram columns a second.
@@ -57,6 +58,7 @@ pub struct Engine {
     /// The mix, if it is not what is analysed.
     mix: Option<(Feed, AudioHistory)>,
     spectrum: Spectrum,
+    undoing: Undoing,
     gaps: Gaps,
     last_boundary: u64,
     /// The audio before this sample is of another signal.
@@ -81,6 +83,7 @@ impl Engine {
             feed: Feed::new(sample_rate_hz),
             mix: None,
             spectrum,
+            undoing: Undoing::default(),
             gaps: Gaps::default(),
             last_boundary: 0,
             fresh_since: 0,
@@ -179,8 +182,10 @@ impl Engine {
         let end = self.audio.end();
         let middle_s = self.time_s(end.saturating_sub(FRAME_SAMPLES / 2));
         if let Some(start) = end.checked_sub(FRAME_SAMPLES) {
+            let bin_hz = self.spectrum.bin_hz();
             let mut stokes = self.spectrum.transform(self.audio.frame(start..end, 0));
-            self.covariances.add_frame(stokes);
+            // The energy is divided among the sources at the angles that they are listed at.
+            self.covariances.add_frame(self.undoing.undo(self.locator.side_filter(), stokes, bin_hz));
             if let Some(on_column) = on_column {
                 if let Some((_, mix)) = &self.mix {
                     let start = mix.end().checked_sub(FRAME_SAMPLES);

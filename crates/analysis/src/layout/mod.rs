@@ -4,6 +4,7 @@
 
 pub mod fault;
 pub mod readings;
+pub mod route;
 mod source;
 pub mod tolerance;
 pub mod track;
@@ -28,6 +29,9 @@ pub struct WidePart {
     pub correlation: f32,
     /// Its part of the mix's energy, from 0 to 1. This counts toward [`Layout::diffuse_share`].
     pub level_share: f32,
+    /// When it plays, as `[start, end]` pairs. Filled for whole recordings only.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub active_s: Vec<[f64; 2]>,
     /// The track that it is, unless it was found in the remainder.
     #[serde(skip)]
     pub track_id: Option<u32>,
@@ -63,6 +67,8 @@ pub struct Layout {
     /// The meters and the bands over all the audio so far.
     pub meters_since_reset: Reading,
     pub bands_since_reset: Vec<Band>,
+    /// The frequency below which the mix is mono, if it is stereo above.
+    pub mono_below_hz: Option<f32>,
     pub signal: Signal,
     /// Whether it is one moment of a stream, and not a whole recording.
     pub is_live: bool,
@@ -95,7 +101,8 @@ impl Layout {
         let sources = self.sources.iter_mut().map(|source| &mut source.active_s);
         let faults = self.faults.iter_mut().map(|fault| &mut fault.spans_s);
         let crowdings = self.linked.crowdings.iter_mut().map(|crowding| &mut crowding.spans_s);
-        sources.chain(faults).chain(crowdings).for_each(|spans_s| *spans_s = spans(spans_s));
+        let wide_parts = self.wide_parts.iter_mut().map(|part| &mut part.active_s);
+        sources.chain(wide_parts).chain(faults).chain(crowdings).for_each(|spans_s| *spans_s = spans(spans_s));
         for track in &mut self.linked.tracks {
             track.active_s = spans(&track.active_s);
             track.last_heard_s = track.last_heard_s.map(&moment);

@@ -12,6 +12,8 @@ pub const INFINITE_DB: f32 = 200.0;
 pub const MAX_MONO_LOSS_DB: f32 = 60.0;
 /// Audio at or below this level is silence. 16-bit dither is at −96 dB.
 pub const SILENT_DB: f32 = -90.0;
+/// A mix that is mono only below this frequency has no mono bass to speak of.
+pub const LOWEST_MONO_HZ: f32 = 50.0;
 /// A third-octave band reaches this factor, `10^(1/20)`, to each side of its centre.
 pub const HALF_THIRD: f32 = 1.122_018_5;
 

@@ -3,6 +3,8 @@
 use panogram_dsp::stokes::{ONE_CHANNEL_DEG, Position};
 use serde::Serialize;
 
+use super::route::Route;
+
 /// How the energy divides among half octaves from 20 Hz to 20 kHz. It sums to 1, or is all zero.
 pub type CoarseSpectrum = [f32; COARSE_BANDS];
 pub const COARSE_BANDS: usize = 20;
@@ -42,6 +44,9 @@ pub struct Source {
     /// When it was last heard. Given for `Layout::resting` only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_heard_s: Option<f64>,
+    /// Where it has lately been, if it is moving and no track.
+    #[serde(skip)]
+    pub route: Route,
     /// Its part of the energy in the bass.
     #[serde(skip)]
     pub bass_share: f32,

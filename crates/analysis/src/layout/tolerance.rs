@@ -41,12 +41,6 @@ impl Tolerance {
         Self::of_deg((1.2 + 2.0 * error_deg).min(3.0))
     }
 
-    /// Two components that cannot be told apart, given the typical error of one patch. Bleed or a codec can split a
-    /// track's peak that far.
-    pub fn of_resolution(resolution_deg: f32) -> Self {
-        Self { reach_deg: (2.0 * resolution_deg).clamp(0.7, 2.0), at_hz: COMPONENT_HZ }
-    }
-
     /// This tolerance, widened for a source that may be anywhere within `by_deg` of its position.
     pub fn widened(self, by_deg: f32) -> Self {
         Self { reach_deg: self.reach_deg + by_deg, ..self }

@@ -168,6 +168,8 @@ impl Meters {
         layout.meters_since_reset = self.all_steps.powers().reading();
         layout.bands = frames.thirds.bands(frames.count, self.sample_rate_hz);
         layout.bands_since_reset = self.all_frames.thirds.bands(self.all_frames.count, self.sample_rate_hz);
+        // A low cut on the side is known by its corner, which lies above the bands that it has emptied.
+        layout.mono_below_hz = layout.mono_below_hz.or(self.all_frames.thirds.mono_below_hz());
         layout.signal = if !layout.sources.is_empty() {
             Signal::Sound
         } else if reading.is_silent() {

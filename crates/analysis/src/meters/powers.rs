@@ -61,6 +61,11 @@ impl Powers {
         ratio_db(self.power(), in_mono.max(0.0)).clamp(0.0, MAX_MONO_LOSS_DB)
     }
 
+    /// The part of the power that is in `(L − R) / 2`.
+    pub fn side_share(self) -> f64 {
+        if self.power() > 0.0 { 0.5 * (1.0 - self.in_phase / self.power()) } else { 0.0 }
+    }
+
     /// The angle that the ratio of the channels' levels stands for.
     pub fn lean_deg(self) -> f32 {
         (self.right.max(0.0).sqrt().atan2(self.left.max(0.0).sqrt()).to_degrees() - 45.0) as f32

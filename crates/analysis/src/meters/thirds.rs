@@ -7,7 +7,7 @@ use panogram_dsp::bands::BandGrid;
 
 use super::cross_spectrum::Bins;
 use super::powers::Powers;
-use crate::layout::readings::Band;
+use crate::layout::readings::{Band, LOWEST_MONO_HZ};
 
 pub const COUNT: usize = 31;
 /// The bands up to 100 Hz, which end at 112 Hz. Mastering practice keeps them in the centre.
@@ -16,6 +16,12 @@ pub const BASS: Range<usize> = 0..8;
 const CENTRES_HZ: [f32; 10] = [20.0, 25.0, 31.5, 40.0, 50.0, 63.0, 80.0, 100.0, 125.0, 160.0];
 /// A band this far below the loudest (−40 dB) is too faint to judge a mix by.
 const AUDIBLE_SHARE: f64 = 1e-4;
+/// A band is mono with less than `MONO_SIDE_SHARE` of its power in the side signal (−25 dB), and the rest of the mix is
+/// stereo with more than `STEREO_SIDE_SHARE`. The mono range must hold `MIN_BASS_SHARE` of the mix, and end in the bass.
+const MONO_SIDE_SHARE: f64 = 0.003;
+const STEREO_SIDE_SHARE: f64 = 0.01;
+const MIN_BASS_SHARE: f64 = 0.02;
+const HIGHEST_MONO_HZ: f32 = 400.0;
 
 /// Ten to a decade, which is a hair more than three to an octave.
 pub static GRID: LazyLock<BandGrid> =
@@ -64,6 +70,17 @@ impl Thirds {
     /// The part of the audible bands that pass a test.
     pub fn share(&self, test: impl Fn(Powers) -> bool) -> f32 {
         self.mean(|band| f32::from(test(band)))
+    }
+
+    /// The frequency up to which no band has a side signal to speak of, if that is in the bass and there is one above.
+    pub fn mono_below_hz(&self) -> Option<f32> {
+        let least = MIN_BASS_SHARE * MONO_SIDE_SHARE * self.total().power();
+        let has_side = |band: &Powers| band.side_share() > MONO_SIDE_SHARE && band.side_share() * band.power() > least;
+        let first_stereo = self.0.iter().position(has_side)?;
+        let has_bass = self.sum(0..first_stereo).power() > MIN_BASS_SHARE * self.total().power();
+        let is_stereo_above = self.sum(first_stereo..COUNT).side_share() > STEREO_SIDE_SHARE;
+        let edge_hz = GRID.edge_hz(first_stereo) as f32;
+        (has_bass && is_stereo_above && (LOWEST_MONO_HZ..HIGHEST_MONO_HZ).contains(&edge_hz)).then_some(edge_hz)
     }
 
     /// The readings of a sum over `frames`, in the bands that begin below half the sample rate.

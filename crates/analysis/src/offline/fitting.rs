@@ -94,6 +94,7 @@ impl FittingHalf {
             sources: found.into_iter().zip(1..).map(source).collect(),
             doubtful: doubtful.into_iter().map(Detection::to_source).collect(),
             boundaries_s: self.boundaries_s,
+            mono_below_hz: self.engine.locator.side_filter().mono_below_hz(),
             ..Layout::default()
         };
         let time_s = |sample: u64| start_s + history::seconds(sample).min(duration_s);

@@ -7,6 +7,7 @@ use panogram_dsp::history;
 use panogram_dsp::stokes::Stokes;
 
 use super::bands::Bands;
+use crate::sources::locator::UPDATE_SAMPLES;
 
 /// In a weighted mean, a moment counts for at most this many times the upper quartile of the moments'
 /// energies, so that one glitch cannot decide a shape.
@@ -18,6 +19,13 @@ pub struct Moment {
     energy: f32,
     pub bands: Vec<Stokes>,
     pub cells: Vec<Stokes>,
+}
+
+impl Moment {
+    /// Its samples.
+    pub fn span(&self) -> Range<u64> {
+        self.end.saturating_sub(UPDATE_SAMPLES)..self.end
+    }
 }
 
 /// A moment, and its weight in a mean over several.

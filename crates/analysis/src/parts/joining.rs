@@ -223,7 +223,8 @@ fn absorb(source: &mut Source, other: &Source) {
 
 fn wide_part(track: &LinkedTrack) -> Option<WidePart> {
     let (place, image) = track.status.place().zip(track.image.as_deref())?;
-    (track.is_wide() && !track.is_bus() && !track.is_resting()).then_some(WidePart {
+    (track.is_wide() && !track.is_bus() && !track.is_resting()).then(|| WidePart {
+        active_s: track.active_s.clone(),
         low_hz: image.range_hz.start,
         high_hz: image.range_hz.end,
         angle_deg: place.angle_deg,

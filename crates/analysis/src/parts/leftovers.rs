@@ -13,9 +13,11 @@ const STAYING_PART: f32 = 0.5;
 /// Live, a track that plays something new is in the remainder until its paths have followed. A source outlasts that.
 const MIN_PLAYED_S: f64 = 2.0;
 
-/// How many times as loud as it need be a source of the remainder is.
+/// How many times as loud as it need be a source of the remainder is. The noise that the subtraction adds can lie in one
+/// direction, so that does not count.
 fn margin(source: &Source, remainder: Remainder) -> f32 {
-    source.level_share * remainder.level_share / if source.delay_ms.is_none() { MIN_HARD_SHARE } else { MIN_SHARE }
+    (source.level_share * remainder.level_share - remainder.noise_share)
+        / if source.delay_ms.is_none() { MIN_HARD_SHARE } else { MIN_SHARE }
 }
 
 /// Drops the leftovers from the layout of a whole recording's remainder.

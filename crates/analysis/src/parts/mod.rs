@@ -10,6 +10,7 @@ mod energies;
 pub mod joining;
 pub mod leftovers;
 mod nnls;
+mod places;
 pub mod shares;
 pub mod spectrum;
 pub mod summary;

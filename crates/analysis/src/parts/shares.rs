@@ -4,11 +4,12 @@
 //! isotropic one, so no band needs to belong to one source alone.
 
 use panogram_dsp::simd::{LANES, Lanes, vectorized};
-use panogram_dsp::stokes::{Position, Stokes, dot};
+use panogram_dsp::stokes::{Stokes, dot};
 
 use super::bands::Bands;
 use super::covariances::{Covariances, Moment, sum};
 use super::nnls::decompose;
+use super::places::Places;
 use crate::input::settings::Settings;
 use crate::layout::readings::MAX_MONO_LOSS_DB;
 use crate::layout::{Layout, Source};
@@ -26,15 +27,22 @@ impl Shares {
         let bands = &covariances.bands;
         let moments: Vec<&Moment> = covariances.since(since).collect();
         let weight = 1.0 / moments.len().max(1) as f32;
-        let positions: Vec<Position> = sources.iter().map(Source::position).collect();
+        let places: Vec<Places> = sources.iter().map(|source| Places::of(source, sources, &moments)).collect();
+        // Moments share their models, unless a source moves.
+        let together = if sources.iter().any(|source| !source.route.0.is_empty()) { 1 } else { LANES };
         let mut shares =
             Self { sources: vec![vec![0.0; bands.count()]; sources.len()], mix: vec![[0.0; 4]; bands.count()] };
         let mut parts = vec![[0.0; LANES]; sources.len()];
-        let mut models = Vec::new();
+        let (mut models, mut present) = (Vec::new(), Vec::new());
         for band in (0..bands.count()).filter(|&band| settings.passes(bands.centre_hz(band))) {
-            models.clear();
-            models.extend(positions.iter().map(|&position| bands.covariance(position, band)));
-            for moments in moments.chunks(LANES) {
+            for (chunk, moments) in moments.chunks(together).enumerate() {
+                if chunk == 0 || together == 1 {
+                    models.clear();
+                    present.clear();
+                    for (index, places) in places.iter().enumerate() {
+                        models.extend(places.covariance(chunk, bands, band).inspect(|_| present.push(index)));
+                    }
+                }
                 let mut energies = [0.0; LANES];
                 let mut at_unit_energy: [Lanes; 4] = Default::default();
                 let in_band = moments.iter().map(|moment| moment.bands[band]).filter(|stokes| stokes[0].is_normal());
@@ -45,10 +53,13 @@ impl Shares {
                         at_unit_energy[index][lane] = part / stokes[0];
                     }
                 }
-                vectorized!(decompose(&at_unit_energy, &models, &mut parts));
-                for (spectrum, &part) in shares.sources.iter_mut().zip(&parts) {
-                    spectrum[band] += dot(part, energies);
+                vectorized!(decompose(&at_unit_energy, &models, &mut parts[..models.len()]));
+                for (&index, &part) in present.iter().zip(&parts) {
+                    shares.sources[index][band] += dot(part, energies) * places[index].scale();
                 }
+            }
+            if together == 1 {
+                shares.leave_room(band, 0.0);
             }
         }
         shares
@@ -96,6 +107,8 @@ fn mono_loss_db(bands: &Bands, source: &Source, energy_by_band: &[f32]) -> f32 {
 
 #[cfg(test)]
 mod tests {
+    use panogram_dsp::stokes::Position;
+
     use super::*;
 
     /// These make seven bands of two bins, centred on 25 to 145 Hz. The first five are the bass.

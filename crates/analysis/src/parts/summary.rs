@@ -109,7 +109,7 @@ impl Summary {
             source.active_s = active.map(|span| [span.start, span.end].map(&time_s)).collect();
         }
         let mut shares = self.energies.shares_of(&layout.sources, bands.count());
-        layout.wide_parts = self.wide.take_from(&mut shares, bands);
+        layout.wide_parts = self.wide.take_from(&mut shares, bands, Some(&time_s));
         shares.describe(bands, layout);
     }
 }

@@ -8,8 +8,10 @@ use panogram_dsp::stokes::Position;
 use super::measure::Measured;
 use super::measure::bands::ByBand;
 use super::measure::block::{BLOCK_SAMPLES, Block};
+use super::measure::side::filter::SideFilter;
 use crate::input::settings::Settings;
 use crate::layout::Source;
+use crate::layout::route::Route;
 
 /// The sources are found again after every this many blocks: 256 ms.
 pub const UPDATE_BLOCKS: u64 = 2;
@@ -19,6 +21,8 @@ pub const UPDATE_SAMPLES: u64 = UPDATE_BLOCKS * BLOCK_SAMPLES;
 #[derive(Clone, Debug, Default)]
 pub struct Detection {
     pub position: Position,
+    /// Given by a method that follows a position from one update to the next, also through a small turn of its knob.
+    pub key: Option<Key>,
     /// The standard error of the angle.
     pub error_deg: f32,
     pub width_deg: f32,
@@ -31,9 +35,14 @@ pub struct Detection {
     pub active: Vec<Range<u64>>,
     /// For a moving source, the pans that it has passed through, oldest first.
     pub trail_rad: Vec<f32>,
+    /// Likewise, over as long as its energy may be asked for.
+    pub route: Route,
     /// Given by a method that remembers the whole song.
     pub sound: Option<Signature>,
 }
+
+/// The long delay that was taken out, in samples, and a component's key in that mixture.
+pub type Key = (i64, u32);
 
 /// A position's spectrum and recent activity, by which it is recognised after its pan changes.
 #[derive(Clone, Debug)]
@@ -68,6 +77,7 @@ impl Detection {
             tilt: self.tilt,
             confidence: self.confidence,
             moving: self.is_moving(),
+            route: self.route.clone(),
             ..Source::at(self.position)
         }
     }
@@ -99,6 +109,11 @@ pub trait Locator: Send {
     /// The sources of all the audio, once no more will come, for a method that remembers them.
     fn conclude(&mut self, audio: &AudioHistory, settings: &Settings) -> Vec<Detection> {
         self.locate(audio, settings)
+    }
+
+    /// The filter that it has found on the side signal, if the method looks for one.
+    fn side_filter(&self) -> SideFilter {
+        SideFilter::default()
     }
 
     /// The best segmentation of the audio from sample `since` on.

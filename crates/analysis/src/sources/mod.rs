@@ -2,9 +2,10 @@
 //!
 //! ```text
 //! audio ─► measure ─► segment ─► cluster ─► select ─► song ─► sources
+//!             └─────► votes ──────────────────┘
 //! ```
 //!
-//! A [`locator`] runs the first four stages. [`default_locator`] is Panogram's own, and `papers` has the published
+//! A [`locator`] runs the stages before `song`. [`default_locator`] is Panogram's own, and `papers` has the published
 //! ones.
 
 pub mod cluster;
@@ -14,3 +15,4 @@ pub mod measure;
 pub mod segment;
 pub mod select;
 pub mod song;
+pub mod votes;

@@ -139,6 +139,7 @@ fn mix(time_s: f64) -> Layout {
     };
     Layout {
         wide_parts: vec![WidePart {
+            active_s: Vec::new(),
             track_id: None,
             low_hz: 400.0,
             high_hz: 3000.0,

@@ -1,6 +1,6 @@
 //! Pan by frequency, in which bass that is off centre is plain to see.
 
-use egui::{Align2, Rangef, Rect, StrokeKind, Ui, vec2};
+use egui::{Align2, Rangef, Rect, StrokeKind, Ui, pos2, vec2};
 use panogram_analysis::pictures::panogram::{FREQUENCY_ROWS, ROWS};
 use panogram_analysis::{Settings, Source, WidePart};
 use panogram_dsp::stokes::HARD_PAN_DEG;
@@ -44,6 +44,9 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
     for (index, part) in scene.layout.iter().flat_map(|layout| layout.found_wide_parts()).enumerate() {
         draw_wide_part(&plot, axis, part, &marks::wide_name(index));
     }
+    if let Some(below_hz) = scene.layout.and_then(|layout| layout.mono_below_hz) {
+        draw_mono_bass(&plot, axis.y(below_hz), below_hz);
+    }
     for place in scene.state.reference.iter().flat_map(|reference| &reference.sources) {
         let x = pan_axis.x(place.angle_deg);
         let range = axis.y_range(place.low_hz, place.high_hz);
@@ -66,6 +69,11 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
 
 fn veil(plot: &Plot, rect: Rect, opacity: f32) {
     plot.painter.rect_filled(rect, 0.0, theme::PLOT.gamma_multiply(opacity));
+}
+
+fn draw_mono_bass(plot: &Plot, y: f32, below_hz: f32) {
+    plot.painter.hline(plot.rect.x_range(), y, (1.0, theme::DIM.gamma_multiply(0.6)));
+    plot.chip(pos2(plot.rect.right() - 4.0, y + 2.0), Align2::RIGHT_TOP, &readout::mono_bass(below_hz), theme::DIM);
 }
 
 /// Draws a wide part as wide as two equal, unrelated sources would have to be apart to have its correlation.

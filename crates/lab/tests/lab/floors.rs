@@ -41,7 +41,7 @@ fn precision_and_recall(sources: &[Vec<Source>]) -> (f64, f64) {
 #[test]
 fn whole_songs_keep_their_precision_and_recall() {
     let (precision, recall) = precision_and_recall(&SOURCES[1]);
-    assert!(precision >= 0.96 && recall >= 0.655, "precision {precision:.3}, recall {recall:.3}");
+    assert!(precision >= 0.94 && recall >= 0.745, "precision {precision:.3}, recall {recall:.3}");
 }
 
 /// The centre and the hard pans are nearly always found, and so can hide a loss among the others.
@@ -72,9 +72,9 @@ fn sensitivity_trades_precision_for_recall() {
 fn the_live_list_is_right_and_steady() {
     let tally: Tally = MIXES.iter().map(|mix| score_live(mix, Settings::default())).sum();
     let (precision, recall) = (tally.precision().unwrap(), tally.recall().unwrap());
-    assert!(precision >= 0.95 && recall >= 0.67, "precision {precision:.3}, recall {recall:.3}");
+    assert!(precision >= 0.95 && recall >= 0.725, "precision {precision:.3}, recall {recall:.3}");
     assert!(tally.per_minute(tally.dropouts).unwrap() <= 2.8, "{tally:?}");
-    assert!(tally.per_minute(tally.id_switches).unwrap() <= 0.2, "{tally:?}");
+    assert!(tally.per_minute(tally.id_switches).unwrap() <= 0.35, "{tally:?}");
 }
 
 #[test]

@@ -17,13 +17,7 @@ fn automated(seconds: f32, angle_deg: impl Fn(f32) -> f32) -> Vec<[f32; 2]> {
 }
 
 fn last_layout(analyzer: &mut Analyzer, frames: &[[f32; 2]]) -> Layout {
-    let mut last = None;
-    analyzer.push(frames, |event| {
-        if let Event::Layout(layout) = event {
-            last = Some(layout);
-        }
-    });
-    last.unwrap()
+    play(analyzer, frames).pop().unwrap()
 }
 
 fn with_history(history_s: f32) -> Settings {

@@ -4,6 +4,7 @@ mod findings;
 mod floors;
 mod layouts;
 mod live;
+mod mastered;
 mod meters;
 mod methods;
 mod properties;
@@ -11,6 +12,7 @@ mod scoring;
 mod separation;
 mod song;
 mod suites;
+mod turns;
 mod wide;
 
 use panogram_analysis::{Analyzer, Event, Layout, OfflineAnalyzer, Settings, Source};
@@ -32,14 +34,26 @@ fn analyze_whole(frames: &[[f32; 2]]) -> Layout {
     analyze_whole_with(frames, RATE_HZ, Settings::default())
 }
 
-fn follow(frames: &[[f32; 2]], settings: Settings) -> Vec<Layout> {
+fn play(analyzer: &mut Analyzer, frames: &[[f32; 2]]) -> Vec<Layout> {
     let mut layouts = Vec::new();
-    Analyzer::new(RATE_HZ.into(), settings).unwrap().push(frames, |event| {
+    analyzer.push(frames, |event| {
         if let Event::Layout(layout) = event {
             layouts.push(layout);
         }
     });
     layouts
+}
+
+fn follow(frames: &[[f32; 2]], settings: Settings) -> Vec<Layout> {
+    play(&mut Analyzer::new(RATE_HZ.into(), settings).unwrap(), frames)
+}
+
+fn samples(seconds: f32) -> usize {
+    (seconds * RATE_HZ) as usize
+}
+
+fn near(sources: &[Source], angle_deg: f32) -> Option<&Source> {
+    sources.iter().find(|source| (source.angle_deg - angle_deg).abs() < 1.0)
 }
 
 fn is_at(source: &Source, place: &Placement) -> bool {

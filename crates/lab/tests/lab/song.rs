@@ -10,10 +10,6 @@ use panogram_testing::{add_reverb, song};
 
 use super::*;
 
-fn samples(seconds: f32) -> usize {
-    (seconds * RATE_HZ) as usize
-}
-
 fn scaled(mut frames: Vec<[f32; 2]>, gain: f32) -> Vec<[f32; 2]> {
     frames.as_flattened_mut().iter_mut().for_each(|sample| *sample *= gain);
     frames
@@ -21,10 +17,6 @@ fn scaled(mut frames: Vec<[f32; 2]>, gain: f32) -> Vec<[f32; 2]> {
 
 fn add(mix: &mut [[f32; 2]], part: &[[f32; 2]]) {
     mix.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, sample)| *sum += sample);
-}
-
-fn near(sources: &[Source], angle_deg: f32) -> Option<&Source> {
-    sources.iter().find(|source| (source.angle_deg - angle_deg).abs() < 1.0)
 }
 
 #[test]

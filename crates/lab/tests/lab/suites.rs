@@ -37,7 +37,13 @@ fn every_synthesised_suite_has_its_length_and_labels() {
             Suite::Short => 2,
             Suite::Assorted | Suite::Swing => 8,
             Suite::Full => 94,
-            Suite::Songs | Suite::Chamber | Suite::Produced | Suite::Planted | Suite::AutoPan | Suite::WidePad => 20,
+            Suite::Songs
+            | Suite::MonoBass
+            | Suite::Chamber
+            | Suite::Produced
+            | Suite::Planted
+            | Suite::AutoPan
+            | Suite::WidePad => 20,
             _ => 15,
         };
         assert_eq!(mix.audio.len(), 48_000 * seconds, "{suite:?}");

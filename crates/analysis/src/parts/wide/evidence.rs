@@ -18,6 +18,24 @@ const NEIGHBOURS: usize = 2;
 /// A second. Two players on one note keep their phase for about this long, as a spaced pair does.
 const MIN_LAG_MOMENTS: usize = 4;
 
+/// 2 s.
+const SLICE_MOMENTS: usize = 8;
+
+/// A short stretch of time, with `W` in each band.
+#[derive(Clone)]
+pub struct Slice {
+    pub span: Range<u64>,
+    pub wide: Vec<Stokes>,
+}
+
+impl Slice {
+    /// This slice and the next as one.
+    pub fn and(&self, next: &Self) -> Self {
+        let wide = self.wide.iter().zip(&next.wide).map(|(&own, &next)| sum(&[own, next])).collect();
+        Self { span: self.span.start..next.span.end, wide }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Evidence {
     /// `W`.
@@ -37,7 +55,12 @@ impl Evidence {
 
     /// The part of the energy that is wide.
     pub fn wide_share(&self) -> f32 {
-        if self.energy > 0.0 { (self.wide[0] / self.energy).min(1.0) } else { 0.0 }
+        self.share(self.wide)
+    }
+
+    /// The part of the energy that some of the wide sound is.
+    pub fn share(&self, wide: Stokes) -> f32 {
+        if self.energy > 0.0 { (wide[0] / self.energy).min(1.0) } else { 0.0 }
     }
 }
 
@@ -65,8 +88,13 @@ pub fn around(band: usize, count: usize) -> Range<usize> {
     band.saturating_sub(NEIGHBOURS)..(band + NEIGHBOURS + 1).min(count)
 }
 
-/// Each band's evidence in the moments after sample `since`.
-pub fn measure(covariances: &Covariances, positions: &[Position], since: u64, settings: &Settings) -> Vec<Evidence> {
+/// Each band's evidence in the moments after sample `since`, and those moments in slices.
+pub fn measure(
+    covariances: &Covariances,
+    positions: &[Position],
+    since: u64,
+    settings: &Settings,
+) -> (Vec<Evidence>, Vec<Slice>) {
     let bands = &covariances.bands;
     let moments = covariances.weighted_since(since);
     let observe = |band: usize| {
@@ -76,11 +104,34 @@ pub fn measure(covariances: &Covariances, positions: &[Position], since: u64, se
     let mut cells_by_band: Vec<Vec<Cell>> = (0..bands.count()).map(observe).collect();
     let mut wide = vec![[0.0; 4]; bands.count()];
     for _ in 0..EM_STEPS {
-        let step = |(band, cells): (usize, &mut Vec<Cell>)| split(cells, sum(&wide[around(band, wide.len())]));
+        let step = |(band, cells): (usize, &mut Vec<Cell>)| {
+            split(cells, sum(&wide[around(band, wide.len())]));
+            wide_within(cells, 0..moments.len())
+        };
         wide = cells_by_band.iter_mut().enumerate().map(step).collect();
     }
     let summarise = |(cells, wide): (&Vec<Cell>, Stokes)| Evidence { wide, ..cells.iter().map(cell_evidence).sum() };
-    cells_by_band.iter().zip(wide).map(summarise).collect()
+    let count = moments.len().div_ceil(SLICE_MOMENTS);
+    let slice = |index: usize| {
+        let within = index * moments.len() / count..(index + 1) * moments.len() / count;
+        Slice {
+            span: moments[within.start].moment.span().start..moments[within.end - 1].moment.span().end,
+            wide: cells_by_band.iter().map(|cells| wide_within(cells, within.clone())).collect(),
+        }
+    };
+    (cells_by_band.iter().zip(wide).map(summarise).collect(), (0..count).map(slice).collect())
+}
+
+/// Equation 3 over some of the moments.
+pub fn wide_within(cells: &[Cell], moments: Range<usize>) -> Stokes {
+    let mut alone = [0.0; 4];
+    let mut wide_energy = 0.0;
+    for seen in cells.iter().flat_map(|cell| &cell.observations[moments.clone()]) {
+        let [in_phase, level_difference, quadrature] = seen.direction;
+        alone = sum(&[alone, [1.0, in_phase, level_difference, quadrature].map(|part| part * seen.energy_alone)]);
+        wide_energy += seen.wide_energy;
+    }
+    if alone[0] < f32::MIN_POSITIVE { [0.0; 4] } else { alone.map(|part| part / alone[0] * wide_energy) }
 }
 
 /// All but `W`, which the band's cells share.

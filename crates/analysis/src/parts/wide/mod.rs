@@ -41,8 +41,8 @@
 //! is near 0 for point sources. It is positive for sound that is less correlated than they can make
 //! it, or that keeps a phase between the channels at each frequency, as a spaced pair's does.
 //!
-//! **Parts** (`grouping`). A wide part is a run of bands with much wide energy, in some of which (4) is high enough.
-//! With `W` summed over them, and `(T, I, D, Q)` for its Stokes parameters:
+//! **Parts** (`grouping`, `dividing`). Wide sound is a run of bands with much wide energy, in some of which (4) is high
+//! enough. It is divided into parts that differ in lean, range or time. With `W` summed over a part, and `(T, I, D, Q)` for its Stokes parameters:
 //!
 //! ```text
 //! angle = asin(D / T) / 2          correlation = I / √(T² − D²)                         (5)
@@ -51,6 +51,7 @@
 //! Two independent noises whose covariance lies inside the hull are not reported, because the
 //! sources could have made them.
 
+mod dividing;
 mod evidence;
 mod grouping;
 mod hull;

@@ -30,6 +30,8 @@ pub struct Observation {
     pub excess: Direction,
     /// `w`, once it has been split.
     pub wide_energy: f32,
+    /// `r₀ S`, likewise.
+    pub energy_alone: f32,
 }
 
 pub struct Cell {

@@ -4,7 +4,6 @@ use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{Direction, Stokes, dot};
 
 use super::observations::{Cell, Observation};
-use crate::parts::covariances::sum;
 
 /// `u` of the shapes that hold a source: with much wide sound, with a little, and with a trace.
 const WIDE_FRACTIONS: [f32; 3] = [0.4, 0.03, 0.005];
@@ -37,13 +36,10 @@ impl Shape {
     }
 }
 
-/// One step of EM, given the wide covariance of the bands around. It sets each observation's `w`,
-/// and returns the band's `W`.
-pub fn split(cells: &mut [Cell], around: Stokes) -> Stokes {
+/// One E-step, given the wide covariance of the bands around.
+pub fn split(cells: &mut [Cell], around: Stokes) {
     let wide = wide_direction(around);
     let wide_alone = Shape::new(wide, wide, 1.0, WIDE_ALONE_WEIGHT);
-    let mut covariance_alone = [0.0; 4];
-    let mut wide_energy = 0.0;
     let mut shapes = Vec::new();
     for cell in cells {
         let weight = 1.0 / (1 + cell.sources.len() * WIDE_FRACTIONS.len()) as f32;
@@ -51,21 +47,13 @@ pub fn split(cells: &mut [Cell], around: Stokes) -> Stokes {
         for &source in &cell.sources {
             shapes.extend(WIDE_FRACTIONS.map(|fraction| Shape::new(source, wide, fraction, weight)));
         }
-        covariance_alone = sum(&[covariance_alone, vectorized!(expect(&mut cell.observations, &wide_alone, &shapes))]);
-        wide_energy += cell.observations.iter().map(|seen| seen.wide_energy).sum::<f32>();
+        vectorized!(expect(&mut cell.observations, &wide_alone, &shapes));
     }
-    if covariance_alone[0] < f32::MIN_POSITIVE {
-        return [0.0; 4];
-    }
-    // Equation 3.
-    covariance_alone.map(|part| part / covariance_alone[0] * wide_energy)
 }
 
-/// Sets each observation's `w`, and returns `Σ r₀ S (1, p)`.
+/// Sets each observation's `w`, and its `r₀ S`.
 #[inline(always)]
-fn expect<S: Simd>(simd: S, observations: &mut [Observation], wide_alone: &Shape, shapes: &[Shape]) -> Stokes {
-    let mut energy = splat(simd, 0.0);
-    let mut polarised = [energy; 3];
+fn expect<S: Simd>(simd: S, observations: &mut [Observation], wide_alone: &Shape, shapes: &[Shape]) {
     for observations in observations.chunks_mut(LANES) {
         let direction = gather3(simd, observations, |seen| seen.direction);
         let likelihood_alone = wide_alone.likelihood(simd, direction);
@@ -81,12 +69,8 @@ fn expect<S: Simd>(simd: S, observations: &mut [Observation], wide_alone: &Shape
         }
         let energy_alone =
             gather(simd, observations, |seen| seen.sustained_energy) * (likelihood_alone / likelihood_of_all);
-        energy += energy_alone;
-        for (sum, part) in polarised.iter_mut().zip(direction) {
-            *sum += energy_alone * part;
-        }
+        observations.iter_mut().zip(energy_alone.to_array()).for_each(|(seen, energy)| seen.energy_alone = energy);
     }
-    [energy.reduce_sum(), polarised[0].reduce_sum(), polarised[1].reduce_sum(), polarised[2].reduce_sum()]
 }
 
 /// `ω`. A wide sound's phase differs from cell to cell, so its mean has no quadrature.
@@ -99,6 +83,7 @@ fn wide_direction([total, in_phase, level_difference, _]: Stokes) -> Direction {
 
 #[cfg(test)]
 mod tests {
+    use super::super::evidence::wide_within;
     use super::*;
 
     #[test]
@@ -109,7 +94,10 @@ mod tests {
         let observations =
             vec![seen(10.0, centre), seen(1.0, [0.0, 0.4, 0.5]), seen(1.0, [0.0, 0.4, -0.5]), seen(0.0, centre)];
         let mut cells = [Cell { sources: vec![centre], energy: 12.0, observations }];
-        let wide = (0..3).fold([0.0; 4], |wide, _| split(&mut cells, wide));
+        let wide = (0..3).fold([0.0; 4], |wide, _| {
+            split(&mut cells, wide);
+            wide_within(&cells, 0..4)
+        });
         assert!((wide[0] - 2.0).abs() < 0.2 && (wide[2] / wide[0] - 0.4).abs() < 0.01, "{wide:?}");
     }
 }

@@ -42,7 +42,7 @@ fn describe(audio: &[[f32; 2]], known: &[Placement]) -> Layout {
     let mut meter = WideMeter::default();
     meter.pool(&covariances, &layout.sources, 0, &Settings::default());
     let mut shares = Shares::measure(&covariances, &layout.sources, 0, &Settings::default());
-    layout.wide_parts = meter.take_from(&mut shares, &covariances.bands);
+    layout.wide_parts = meter.take_from(&mut shares, &covariances.bands, Some(&panogram_dsp::history::seconds));
     shares.describe(&covariances.bands, &mut layout);
     layout
 }
@@ -77,6 +77,7 @@ fn truth(pad: &[[f32; 2]], mix: &[[f32; 2]]) -> WidePart {
     let level = |channel: usize| pad.iter().map(|frame| frame[channel].powi(2)).sum::<f32>().sqrt();
     WidePart {
         track_id: None,
+        active_s: Vec::new(),
         low_hz: range_hz.start,
         high_hz: range_hz.end,
         angle_deg: level(1).atan2(level(0)).to_degrees() - 45.0,
@@ -173,6 +174,70 @@ fn pads_that_are_octaves_apart_are_two_parts() {
     let parts = describe(&mix, &trio()).wide_parts;
     let [low, high] = &parts[..] else { panic!("{parts:?}") };
     assert!(low.high_hz < 400.0 && low.angle_deg < -5.0 && high.low_hz > 3000.0 && high.angle_deg > 5.0, "{parts:?}");
+}
+
+/// The trio with these pads, each a quarter as loud: its wide parts, and the pads' true leans. A pad has a range, a lean
+/// before the spaced pair, and a span.
+fn parts_with(pads: [(Range<f32>, f32, Range<f32>); 2]) -> (Vec<WidePart>, [f32; 2]) {
+    let rng = &mut Rng::with_seed(1);
+    let mut mix = pluck_mix(1, &trio(), 2.0 * SECONDS, RATE);
+    let wanted_energy = 0.25 * energy(mix.as_flattened());
+    let leans_deg = pads.map(|(range_hz, lean_deg, span_s)| {
+        let track = [noise(range_hz.clone(), rng), noise(range_hz, rng)].concat();
+        let mut pad = pad(&track[samples(span_s.start)..samples(span_s.end)], lean_deg, 0.0, rng);
+        scale_to_energy(pad.as_flattened_mut(), wanted_energy);
+        add(mix[samples(span_s.start)..].as_flattened_mut(), pad.as_flattened(), 1.0);
+        truth(&pad, &pad).angle_deg
+    });
+    (describe(&mix, &trio()).wide_parts, leans_deg)
+}
+
+/// The first pad leans farther left.
+#[track_caller]
+fn assert_two_parts(pads: [(Range<f32>, f32, Range<f32>); 2]) {
+    let (mut parts, leans_deg) = parts_with(pads.clone());
+    parts.sort_by(|a, b| a.angle_deg.total_cmp(&b.angle_deg));
+    let is_right = |index: usize| {
+        let (part, span_s) = (&parts[index], &pads[index].2);
+        let is_near = |found_s: f64, true_s: f32| (found_s - f64::from(true_s)).abs() < 2.5;
+        let has_span = matches!(part.active_s[..], [[start_s, end_s]] if is_near(start_s, span_s.start) && is_near(end_s, span_s.end));
+        has_span && (part.angle_deg - leans_deg[index]).abs() < 6.0
+    };
+    assert!(parts.len() == 2 && (0..2).all(is_right), "{parts:?} for {leans_deg:?}");
+}
+
+#[test]
+fn pads_that_take_turns_in_one_range_are_two_parts_with_their_own_spans() {
+    assert_two_parts([(300.0..2000.0, -15.0, 0.0..10.0), (300.0..2000.0, 12.0, 10.0..20.0)]);
+}
+
+#[test]
+fn pads_in_adjoining_ranges_are_told_apart_by_their_leans() {
+    assert_two_parts([(200.0..500.0, -20.0, 0.0..20.0), (2000.0..5000.0, 15.0, 8.0..20.0)]);
+}
+
+#[test]
+fn a_pad_that_comes_back_is_one_part_with_two_spans() {
+    let (parts, _) = parts_with([(300.0..2000.0, 10.0, 0.0..6.0), (300.0..2000.0, 10.0, 14.0..20.0)]);
+    assert!(matches!(&parts[..], [part] if part.active_s.len() == 2), "{parts:?}");
+}
+
+#[test]
+fn held_chords_under_point_sources_lean_as_they_do_alone() {
+    let is_right = |seed: &u64| {
+        let rng = &mut Rng::with_seed(*seed);
+        let lean_deg = 40.0 * rng.f32() - 20.0;
+        let mut pad = pad(&chords(rng), lean_deg, 0.4 * (seed % 2) as f32, rng);
+        let mut mix = pluck_mix(*seed, &trio(), SECONDS, RATE);
+        scale_to_energy(pad.as_flattened_mut(), 0.5 * energy(mix.as_flattened()));
+        add(mix.as_flattened_mut(), pad.as_flattened(), 1.0);
+        let parts = describe(&mix, &trio()).wide_parts;
+        let loudest = parts.iter().max_by(|a, b| a.level_share.total_cmp(&b.level_share));
+        loudest.is_some_and(|part| (part.angle_deg - truth(&pad, &mix).angle_deg).abs() < 5.0)
+    };
+    let right_count = (200..224).filter(is_right).count();
+    println!("{right_count} of 24");
+    assert!(right_count >= 22, "{right_count} of 24");
 }
 
 #[test]

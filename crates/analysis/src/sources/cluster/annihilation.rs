@@ -1,12 +1,9 @@
 //! Component annihilation: the MMDL tests that decide which components stay (`docs/model.md`, equations 16 and 17).
 
-use panogram_dsp::mixture::mmdl;
-
 use super::component::Component;
+use super::criterion;
 use crate::layout::tolerance::Tolerance;
 
-/// Pan, delay and variance.
-const PARAMETERS: usize = 3;
 /// A component is judged once it has had this many M-steps.
 const SETTLED_UPDATES: usize = 3;
 /// A rival takes at least this part as many patches as the component.
@@ -24,16 +21,11 @@ impl Component {
         self.recent.totals.blocks / self.by_block.len().max(1) as f32
     }
 
-    /// Within this tolerance two components are the same, whatever their likelihoods.
-    fn tolerance(&self) -> Tolerance {
-        Tolerance::of_resolution(self.song.resolution_deg())
-    }
-
     /// The component's description length, scaled by the fraction of the history visited. Its log-likelihood ratio must
     /// reach this.
-    fn cost_nats(&self) -> f32 {
+    pub fn cost_nats(&self) -> f32 {
         let all = self.song.all_bands();
-        mmdl::component_cost_nats(PARAMETERS, all.count, all.patches) * self.visited_part()
+        criterion::cost_nats(self.peak.position, all.count, all.patches) * self.visited_part()
     }
 }
 
@@ -65,11 +57,9 @@ pub fn annihilate(components: &mut Vec<Component>) {
         let component = &components[*index];
         let is_stronger =
             |other: &Component| other.is_settled() && other.song.ratio_nats() > component.song.ratio_nats();
-        let is_same = |other: &Component| component.tolerance().is_same(other.peak.position, component.peak.position);
-        let adds_nothing = distinct_nats(index) < component.cost_nats();
         component.is_settled()
-            && (components.iter().any(|other| is_same(other) && is_stronger(other))
-                || (adds_nothing && rivals[*index].is_some_and(|rival| is_stronger(&components[rival]))))
+            && distinct_nats(index) < component.cost_nats()
+            && rivals[*index].is_some_and(|rival| is_stronger(&components[rival]))
     };
     let duplicates = (0..components.len()).filter(is_duplicate);
     if let Some(worst) = duplicates.min_by(|a, b| distinct_nats(a).total_cmp(&distinct_nats(b))) {

@@ -11,8 +11,10 @@ use panogram_dsp::spans::Joining;
 
 use super::density::Peak;
 use super::history::{Entry, History};
-use super::statistics::{SufficientStatistics, ratio};
+use super::statistics::{Parabola, SufficientStatistics, ratio};
+use super::turn::{self, Turn, TurnDetector};
 use crate::sources::measure::block::BLOCK_SAMPLES;
+use crate::sources::votes::Standing;
 
 const LONGEST_PAN_STEP_RAD: f32 = 0.03;
 const LONGEST_DELAY_STEP_S: f32 = 5e-5;
@@ -39,6 +41,8 @@ const ENTRY_FACTOR: f32 = 2.0;
 const EDGE_PART: f32 = 0.3;
 /// A shorter stretch than this is as likely to be two neighbours on one note.
 const SHORTEST_STRETCH_SAMPLES: u64 = 4 * BLOCK_SAMPLES;
+/// After a turn, what was heard before it keeps this part of its say in the pan.
+const KEPT_PAN_PART: f32 = 1e-3;
 /// Stretches within a second of each other are one.
 const JOINING: Joining = Joining { max_pause: 8.0 * BLOCK_SAMPLES as f64, max_spans: 256 };
 
@@ -55,7 +59,14 @@ pub struct Component {
     pub updates: usize,
     /// Whether it is a known position: a confident source, which is evicted only when too many are known.
     pub is_known: bool,
-    /// The statistics and the samples of the segments that it was heard in before the history.
+    pub standing: Standing,
+    /// The sample at which it was born.
+    pub born: u64,
+    pub turn_detector: TurnDetector,
+    /// Its places before the turns that lie in the history, oldest first, each after the sample at which it was left.
+    earlier_peaks: Vec<(u64, Peak)>,
+    /// The statistics and the samples of the segments that it was heard in before the history. The statistics also hold
+    /// all that came before its last turn.
     past: SufficientStatistics,
     past_stretches: Vec<Range<u64>>,
     /// The first sample that it could have been heard in.
@@ -72,6 +83,10 @@ impl Component {
             song: SufficientStatistics::default(),
             updates: 0,
             is_known: false,
+            standing: Standing::default(),
+            born: history.end(),
+            turn_detector: TurnDetector::default(),
+            earlier_peaks: Vec::new(),
             past: SufficientStatistics::default(),
             past_stretches: Vec::new(),
             first_sample: history.start(),
@@ -80,6 +95,31 @@ impl Component {
 
     pub fn sum_over(&self, blocks: Range<usize>) -> SufficientStatistics {
         SufficientStatistics::of(self.by_block.range(blocks))
+    }
+
+    pub fn sum_of_newest(&self, blocks: usize) -> SufficientStatistics {
+        self.sum_over(self.by_block.len().saturating_sub(blocks)..self.by_block.len())
+    }
+
+    /// Where it was in the block that ends at this sample.
+    pub fn peak_at(&self, block_end: u64) -> Peak {
+        self.earlier_peaks.iter().find(|&&(left, _)| block_end <= left).map_or(self.peak, |&(_, peak)| peak)
+    }
+
+    /// Moves it. It keeps its evidence, but its pan is measured afresh.
+    pub fn turn(&mut self, Turn { by_deg, since }: Turn) {
+        self.earlier_peaks.push((since, self.peak));
+        self.peak = turn::turned(self.peak, by_deg);
+        self.past = self.song;
+        for band in &mut self.past.bands {
+            band.pan = Parabola::through(self.peak.position.pan_rad, 0.0, KEPT_PAN_PART * band.pan.curvature);
+        }
+        self.song = self.past;
+        self.turn_detector = TurnDetector::default();
+    }
+
+    fn is_before_turn(&self, entry: &Entry) -> bool {
+        self.earlier_peaks.last().is_some_and(|&(left, _)| entry.block.end <= left)
     }
 
     /// Equation 19: the log-likelihood ratio at which a stretch of this many blocks is heard.
@@ -123,14 +163,15 @@ impl Component {
         entry.previous_hearing.is_some_and(|sample| sample >= self.first_sample)
     }
 
-    /// The statistics of those of a segment's blocks that are `wanted`.
+    /// The statistics of those of a segment's blocks that are `wanted`, and were heard at its present place.
     fn segment_statistics(
         &self,
         history: &History,
         segment: &Range<usize>,
         wanted: impl Fn(&Entry) -> bool,
     ) -> SufficientStatistics {
-        let blocks = segment.clone().filter(|&index| wanted(&history.entries[index]));
+        let counts = |entry: &Entry| wanted(entry) && !self.is_before_turn(entry);
+        let blocks = segment.clone().filter(|&index| counts(&history.entries[index]));
         SufficientStatistics::of(blocks.map(|index| &self.by_block[index])).into_segment(self.peak.position.pan_rad)
     }
 
@@ -141,7 +182,10 @@ impl Component {
         if self.is_heard_in(segment.clone()) {
             let statistics = self.segment_statistics(history, segment, |entry| !self.has_heard_before(entry));
             self.past.add_scaled(&statistics, 1.0);
+            self.past =
+                replaced(&self.past, self.segment_statistics(history, segment, |entry| self.has_heard_before(entry)));
         }
+        self.earlier_peaks.retain(|&(left, _)| left > history.span(segment.clone()).end);
         if let Some(span) = self.stretch_in(history, segment, self.past_stretches.last()) {
             JOINING.push(&mut self.past_stretches, span);
         }
@@ -153,8 +197,6 @@ impl Component {
         self.past_stretches.clear();
     }
 
-    /// Equation 18. The latest replay of a passage takes the place of as much earlier evidence as it
-    /// brings, so it adds nothing unless the component has grown stronger.
     fn add_up(&mut self, history: &History) {
         let mut first_hearings = self.past;
         let mut replays = SufficientStatistics::default();
@@ -162,7 +204,11 @@ impl Component {
         for segment in &history.segments {
             let first_hearing = self.segment_statistics(history, segment, |entry| !self.has_heard_before(entry));
             first_hearings.add_scaled(&first_hearing, 1.0);
-            if history.entries.range(segment.clone()).any(|entry| self.has_heard_before(entry)) {
+            if history
+                .entries
+                .range(segment.clone())
+                .any(|entry| self.has_heard_before(entry) || self.is_before_turn(entry))
+            {
                 let is_latest_replay = |entry: &Entry| self.has_heard_before(entry) && !entry.is_superseded;
                 replays.add_scaled(&self.segment_statistics(history, segment, is_latest_replay), 1.0);
                 recent.add_scaled(&self.sum_over(segment.clone()), 1.0);
@@ -170,9 +216,7 @@ impl Component {
                 recent.add_scaled(&first_hearing, 1.0);
             }
         }
-        let replaced = ratio(replays.ratio_nats(), first_hearings.ratio_nats()).clamp(0.0, 1.0);
-        self.song = replays;
-        self.song.add_scaled(&first_hearings, 1.0 - replaced);
+        self.song = replaced(&first_hearings, replays);
         self.recent = recent;
     }
 
@@ -206,6 +250,13 @@ impl Component {
         let needed_s = (DELAY_ERRORS * error_s).max(DELAY_RESOLUTIONS * resolution_s);
         if delay_s.abs() > needed_s.clamp(SHORTEST_DELAY_S, LASTING_DELAY_S) { delay_s } else { 0.0 }
     }
+}
+
+/// Equation 18. A replay takes the place of as much earlier evidence as it brings, so it adds nothing unless the
+/// component has grown stronger.
+fn replaced(earlier: &SufficientStatistics, mut replay: SufficientStatistics) -> SufficientStatistics {
+    replay.add_scaled(earlier, 1.0 - ratio(replay.ratio_nats(), earlier.ratio_nats()).clamp(0.0, 1.0));
+    replay
 }
 
 #[cfg(test)]

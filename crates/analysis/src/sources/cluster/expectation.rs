@@ -5,16 +5,13 @@ use panogram_dsp::simd::*;
 
 use super::density::{Peak, PeakLanes, View, overlap_density};
 use super::derivatives::{Derivatives, Scores, scores};
-use super::statistics::{BandStatistics, Parabola, SufficientStatistics, Totals};
+use super::statistics::{BandStatistics, MIN_CURVATURE, Parabola, SufficientStatistics, Totals};
 use crate::sources::measure::bands::ByBand;
 use crate::sources::measure::block::{Block, Pack};
 
 /// A delay turns the phase across a wide patch and its surroundings, which biases its angle. At
 /// this turn it still belongs to the peak, but has only half its weight in placing it.
 const HALF_WEIGHT_TURNS: f32 = 1.0 / 30.0;
-/// A parabola's curvature is at least this part of the complete information. A step of more than
-/// twice EM's can land farther from the top than it began.
-const MIN_CURVATURE: f32 = 0.55;
 /// Over-relaxation: the variance's step is this many times EM's, which converges slowly.
 const VARIANCE_OVER_RELAXATION: f32 = 4.0;
 /// One patch's part in a log-likelihood ratio is at most the logarithm of this.
@@ -67,13 +64,34 @@ pub fn expect(
 }
 
 #[inline(always)]
-fn peak_densities<S: Simd>(simd: S, block: &Block, peak: Peak) -> Vec<Lanes> {
+pub fn peak_densities<S: Simd>(simd: S, block: &Block, peak: Peak) -> Vec<Lanes> {
     let peak = PeakLanes::new(simd, peak);
     let mut densities = Vec::with_capacity(block.packs.len());
     for pack in &block.packs {
         densities.push(peak.view(simd, pack).density.to_array());
     }
     densities
+}
+
+/// The density at each patch of the background and of some terms, each with its weights and its densities.
+#[inline(always)]
+pub fn partial_density<S: Simd>(
+    simd: S,
+    block: &Block,
+    terms: &[(&ByBand, &[Lanes])],
+    mixing: &Background<ByBand>,
+) -> Vec<Lanes> {
+    let mut sums = Vec::with_capacity(block.packs.len());
+    for (band, packs) in block.bands.iter().enumerate() {
+        for index in packs.clone() {
+            let mut density = overlap_density(simd, &block.packs[index]) * mixing.overlap[band] + mixing.diffuse[band];
+            for (mixing, densities) in terms {
+                density = load(simd, &densities[index]).mul_add(mixing[band], density);
+            }
+            sums.push(density.to_array());
+        }
+    }
+    sums
 }
 
 /// Equation 10.

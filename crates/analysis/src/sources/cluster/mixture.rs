@@ -9,9 +9,11 @@ use super::annihilation::{annihilate, rivals};
 use super::component::Component;
 use super::density::Peak;
 use super::expectation::{Background, Term, expect};
+use super::following::{self, Described};
 use super::history::History;
 use super::search::Search;
 use super::statistics::SufficientStatistics;
+use super::turn::Turn;
 use super::weights::Counts;
 use crate::sources::measure::bands::{BANDS, ByBand};
 use crate::sources::measure::block::Block;
@@ -19,6 +21,8 @@ use crate::sources::measure::block::Block;
 /// Every other search looks at the newest 1.5 s, and the rest at this many blocks from all the history.
 const NEWEST_BLOCKS: usize = 12;
 const SAMPLED_BLOCKS: usize = 24;
+/// After this many steps, 12 s, the history has few secrets left, and every second search of it is left out.
+const FIRST_STEPS: usize = 48;
 const BIRTHS: usize = 2;
 /// At the end of a recording, the whole history is visited this many times.
 const LAST_SWEEPS: usize = 5;
@@ -55,6 +59,8 @@ pub struct Mixture {
     pub history: History,
     /// The last sample of the older block that was visited last.
     revisited: u64,
+    /// The blocks up to this sample have been watched for turns.
+    watched_until: u64,
     steps: usize,
     last_key: u32,
 }
@@ -84,17 +90,21 @@ impl Mixture {
         self.components.iter_mut().for_each(Component::forget_past);
     }
 
-    pub fn step(&mut self, search: &mut Search, budget: StepBudget) {
+    /// Returns the turns that it followed, each after the pan in degrees before it.
+    pub fn step(&mut self, search: &mut Search, budget: StepBudget) -> Vec<(f32, Turn)> {
         let is_due = self.due_blocks(budget);
         self.visit(&is_due);
-        if self.history.block_count() <= NEWEST_BLOCKS {
-            // With so few blocks there is time for another round, so the first sources show sooner.
+        let turns: Vec<_> =
+            std::iter::from_fn(|| following::follow_a_turn(&mut self.components, self.history.start())).collect();
+        if self.history.block_count() <= NEWEST_BLOCKS || !turns.is_empty() {
+            // With so few blocks there is time for another round, so the first sources show sooner. So does a new place.
             self.visit(&is_due);
         }
         if self.steps.is_multiple_of(budget.steps_per_search) {
             self.search(search, budget);
         }
         self.steps += 1;
+        turns
     }
 
     /// Whether to visit each block now. The older ones take turns, from new to old.
@@ -116,7 +126,9 @@ impl Mixture {
         let stride = blocks.div_ceil(SAMPLED_BLOCKS).max(1);
         let searched = match turn % 2 {
             0 => (blocks.saturating_sub(NEWEST_BLOCKS)..blocks).step_by(1),
-            _ => (turn / 2 % stride..blocks).step_by(stride),
+            _ if self.steps < FIRST_STEPS => (turn / 2 % stride..blocks).step_by(stride),
+            _ if turn % 4 == 1 => (turn / 4 % stride..blocks).step_by(stride),
+            _ => return,
         };
         let entries: Vec<_> =
             searched.map(|index| &self.history.entries[index]).filter(|entry| entry.is_visited()).collect();
@@ -185,7 +197,16 @@ impl Mixture {
             };
             normalise(&mut terms, &mut background);
             for index in segment.filter(|&index| is_due[index]) {
+                let history_start = self.history.start();
                 let entry = &mut self.history.entries[index];
+                for (term, component) in terms.iter_mut().zip(&self.components) {
+                    term.peak = component.peak_at(entry.block.end);
+                }
+                if entry.block.end > self.watched_until {
+                    self.watched_until = entry.block.end;
+                    let mixture = Described { terms: &terms, usual: &usual, background: &background };
+                    following::watch_for_turns(&mut self.components, entry, &mixture, history_start);
+                }
                 let statistics = expect(&entry.block, &terms, &background, &mut entry.expectation);
                 self.components
                     .iter_mut()

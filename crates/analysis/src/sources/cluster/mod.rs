@@ -3,10 +3,12 @@
 
 pub mod annihilation;
 pub mod component;
+mod criterion;
 pub mod delay_search;
 mod density;
 mod derivatives;
 mod expectation;
+mod following;
 pub mod history;
 pub mod mixture;
 pub mod motion;
@@ -14,4 +16,5 @@ pub mod search;
 pub mod statistics;
 #[cfg(test)]
 pub mod tests;
+pub mod turn;
 mod weights;

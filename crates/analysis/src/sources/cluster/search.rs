@@ -4,6 +4,7 @@
 use panogram_dsp::simd::*;
 use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 
+use super::criterion;
 use super::delay_search::DelaySearch;
 use super::density::{Peak, PeakLanes};
 use super::history::Entry;
@@ -18,13 +19,11 @@ const TRIAL_WIDTH_DEG: f32 = 0.7;
 const NARROW_TRIAL_DEG: f32 = 0.2;
 /// A trial this close in angle to a better one would find the same source.
 const SHOULDER_DEG: f32 = 1.1 * STEP_DEG;
-/// A trial that gains less is not worth a fit.
-const MIN_GAIN_NATS: f32 = 10.0;
-/// Subtracted from the gain of a trial with a delay, since that delay was the best of many.
-const DELAY_COST_NATS: f32 = 10.0;
 /// In each band, a trial takes the best of three mixing weights: zero and these two.
 const SMALL_MIXING: f32 = 0.005;
 const LARGE_MIXING: f32 = 0.1;
+/// The most that a patch gains for a trial, and about what each of its own does.
+const MAX_PATCH_NATS: f32 = 2.0;
 /// So many delays are tried that one fits a little by chance, so its gain counts for this much, ...
 const DELAYED_PART: f32 = 0.8;
 /// ... this much less for each millisecond, and this much again with inverted polarity.
@@ -38,7 +37,8 @@ pub struct Search {
 
 struct Trial {
     peak: Peak,
-    gain_nats: f32,
+    /// What it gains, less what it costs.
+    saved_nats: f32,
 }
 
 /// A new component at a position.
@@ -55,10 +55,11 @@ impl Search {
         let positions = panned.chain(self.delays.likeliest(entries, taken)).filter(is_free);
         let peaks: Vec<Peak> = positions.map(first_peak).chain(most_precise(entries, is_free)).collect();
         let gains_nats = vectorized!(gains_nats(entries, &peaks));
+        let patches: f32 = entries.iter().flat_map(|entry| entry.expectation.patches).sum();
         let mut trials: Vec<Trial> =
-            peaks.into_iter().zip(gains_nats).map(|(peak, gain)| Trial::new(peak, gain)).collect();
-        trials.retain(|trial| trial.gain_nats > MIN_GAIN_NATS);
-        trials.sort_by(|a, b| b.gain_nats.total_cmp(&a.gain_nats));
+            peaks.into_iter().zip(gains_nats).map(|(peak, gain)| Trial::new(peak, gain, patches)).collect();
+        trials.retain(|trial| trial.saved_nats > 0.0);
+        trials.sort_by(|a, b| b.saved_nats.total_cmp(&a.saved_nats));
         let angle_deg = |trial: &Trial| trial.peak.position.angle_deg();
         let is_summit = |&index: &usize| {
             trials[..index].iter().all(|better| (angle_deg(&trials[index]) - angle_deg(better)).abs() > SHOULDER_DEG)
@@ -88,14 +89,16 @@ fn most_precise(entries: &[&Entry], is_free: impl Fn(&Position) -> bool) -> Opti
 }
 
 impl Trial {
-    fn new(peak: Peak, mut gain_nats: f32) -> Self {
+    /// It was tried on this many `patches`.
+    fn new(peak: Peak, mut gain_nats: f32, patches: f32) -> Self {
         let position = peak.position;
         if position.delay_s != 0.0 {
             let polarity_part = if position.is_inverted() { INVERTED_PART } else { 1.0 };
             let part = DELAYED_PART * (1.0 - PART_PER_MS * 1000.0 * position.delay_s.abs()) * polarity_part;
-            gain_nats = part * gain_nats - DELAY_COST_NATS;
+            gain_nats *= part;
         }
-        Self { peak, gain_nats }
+        let own_count = gain_nats / MAX_PATCH_NATS;
+        Self { peak, saved_nats: gain_nats - criterion::cost_nats(position, own_count, patches) }
     }
 }
 

@@ -4,8 +4,11 @@ use std::ops::{Add, Mul};
 
 use panogram_dsp::simd::{Simd, vectorized};
 
-use crate::sources::measure::bands::BANDS;
+use crate::sources::measure::bands::{BANDS, ByBand};
 
+/// A parabola's curvature is at least this part of the complete information. A step of more than
+/// twice EM's can land farther from the top than it began.
+pub const MIN_CURVATURE: f32 = 0.55;
 /// −60 dB, which keeps a logarithm finite.
 const MIN_BAND_PART: f32 = 1e-6;
 
@@ -167,6 +170,16 @@ impl SufficientStatistics {
         ratio(self.totals.information, self.totals.complete_information)
     }
 
+    /// The part of its log-likelihood ratio that lies in each band.
+    pub fn evidence_spectrum(&self) -> ByBand {
+        as_parts(self.bands.map(|band| band.ratio_nats.max(0.0)))
+    }
+
+    /// The curvature of its log-likelihood by the pan, which unlike the bands' parabolas outlasts a turn.
+    pub fn pan_information(&self) -> f32 {
+        self.totals.information.max(MIN_CURVATURE * self.totals.complete_information)
+    }
+
     /// The typical angular error of one of its patches: the root of its generalized variance.
     pub fn resolution_deg(&self) -> f32 {
         ratio(self.totals.placing, self.totals.complete_information).sqrt().to_degrees()
@@ -181,6 +194,12 @@ impl SufficientStatistics {
     pub fn usual_block_nats(&self) -> f32 {
         ratio(self.totals.rate_moment, self.ratio_nats())
     }
+}
+
+/// Each band's part of their sum.
+pub fn as_parts(by_band: ByBand) -> ByBand {
+    let sum = by_band.iter().sum();
+    by_band.map(|value| ratio(value, sum))
 }
 
 /// A quotient of two sums, which is zero when there is nothing in them.

@@ -8,6 +8,7 @@ use panogram_dsp::history::{self, RATE_HZ};
 use crate::input::settings::Settings;
 use crate::sources::cluster::mixture::{Mixture, StepBudget};
 use crate::sources::cluster::search::Search;
+use crate::sources::cluster::turn::Turn;
 use crate::sources::measure::block::Block;
 use crate::sources::measure::{Measured, Measurer};
 use crate::sources::segment::Segments;
@@ -59,11 +60,13 @@ impl Alignment {
         self.mixture.set_segments(&self.segments.since(history.start()), since);
     }
 
-    /// One step of the fit, over the last `history_s`.
-    pub fn cluster(&mut self, search: &mut Search, history_s: f32) {
+    /// One step of the fit, over the last `history_s`. Returns the turns that it followed, each after the pan before.
+    pub fn cluster(&mut self, search: &mut Search, history_s: f32) -> Vec<(f32, Turn)> {
         self.segment(history_s);
-        self.mixture.step(search, if self.lead_samples == 0 { StepBudget::FULL } else { StepBudget::LIGHT });
+        let turns =
+            self.mixture.step(search, if self.lead_samples == 0 { StepBudget::FULL } else { StepBudget::LIGHT });
         self.activity.advance(&self.mixture);
+        turns
     }
 
     /// The components that could be sources.

@@ -8,10 +8,9 @@ use panogram_dsp::stokes::Position;
 use super::alignment::Alignment;
 use crate::layout::tolerance::Tolerance;
 use crate::sources::cluster::motion::moving_source::MovingSource;
-use crate::sources::locator::{Detection, Signature};
+use crate::sources::locator::{Detection, Key, Signature};
 use crate::sources::measure::block::BLOCK_SAMPLES;
 use crate::sources::select::candidate::Candidate;
-use crate::sources::select::confidence;
 use crate::sources::select::features::Features;
 use crate::sources::song::activity::HOLD_SAMPLES;
 
@@ -34,9 +33,9 @@ pub struct ScoredCandidate<'a> {
     pub confidence: f32,
 }
 
-impl<'a> ScoredCandidate<'a> {
-    pub fn new(alignment: &'a Alignment, candidate: Candidate<'a>, features: Features) -> Self {
-        Self { alignment, candidate, features, confidence: confidence(&features) }
+impl ScoredCandidate<'_> {
+    pub fn key(&self) -> Key {
+        (self.alignment.lead_samples, self.candidate.component.key)
     }
 }
 
@@ -89,11 +88,12 @@ fn moving_sources<'a>(all: &'a [ScoredCandidate]) -> impl Iterator<Item = (&'a M
     all.iter().filter_map(|judged| Some((judged.candidate.moving_source?, judged)))
 }
 
-fn still(ScoredCandidate { alignment, candidate, confidence, .. }: &ScoredCandidate) -> Detection {
+fn still(judged @ ScoredCandidate { alignment, candidate, confidence, .. }: &ScoredCandidate) -> Detection {
     let newest_first = candidate.component.by_block.iter().rev().take(SOUND_BLOCKS);
     let nats_by_age = newest_first.map(|statistics| statistics.ratio_nats().max(0.0)).collect();
     Detection {
         position: candidate.position,
+        key: Some(judged.key()),
         error_deg: candidate.error_deg,
         width_deg: candidate.width_deg(),
         delay_spread_ms: candidate.delay_spread_ms(),
@@ -132,6 +132,7 @@ fn moving(
         last_heard: span(moving_source).end,
         active: vec![span(moving_source)],
         trail_rad: moving_source.trail.iter().map(|step| step.angle_deg.to_radians()).collect(),
+        route: moving_source.route.clone(),
         sound: Some(Signature {
             spectrum: candidate.amplitude_spectrum(),
             nats_by_age: (1..=SOUND_BLOCKS as u64).map(nats).collect(),
@@ -157,6 +158,8 @@ fn travels(mut moving_sources: Vec<(&MovingSource, &ScoredCandidate)>) -> Vec<De
         found.confidence = found.confidence.max(confidence);
         found.last_heard = found.last_heard.max(span(moving_source).end);
         found.active.push(span(moving_source));
+        found.route.0.extend(&moving_source.route.0);
+        found.route.0.sort_by_key(|&(sample, _)| sample);
     }
     let over_travel = |(travel_deg, found): (Range<f32>, Detection)| Detection {
         position: Position::from_display(travel_deg.start.midpoint(travel_deg.end), 0.0, false),

@@ -1,5 +1,5 @@
 //! The default method: measures time-frequency patches, segments them by dynamic programming, clusters them by
-//! incremental EM with MMDL, and gives each candidate a confidence from a logistic model. `docs/model.md` gives its
+//! incremental EM with MMDL, and gives each candidate a confidence from its evidence and the votes. `docs/model.md` gives its
 //! equations, and `docs/method.md` the reasons.
 
 mod alignment;
@@ -17,13 +17,16 @@ use self::compensations::DelayCompensations;
 use self::detections::ScoredCandidate;
 use super::cluster::motion::Motion;
 use super::cluster::search::Search;
-use super::locator::{Detection, Dot, Locator, UPDATE_BLOCKS, UPDATE_SAMPLES};
+use super::locator::{Detection, Dot, Key, Locator, UPDATE_BLOCKS, UPDATE_SAMPLES};
 use super::measure::Measured;
 use super::measure::block::{BLOCK_SAMPLES, Block};
+use super::measure::side::filter::SideFilter;
+use super::select;
 use super::select::candidate::{Candidate, Context};
 use super::select::features::{self, Features};
 use super::song::loudness::{LOUD_BLOCKS, Loudness};
 use super::song::replay::Replays;
+use super::votes::Poll;
 use crate::input::settings::Settings;
 
 /// A candidate with this confidence is a known position, whatever the sensitivity.
@@ -34,9 +37,12 @@ const CATCH_UP_STEPS: usize = 2;
 /// Of the clustering steps that were skipped under overload, this many are made up afterwards. They visit most of the
 /// history.
 const MAX_OWED_STEPS: usize = 8;
+/// The opening of the music: 12 s.
+const OPENING_SAMPLES: u64 = 96 * BLOCK_SAMPLES;
 
 pub struct DefaultLocator {
     start: u64,
+    music_start: u64,
     direct: Alignment,
     compensations: DelayCompensations,
     /// The long delays that were last proposed.
@@ -45,6 +51,8 @@ pub struct DefaultLocator {
     motion: Motion,
     loudness: Loudness,
     replays: Replays,
+    poll: Poll,
+    side_filter: SideFilter,
     /// The known positions, against which the cloud's phases are unwrapped.
     known: Vec<Position>,
     owed_steps: usize,
@@ -57,6 +65,7 @@ impl DefaultLocator {
         let start = start - start % UPDATE_SAMPLES;
         Self {
             start,
+            music_start: start,
             direct: Alignment::new(start, 0),
             compensations: DelayCompensations::default(),
             leads: Vec::new(),
@@ -64,6 +73,8 @@ impl DefaultLocator {
             motion: Motion::default(),
             loudness: Loudness::default(),
             replays: Replays::default(),
+            poll: Poll::default(),
+            side_filter: SideFilter::default(),
             known: Vec::new(),
             owed_steps: 0,
         }
@@ -75,9 +86,13 @@ impl DefaultLocator {
             (0..UPDATE_BLOCKS).for_each(|_| self.measure_block(audio, settings));
             self.motion.advance(&mut self.direct.mixture.history);
             for _ in 0..=std::mem::take(&mut self.owed_steps) {
-                self.direct.cluster(&mut self.search, settings.history_s);
+                for (from_deg, turn) in self.direct.cluster(&mut self.search, settings.history_s) {
+                    self.poll.map.turn(from_deg, turn.by_deg, turn.since);
+                }
             }
             self.forget_the_silence_before_the_music();
+            self.poll.advance();
+            self.give_opinions();
         }
         let steps_back = COMPENSATED_STEPS.min((audio.end() - self.start) / UPDATE_SAMPLES);
         self.compensations.update(&self.leads, audio.end() - steps_back * UPDATE_SAMPLES, audio.end());
@@ -88,13 +103,34 @@ impl DefaultLocator {
     pub fn converge(&mut self, audio: &AudioHistory, settings: &Settings) {
         self.fit_compensations(usize::MAX, audio, settings);
         self.alignments_mut().for_each(|alignment| alignment.mixture.converge());
+        self.poll.count();
+        self.give_opinions();
+    }
+
+    fn give_opinions(&mut self) {
+        for component in &mut self.direct.mixture.components {
+            self.poll.revise(&mut component.standing, component.peak.position);
+        }
     }
 
     fn forget_the_silence_before_the_music(&mut self) {
         if self.loudness.has_music_begun() {
-            let music_start = self.direct.mixture.history.end().saturating_sub(LOUD_BLOCKS as u64 * BLOCK_SAMPLES);
-            self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(music_start));
+            self.music_start = self.direct.mixture.history.end().saturating_sub(LOUD_BLOCKS as u64 * BLOCK_SAMPLES);
+            self.forget_before(self.music_start);
         }
+    }
+
+    /// A shelf moves most of the evidence to other angles. If it is found as the music begins, it was there all along.
+    fn take_side_filter(&mut self, filter: SideFilter, now: u64) {
+        if filter.moves_angles_from(self.side_filter) && now < self.music_start + OPENING_SAMPLES {
+            self.forget_before(now);
+        }
+        self.side_filter = filter;
+    }
+
+    fn forget_before(&mut self, sample: u64) {
+        self.alignments_mut().for_each(|alignment| alignment.mixture.forget_before(sample));
+        self.poll.map.forget(0..sample);
     }
 
     fn measure_block(&mut self, audio: &AudioHistory, settings: &Settings) {
@@ -104,12 +140,17 @@ impl DefaultLocator {
         }
         let end = measured.block.end;
         self.loudness.add_block(measured.power);
+        self.take_side_filter(measured.side_filter, end);
+        if self.loudness.is_block_audible(measured.power) {
+            self.poll.map.push(end, std::mem::take(&mut measured.votes));
+        }
         let replay = self.replays.push(&measured.fingerprint);
         self.direct.push(measured, &self.loudness, settings);
         if let Some(replay) = replay {
             let since = end.saturating_sub(replay.length_samples);
             self.alignments_mut()
                 .for_each(|alignment| alignment.mixture.history.mark_replay(since, replay.lag_samples));
+            self.poll.map.mark_replay(since..end, replay.lag_samples);
         }
     }
 
@@ -160,16 +201,21 @@ impl DefaultLocator {
         let context =
             Context { candidates: &candidates, compensated: &compensated, song_power: self.loudness.sounding_power() };
         let features: Vec<Features> = candidates.iter().map(|found| features::of(found, &context)).collect();
-        let judged = |((alignment, candidate), features)| ScoredCandidate::new(alignment, candidate, features);
-        alignments.into_iter().zip(candidates).zip(features).map(judged).collect()
+        let scores = select::confidences(features.clone()).into_iter().zip(features);
+        let judged = |((alignment, candidate), (confidence, features))| ScoredCandidate {
+            alignment,
+            candidate,
+            features,
+            confidence,
+        };
+        alignments.into_iter().zip(candidates).zip(scores).map(judged).collect()
     }
 
     /// Tells the mixtures which of their components are known positions.
     fn mark_known(&mut self) {
         let mut known = self.judge();
         known.retain(|judged| judged.candidate.moving_source.is_none() && judged.confidence >= KNOWN_CONFIDENCE);
-        let keys: Vec<(i64, u32)> =
-            known.iter().map(|judged| (judged.alignment.lead_samples, judged.candidate.component.key)).collect();
+        let keys: Vec<Key> = known.iter().map(ScoredCandidate::key).collect();
         self.known = known.iter().map(|judged| judged.candidate.position).collect();
         for Alignment { lead_samples, mixture, .. } in self.alignments_mut() {
             for component in &mut mixture.components {
@@ -205,6 +251,10 @@ impl Locator for DefaultLocator {
     fn conclude(&mut self, audio: &AudioHistory, settings: &Settings) -> Vec<Detection> {
         self.converge(audio, settings);
         detections::throughout(&self.judge(), settings.confidence_needed())
+    }
+
+    fn side_filter(&self) -> SideFilter {
+        self.side_filter
     }
 
     fn segments(&self, since: u64) -> Vec<Range<u64>> {

@@ -3,12 +3,13 @@
 
 pub mod bands;
 pub mod block;
-mod contrast;
+pub mod contrast;
 pub mod fingerprint;
 pub mod long_delay;
 #[cfg(test)]
 pub mod made;
 pub mod patch;
+pub mod side;
 mod tiling;
 
 use std::collections::VecDeque;
@@ -20,8 +21,11 @@ use self::bands::HIGHEST_HZ;
 use self::block::{BLOCK_SAMPLES, Block};
 use self::fingerprint::Fingerprinter;
 use self::long_delay::LongDelays;
-use self::patch::Patch;
-use self::tiling::{Shape, Tiling, shape};
+use self::side::SideFilterFinder;
+use self::side::filter::{SideFilter, Undoing};
+use self::tiling::{Findings, Shape, Tiling, shape};
+use super::votes::context::PatchContext;
+use super::votes::voter::{self, Votes};
 use crate::input::settings::Settings;
 
 /// Each frame length and its shapes. Short frames catch drums and onsets, and long ones partials.
@@ -35,6 +39,7 @@ const RESOLUTIONS: [(usize, &[Shape]); 3] = [
 /// The half-overlapping frames of one length, and the ways in which they are tiled.
 struct Resolution {
     spectrum: Spectrum,
+    undoing: Undoing,
     tilings: Vec<Tiling>,
     next_frame: u64,
 }
@@ -48,6 +53,10 @@ pub struct Measured {
     pub fingerprint: Vec<u32>,
     /// The likely long delays. Given in every second block, and only without delay compensation.
     pub leads: Option<Vec<i64>>,
+    /// There are none under delay compensation.
+    pub votes: Votes,
+    /// The filter on the side signal, as it is known after this block.
+    pub side_filter: SideFilter,
 }
 
 /// Measures the audio a block at a time, under one alignment of the channels.
@@ -56,10 +65,12 @@ pub struct Measurer {
     fingerprinter: Fingerprinter,
     /// `None` under delay compensation: only the unshifted channels are searched for long delays.
     long_delays: Option<LongDelays>,
+    /// `None` there too, since a filter on the bus does not commute with the shift.
+    side: Option<SideFilterFinder>,
     /// How many samples early the leading channel is read. Positive for the right one.
     lead_samples: i64,
     measured_until: u64,
-    patches: Vec<Patch>,
+    findings: Findings,
     adopted: VecDeque<Measured>,
 }
 
@@ -70,7 +81,8 @@ impl Measurer {
             let spectrum = Spectrum::new(length, HIGHEST_HZ);
             let hop_s = history::seconds(length as u64 / 2) as f32;
             let tiling = |&shape| Tiling::new(shape, spectrum.bin_count(), spectrum.bin_hz(), hop_s);
-            Resolution { tilings: shapes.iter().map(tiling).collect(), spectrum, next_frame: start }
+            let tilings = shapes.iter().map(tiling).collect();
+            Resolution { spectrum, undoing: Undoing::default(), tilings, next_frame: start }
         };
         // The shortest frames are half the work, and a delay-compensated source is found well enough without them.
         let first_resolution = usize::from(lead_samples != 0);
@@ -78,9 +90,10 @@ impl Measurer {
             resolutions: RESOLUTIONS[first_resolution..].iter().map(resolution).collect(),
             fingerprinter: Fingerprinter::default(),
             long_delays: (lead_samples == 0).then(LongDelays::default),
+            side: (lead_samples == 0).then(SideFilterFinder::default),
             lead_samples,
             measured_until: start,
-            patches: Vec::new(),
+            findings: Findings { patches: Vec::new(), voters: (lead_samples == 0).then(Vec::new) },
             adopted: VecDeque::new(),
         }
     }
@@ -103,7 +116,9 @@ impl Measurer {
         if let Some(measured) = self.adopted.pop_front() {
             return measured;
         }
-        self.patches.clear();
+        self.findings.patches.clear();
+        self.findings.voters.iter_mut().for_each(Vec::clear);
+        let side_filter = self.side_filter();
         let mut fingerprint = Vec::new();
         let mut power_sum = 0.0;
         for resolution in &mut self.resolutions {
@@ -111,9 +126,11 @@ impl Measurer {
             while resolution.next_frame + length <= end {
                 let span = resolution.next_frame..resolution.next_frame + length;
                 let since_frame_s = history::seconds(end - span.end) as f32;
+                let bin_hz = resolution.spectrum.bin_hz();
                 let stokes = resolution.spectrum.transform(audio.frame(span, self.lead_samples));
+                let stokes = resolution.undoing.undo(side_filter, stokes, bin_hz);
                 for tiling in &mut resolution.tilings {
-                    tiling.add_frame(stokes, since_frame_s, &mut self.patches);
+                    tiling.add_frame(stokes, since_frame_s, &mut self.findings);
                 }
                 if length == fingerprint::FRAME_SAMPLES {
                     let [total, ..] = stokes;
@@ -128,18 +145,41 @@ impl Measurer {
                 resolution.next_frame += length / 2;
             }
         }
-        self.patches.retain(|patch| settings.passes(patch.frequency_hz));
+        self.side.iter_mut().for_each(|side| side.add_block(&self.findings.patches));
+        let counts = |frequency_hz: f32| settings.passes(frequency_hz) && side_filter.is_trusted_at(frequency_hz);
+        self.findings.patches.retain(|patch| counts(patch.frequency_hz));
+        for voters in self.findings.voters.iter_mut() {
+            voters.retain(|context| counts(context.frequency_hz));
+        }
         let power = power_sum / fingerprint.len() as f32;
         let leads = self.long_delays.as_mut().filter(|_| end.is_multiple_of(2 * BLOCK_SAMPLES)).map(LongDelays::leads);
-        Measured { block: Block::summarise(end, &self.patches), power, fingerprint, leads }
+        let block = Block::summarise(end, &self.findings.patches);
+        Measured {
+            block,
+            power,
+            fingerprint,
+            leads,
+            votes: voter::vote(self.voters()),
+            side_filter: self.side_filter(),
+        }
+    }
+
+    fn side_filter(&self) -> SideFilter {
+        self.side.as_ref().map(|side| side.filter).unwrap_or_default()
+    }
+
+    /// The patches that voted in the block that was measured last.
+    pub fn voters(&self) -> &[PatchContext] {
+        self.findings.voters.as_deref().unwrap_or_default()
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use panogram_testing::Placement;
     use panogram_testing::notes::pluck_mix;
 
+    use super::patch::Patch;
     use super::*;
 
     pub fn measure(frames: &[[f32; 2]], lead_samples: i64) -> Vec<Measured> {

@@ -8,6 +8,7 @@ use panogram_dsp::spectrum::FIRST_BIN;
 
 use super::contrast::{Contrast, SILENT_POWER, contrast};
 use super::patch::Patch;
+use crate::sources::votes::context::{PatchContext, near_a_pan};
 
 /// A patch's surroundings: this many earlier patches, and its own row, in each column ...
 const EARLIER_ROWS: usize = 6;
@@ -23,6 +24,9 @@ const PEAK_DECAY_DB_PER_S: f32 = 30.0;
 const OFFSET_PART: f32 = 1e-3;
 /// A patch that falls below its surroundings only shows where a source is not.
 const MIN_RISE: f32 = 1.1;
+/// A patch votes up to this many times the impurity at which it is kept, and up to this impurity.
+const VOTING_IMPURITY_FACTOR: f32 = 2.0;
+const MAX_VOTING_IMPURITY: f32 = 0.55;
 /// Keeps `1 − b·d` above zero. Diagonal loading means that a source's direction is never quite that of its
 /// surroundings.
 const MIN_AGAINST_BACKGROUND: f32 = 1e-4;
@@ -51,6 +55,14 @@ pub const fn shape(frames: usize, bins: usize, max_impurity: f32) -> Shape {
 /// The Stokes vectors of eight neighbouring patches.
 type StokesLanes = [Lanes; 4];
 
+/// What the tilings have found in one block.
+#[derive(Default)]
+pub struct Findings {
+    pub patches: Vec<Patch>,
+    /// The patches that vote, which need not be as pure. `None` if no votes are wanted.
+    pub voters: Option<Vec<PatchContext>>,
+}
+
 pub struct Tiling {
     shape: Shape,
     bin_hz: f32,
@@ -58,6 +70,8 @@ pub struct Tiling {
     frames_summed: usize,
     by_bin: [Vec<f32>; 4],
     row: Vec<StokesLanes>,
+    /// The last row, and the one before it.
+    earlier_rows: [Vec<StokesLanes>; 2],
     /// The root of each patch's power, by which it is divided in others' surroundings.
     amplitudes: Vec<Lanes>,
     /// The latest rows as surroundings: compressed, and summed over `SIDE_COLUMNS`.
@@ -78,6 +92,7 @@ impl Tiling {
             frames_summed: 0,
             by_bin: std::array::from_fn(|_| vec![0.0; columns * shape.bins]),
             row: vec![StokesLanes::default(); packs],
+            earlier_rows: [(); 2].map(|()| vec![StokesLanes::default(); packs]),
             amplitudes: vec![Lanes::default(); packs],
             surrounding_rows: VecDeque::new(),
             padded: vec![0.0; packs * LANES + 2 * SIDE_COLUMNS],
@@ -87,7 +102,7 @@ impl Tiling {
 
     /// Takes a frame that ended `since_frame_s` before its block does. If that completes a row, the
     /// row's patches are appended.
-    pub fn add_frame(&mut self, stokes: &[Vec<f32>; 4], since_frame_s: f32, patches: &mut Vec<Patch>) {
+    pub fn add_frame(&mut self, stokes: &[Vec<f32>; 4], since_frame_s: f32, findings: &mut Findings) {
         self.peak_power = self.peak_power.max(OFFSET_PART * stokes[0][0]);
         vectorized!(sum_frame(self, stokes));
         self.frames_summed = (self.frames_summed + 1) % self.shape.frames;
@@ -95,7 +110,35 @@ impl Tiling {
             let duration_s = self.hop_s * self.shape.frames as f32;
             let decay = 10f32.powf(-PEAK_DECAY_DB_PER_S * duration_s / 10.0);
             self.peak_power = vectorized!(pool_row(self)).max(self.peak_power * decay).max(SILENT_POWER);
-            vectorized!(collect_row(self, since_frame_s + 0.5 * (duration_s + self.hop_s), patches));
+            vectorized!(collect_row(self, since_frame_s + 0.5 * (duration_s + self.hop_s), findings));
+            self.earlier_rows.swap(0, 1);
+            std::mem::swap(&mut self.earlier_rows[0], &mut self.row);
+        }
+    }
+
+    /// `found` is the contrast of the column's pack, whose surroundings are `neighbours` patches each.
+    #[inline(always)]
+    fn context<S: Simd>(&self, column: usize, found: &Contrast<S>, neighbours: f32) -> PatchContext {
+        let stokes = |row: &[StokesLanes], column: usize| match row.get(column / LANES) {
+            Some(pack) => std::array::from_fn(|part| pack[part][column % LANES]),
+            None => [0.0; 4],
+        };
+        let lane = column % LANES;
+        PatchContext {
+            direction: std::array::from_fn(|axis| found.direction[axis][lane]),
+            background: std::array::from_fn(|axis| found.background[axis][lane]),
+            own: stokes(&self.row, column),
+            neighbours: [
+                stokes(&self.earlier_rows[0], column),
+                stokes(&self.earlier_rows[1], column),
+                stokes(&self.row, column.wrapping_sub(1)),
+                stokes(&self.row, column + 1),
+            ],
+            impurity: found.impurity[lane],
+            rise: found.rise[lane] * neighbours,
+            dominance: found.dominance[lane],
+            frequency_hz: (FIRST_BIN as f32 + (column as f32 + 0.5) * self.shape.bins as f32) * self.bin_hz,
+            extent: [self.shape.frames as f32, self.shape.bins as f32, self.bin_hz],
         }
     }
 
@@ -175,7 +218,7 @@ fn sum_columns(by_bin: &[f32], bins: usize, columns: &mut [f32]) {
 
 /// Appends the row's patches that are above the noise floor and stand out purely enough.
 #[inline(always)]
-fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, patches: &mut Vec<Patch>) {
+fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, findings: &mut Findings) {
     let floor = (tiling.peak_power * FLOOR).max(SILENT_POWER);
     let neighbours = (tiling.surrounding_rows.len() * (2 * SIDE_COLUMNS + 1) - 1) as f32;
     for (pack, own) in tiling.row.iter().enumerate() {
@@ -197,10 +240,18 @@ fn collect_row<S: Simd>(simd: S, tiling: &Tiling, age_s: f32, patches: &mut Vec<
         let is_pure = found.impurity.simd_lt(tiling.shape.max_impurity);
         let has_risen = (found.rise * neighbours).simd_gt(MIN_RISE);
         let kept_lanes = (is_heard & is_pure & has_risen).to_bitmask();
+        if let Some(voters) = &mut findings.voters {
+            let max_impurity = (VOTING_IMPURITY_FACTOR * tiling.shape.max_impurity).min(MAX_VOTING_IMPURITY);
+            let voting_lanes = (is_heard & found.impurity.simd_lt(max_impurity) & has_risen).to_bitmask()
+                & near_a_pan(found.direction);
+            for lane in (0..LANES).filter(|lane| voting_lanes >> lane & 1 == 1) {
+                voters.push(tiling.context(pack * LANES + lane, &found, neighbours));
+            }
+        }
         if kept_lanes != 0 {
             let measured = measure(simd, &found, tiling.shape);
             for lane in (0..LANES).filter(|lane| kept_lanes >> lane & 1 == 1) {
-                patches.push(Patch {
+                findings.patches.push(Patch {
                     direction: [found.direction[0][lane], found.direction[1][lane], found.direction[2][lane]],
                     background: [found.background[0][lane], found.background[1][lane], found.background[2][lane]],
                     stretch: measured.stretch[lane],
@@ -268,12 +319,12 @@ mod tests {
             })
         };
         let mut tiling = Tiling::new(shape(1, 4, 0.5), BINS, 10.0, 0.01);
-        let mut patches = Vec::new();
+        let mut findings = Findings::default();
         for power in [0.0, 0.0, 0.0, power] {
-            tiling.add_frame(&frame(power), 0.0, &mut patches);
+            tiling.add_frame(&frame(power), 0.0, &mut findings);
         }
-        assert_eq!(patches.len(), 1, "only what rises is a patch");
-        patches[0]
+        assert_eq!(findings.patches.len(), 1, "only what rises is a patch");
+        findings.patches[0]
     }
 
     #[test]

@@ -9,7 +9,7 @@ use super::placement;
 use crate::layout::tolerance::Tolerance;
 use crate::sources::cluster::component::Component;
 use crate::sources::cluster::motion::moving_source::MovingSource;
-use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
+use crate::sources::cluster::statistics::{SufficientStatistics, as_parts, ratio};
 use crate::sources::measure::bands::{ByBand, FIRST_TREBLE_BAND};
 
 /// An ellipse is as wide as the component, together with this part of its patches' own error.
@@ -50,7 +50,8 @@ impl<'a> Candidate<'a> {
         let statistics = &component.song;
         let fitted = component.peak.position;
         let error_deg = placement::error_deg(statistics, fitted.pan_rad);
-        let placed = placement::place(fitted, error_deg);
+        let opinion = component.standing.opinion;
+        let placed = placement::place(placement::pulled(fitted, error_deg, opinion), error_deg);
         Self {
             component,
             moving_source: None,
@@ -58,7 +59,7 @@ impl<'a> Candidate<'a> {
             error_deg,
             is_compensated: lead_s != 0.0,
             ratio_nats: statistics.ratio_nats().max(1.0),
-            spectrum: as_parts(statistics.bands.map(|band| band.ratio_nats.max(0.0))),
+            spectrum: statistics.evidence_spectrum(),
             rank_nats: statistics.rank_nats().max(0.0),
         }
     }
@@ -124,12 +125,8 @@ impl<'a> Candidate<'a> {
         let all = self.statistics().all_bands();
         let min_rad_per_s = PI * LOWEST_TYPICAL_HZ * MIN_COHERENCE;
         let coherence = (2.0 * self.component.peak.position.pan_rad).cos().abs();
-        let rad_per_s = ratio(all.delay.curvature, all.pan.curvature).sqrt() * ratio(MIN_COHERENCE, coherence).max(1.0);
+        let rad_per_s = ratio(all.delay.curvature, self.statistics().pan_information()).sqrt()
+            * ratio(MIN_COHERENCE, coherence).max(1.0);
         1000.0 * self.width_deg().to_radians() / rad_per_s.max(min_rad_per_s)
     }
-}
-
-fn as_parts(by_band: ByBand) -> ByBand {
-    let sum = by_band.iter().sum();
-    by_band.map(|value| ratio(value, sum))
 }

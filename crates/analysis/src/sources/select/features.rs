@@ -14,6 +14,8 @@ const MIN_BODY: f32 = 0.003;
 const MIN_INFORMATION_RATIO: f32 = -0.2;
 const FINEST_RESOLUTION_DEG: f32 = 0.02;
 const MAX_LOG_SEGMENT_DISAGREEMENT: f32 = 5.0;
+const MAX_VOTE_LOG_ODDS: f32 = 4.0;
+const ERRORS_DEG: std::ops::Range<f32> = 0.03..2.0;
 /// The bands' disagreement is taken against the evidence plus this, so that it is small at first.
 const FIRST_NATS: f32 = 30.0;
 /// A position this near the centre, at this frequency, is in it.
@@ -76,6 +78,17 @@ pub enum Feature {
     DelayEdge,
     /// How many others are a few partials that are out of phase, if it is a few partials too.
     PartialRow,
+    /// 1 if it is a plain pan, which is all that is voted on. The next three are 0 otherwise.
+    Panned,
+    /// The votes' log-odds at its pan, and at the nearest peak of their profile.
+    Vote,
+    VotePeak,
+    /// How many degrees away that peak is.
+    VoteOffset,
+    /// The logarithm of its angle's standard error.
+    Error,
+    /// The logarithm of one more than the evidence for a source with a long delay, which swamps the votes.
+    LongDelay,
 }
 
 /// The value of each of [`Feature::ALL`].
@@ -87,7 +100,7 @@ pub fn of(candidate: &Candidate, context: &Context) -> Features {
 
 impl Feature {
     /// In the order in which they are declared, so that `feature as usize` is its index.
-    pub const ALL: [Self; 26] = [
+    pub const ALL: [Self; 32] = [
         Self::Evidence,
         Self::Brevity,
         Self::Share,
@@ -114,12 +127,19 @@ impl Feature {
         Self::SmearedRow,
         Self::DelayEdge,
         Self::PartialRow,
+        Self::Panned,
+        Self::Vote,
+        Self::VotePeak,
+        Self::VoteOffset,
+        Self::Error,
+        Self::LongDelay,
     ];
 
     fn value(self, candidate: &Candidate, context: &Context) -> f32 {
         let statistics = candidate.statistics();
         let totals = &statistics.totals;
         let is_still = candidate.moving_source.is_none();
+        let opinion = candidate.component.standing.opinion;
         match self {
             Self::Evidence => (candidate.ratio_nats / (1.0 + candidate.ratio_nats / AMPLE_NATS)).ln(),
             Self::Brevity => (totals.squared_nats / candidate.ratio_nats.powi(2)).min(1.0),
@@ -156,6 +176,15 @@ impl Feature {
             Self::TrebleRow => neighbours::treble_row(candidate, context),
             Self::SmearedRow => neighbours::smeared_row(candidate, context),
             Self::PartialRow => neighbours::partial_row(candidate, context),
+            Self::Panned => f32::from(opinion.is_some()),
+            Self::Vote => opinion.map_or(0.0, |opinion| opinion.log_odds.min(MAX_VOTE_LOG_ODDS)),
+            Self::VotePeak => opinion.map_or(0.0, |opinion| opinion.peak_log_odds.min(MAX_VOTE_LOG_ODDS)),
+            Self::VoteOffset => opinion.map_or(0.0, |opinion| opinion.peak_offset_deg.abs()),
+            Self::Error => candidate.error_deg.clamp(ERRORS_DEG.start, ERRORS_DEG.end).ln(),
+            Self::LongDelay => {
+                let compensated = context.candidates.iter().filter(|other| other.is_compensated);
+                compensated.map(|other| other.rank_nats.min(AMPLE_NATS)).fold(0.0, f32::max).ln_1p()
+            }
             Self::DelayEdge => neighbours::delay_edge(candidate, context),
         }
     }

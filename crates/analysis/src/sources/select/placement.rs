@@ -6,6 +6,7 @@ use std::f32::consts::FRAC_PI_4;
 use panogram_dsp::stokes::{Position, wrap_pan};
 
 use crate::sources::cluster::statistics::{SufficientStatistics, ratio};
+use crate::sources::votes::profile::Opinion;
 
 /// The information ratio of an isolated peak.
 const ISOLATED: f32 = 0.75;
@@ -14,6 +15,10 @@ const MIN_INFORMATION_RATIO: f32 = 0.02;
 /// Overlap biases a blunt peak by up to `BIAS_PART` of its resolution, and every peak by at least `MIN_BIAS_PART`.
 const BIAS_PART: f32 = 0.15;
 const MIN_BIAS_PART: f32 = 0.015;
+/// A rough estimate is moved up to `PULL_PART` of the way to the votes' peak, and half as far at an error of
+/// `HALF_PULL_DEG`.
+const PULL_PART: f32 = 0.6;
+const HALF_PULL_DEG: f32 = 0.15;
 /// Engineers put many sources exactly in the centre or hard to one side. A component is taken to
 /// be there if it is within this many errors and within this angle, ...
 const SNAP_ERRORS: f32 = 4.0;
@@ -32,6 +37,13 @@ pub fn error_deg(statistics: &SufficientStatistics, pan_rad: f32) -> f32 {
     let variance = statistics.totals.pan_disagreement + band_disagreement + 2.0 * information;
     let bias_part = (BIAS_PART * (1.0 - statistics.information_ratio() / ISOLATED)).max(MIN_BIAS_PART);
     ratio(variance.sqrt(), information).to_degrees().hypot(bias_part * statistics.resolution_deg())
+}
+
+/// The mean of two estimates whose errors are largely their own: the mixture's and the votes'.
+pub fn pulled(fitted: Position, error_deg: f32, opinion: Option<Opinion>) -> Position {
+    let part = PULL_PART * error_deg.powi(2) / (error_deg.powi(2) + HALF_PULL_DEG.powi(2));
+    let offset_deg = opinion.map_or(0.0, |opinion| opinion.peak_offset_deg);
+    Position { pan_rad: fitted.pan_rad + part * offset_deg.to_radians(), ..fitted }
 }
 
 /// Equation 21.

@@ -4,11 +4,12 @@ use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 use std::ops::Range;
 
 use fastrand::Rng;
+use panogram_dsp::fft::Complex32;
 use panogram_dsp::random::normal;
 
 use super::bus::PEAK;
 use crate::signal::{
-    OnePole, RATE, Stereo, convolve, energy, gain, interleave, peak, samples, scale_to_energy, uniform,
+    OnePole, RATE, Stereo, convolve, energy, filtered, gain, interleave, peak, samples, scale_to_energy, uniform,
 };
 
 /// A diffuse tail with the energy of `send`: dark noise that starts after 20 ms and has fallen by
@@ -40,6 +41,28 @@ pub fn spaced_pair(track: &[f32], rng: &mut Rng) -> Stereo {
         response
     };
     convolve(track, &[room(), room()])
+}
+
+/// Puts a filter with this response, by frequency in hertz, on the side signal.
+pub fn filter_side(mix: &mut [[f32; 2]], response: impl Fn(f32) -> Complex32) {
+    let side: Vec<f32> = mix.iter().map(|[left, right]| 0.5 * (right - left)).collect();
+    for (frame, side) in mix.iter_mut().zip(filtered(&side, &response)) {
+        let mid = frame[0].midpoint(frame[1]);
+        *frame = [mid - side, mid + side];
+    }
+}
+
+/// The response of a Butterworth low cut of order 1, 2 or 4, from the polynomials in the tables.
+pub fn low_cut(corner_hz: f32, order: u8) -> impl Fn(f32) -> Complex32 {
+    move |frequency_hz| {
+        let s = Complex32::new(0.0, frequency_hz / corner_hz);
+        let section = |damping: f32| s * s / (s * s + s * damping + 1.0);
+        match order {
+            1 => s / (s + 1.0),
+            2 => section(std::f32::consts::SQRT_2),
+            _ => section(0.7654) * section(1.8478),
+        }
+    }
 }
 
 /// The phase of a slow oscillator at a sample, exact however long the track.

@@ -40,6 +40,13 @@ pub fn dry(stems: &Stems, rng: &mut Rng) -> LabelledMix {
     lay_out(&stems.centre, &stems.sides, pans::knobs, rng).finish(DRY)
 }
 
+/// A dry mix whose side signal has a low cut of 6, 12 or 24 dB an octave, at 60 to 140 Hz.
+pub fn with_mono_bass(stems: &Stems, rng: &mut Rng) -> LabelledMix {
+    let mut mix = LabelledMix { tolerance: PROCESSED, ..dry(stems, rng) };
+    effects::filter_side(&mut mix.audio, effects::low_cut(uniform(60.0..140.0, rng), 1 << rng.u8(..3)));
+    mix
+}
+
 /// The side tracks alone. Half of these mixes have reverb, 14 dB down.
 pub fn chamber(stems: &Stems, rng: &mut Rng) -> LabelledMix {
     let mut desk = lay_out(&vec![0.0; stems.centre.len()], &stems.sides, pans::knobs, rng);

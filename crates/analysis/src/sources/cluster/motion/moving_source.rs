@@ -7,6 +7,7 @@ use panogram_dsp::stokes::{HARD_PAN_DEG, Position};
 
 use super::observations::Observation;
 use super::sweep::Line;
+use crate::layout::route::Route;
 use crate::sources::cluster::component::Component;
 use crate::sources::cluster::history::History;
 use crate::sources::cluster::mixture::Mixture;
@@ -30,10 +31,14 @@ pub const REST_S: f64 = 2.5;
 const EVIDENCE_S: f64 = 3.0;
 const SEGMENT_BLOCKS: usize = 4;
 const HELD_AT_DEG: f32 = 22.5;
+/// The energy is divided in windows of up to this long.
+const ROUTE_S: f64 = 16.0;
 
 pub struct MovingSource {
     /// The latest observations, oldest first. It is never empty.
     pub trail: Vec<Observation>,
+    /// The same for `ROUTE_S`, also from before it was last lost.
+    pub route: Route,
     pub is_followed: bool,
     /// When it was first seen, and the angles that it has passed through since.
     pub first_s: f64,
@@ -47,7 +52,15 @@ impl MovingSource {
     pub fn new(first: Observation) -> Self {
         let travel_deg = first.angle_deg..first.angle_deg;
         let first_s = first.time_s;
-        Self { trail: vec![first], is_followed: true, first_s, travel_deg, evidence: None, weighed_until_s: first_s }
+        Self {
+            trail: vec![first],
+            route: Route::default(),
+            is_followed: true,
+            first_s,
+            travel_deg,
+            evidence: None,
+            weighed_until_s: first_s,
+        }
     }
 
     pub fn last(&self) -> Observation {
@@ -57,6 +70,9 @@ impl MovingSource {
     pub fn extend(&mut self, next: Observation) {
         self.travel_deg = self.travel_deg.start.min(next.angle_deg)..self.travel_deg.end.max(next.angle_deg);
         self.trail.push(next);
+        let (sample, since) = (history::samples(next.time_s), history::samples(next.time_s - ROUTE_S));
+        self.route.0.retain(|&(seen, _)| (since..sample).contains(&seen));
+        self.route.0.push((sample, next.angle_deg));
     }
 
     pub fn course(&self) -> Line {

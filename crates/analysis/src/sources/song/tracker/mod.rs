@@ -9,10 +9,15 @@ use self::tracked_source::{State, TrackedSource, is_playing};
 use super::handover::{self, Handover};
 use super::pauses::Pauses;
 use crate::layout::Source;
+use crate::layout::tolerance::Tolerance;
 use crate::sources::locator::Detection;
+use crate::sources::select::with_odds_times;
 
 /// A source that leaves the list is drawn ever fainter for this long.
 const FADE_S: f64 = 0.7;
+/// A live list asks four times a second, so a passing doubt gets many chances. There a new source needs this many times
+/// the odds that it needs in a whole recording.
+const LIVE_ODDS: f32 = 1.25;
 /// Hysteresis: a listed source stays until its odds fall to this fraction of what a new source needs.
 const STAYING_ODDS_PART: f32 = 0.45;
 /// The most positions that are remembered. Those that have been off the list longest go first.
@@ -55,8 +60,9 @@ impl SourceTracker {
     /// Gives each tracked source its detection and its next state. Returns the detections that match none.
     fn update_members(&mut self, mut detections: Vec<Detection>, now: u64, confidence_needed: f32) -> Vec<Detection> {
         // A detection with low confidence must not move a tracked source.
-        detections.retain(|found| found.confidence >= staying_confidence(confidence_needed));
+        detections.retain(|found| found.confidence >= with_odds_times(STAYING_ODDS_PART, confidence_needed));
         detections.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
+        detections.iter().for_each(|found| self.follow_turn(found));
         let mut is_matched = vec![false; self.tracked_sources.len()];
         let mut unmatched = Vec::new();
         for found in detections {
@@ -76,6 +82,23 @@ impl SourceTracker {
             tracked.state = tracked.next_state(is_matched, now, self.last_arrival, confidence_needed);
         }
         unmatched
+    }
+
+    /// If the method has followed this detection's knob, its source goes along. Whatever was listed at the new place in
+    /// the meantime was the same source.
+    fn follow_turn(&mut self, found: &Detection) {
+        let has_turned = |tracked: &TrackedSource| {
+            found.key.is_some_and(|key| tracked.found.key == Some(key))
+                && !Tolerance::SAME_READING.is_same(tracked.found.position, found.position)
+        };
+        let Some(index) = self.tracked_sources.iter().position(has_turned) else { return };
+        let mut turned = self.tracked_sources.remove(index);
+        // One that is not listed may have handed its id to the new place already.
+        if turned.is_listed() {
+            turned.found.position = found.position;
+            self.tracked_sources.retain(|other| other.found.is_moving() || other.misfit_deg(found).is_none());
+            self.tracked_sources.push(turned);
+        }
     }
 
     fn forget_the_oldest(&mut self, now: u64) {
@@ -184,9 +207,9 @@ impl SourceTracker {
     }
 }
 
-fn staying_confidence(confidence_needed: f32) -> f32 {
-    let odds = STAYING_ODDS_PART * confidence_needed / (1.0 - confidence_needed);
-    odds / (1.0 + odds)
+/// The confidence that a new source needs live, given what it needs in a whole recording.
+pub fn entering_confidence(confidence_needed: f32) -> f32 {
+    with_odds_times(LIVE_ODDS, confidence_needed)
 }
 
 #[cfg(test)]
