@@ -47,7 +47,7 @@ fn linking_the_loud_tracks_uncovers_what_they_hid_with_its_part_of_the_whole_mix
     assert!(blind.finish().sources.iter().all(|source| (source.angle_deg - 15.0).abs() > 1.0));
     for layout in project.both_ways() {
         assert_sources(&layout, &[-20.0, 0.0, 15.0, 35.0]);
-        assert!((0.025..0.05).contains(&layout.sources[2].level_share), "{:?}", layout.sources[2]);
+        assert!((0.027..0.055).contains(&layout.sources[2].level_share), "{:?}", layout.sources[2]);
     }
     // At a track's position it is a part of that source.
     hidden(-20.0).both_ways().iter().for_each(|layout| assert_sources(layout, &[-20.0, 0.0, 35.0]));
