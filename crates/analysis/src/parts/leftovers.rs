@@ -13,16 +13,21 @@ const STAYING_PART: f32 = 0.5;
 /// Live, a track that plays something new is in the remainder until its paths have followed. A source outlasts that.
 const MIN_PLAYED_S: f64 = 2.0;
 
-/// How many times as loud as it need be a source of the remainder is. The noise that the subtraction adds can lie in one
-/// direction, so that does not count.
-fn margin(source: &Source, remainder: Remainder) -> f32 {
-    (source.level_share * remainder.level_share - remainder.noise_share)
-        / if source.delay_ms.is_none() { MIN_HARD_SHARE } else { MIN_SHARE }
+/// The part of the mix that a source needs.
+fn min_share(source: &Source) -> f32 {
+    if source.delay_ms.is_none() { MIN_HARD_SHARE } else { MIN_SHARE }
 }
 
-/// Drops the leftovers from the layout of a whole recording's remainder.
+/// How many times as loud as it need be a source of the remainder is.
+fn margin(source: &Source, remainder: Remainder) -> f32 {
+    source.level_share * remainder.level_share / min_share(source)
+}
+
+/// Drops the leftovers from the layout of a whole recording's remainder. One fit serves all of it, so the noise that its
+/// errors add keeps one direction, and does not count.
 pub fn drop_from_recording(layout: &mut Layout, remainder: Remainder, duration_s: f64) {
-    layout.sources.retain(|source| f64::from(margin(source, remainder)) * duration_s >= length_s(&source.active_s));
+    let beyond_noise = |source: &Source| margin(source, remainder) - remainder.noise_share / min_share(source);
+    layout.sources.retain(|source| f64::from(beyond_noise(source)) * duration_s >= length_s(&source.active_s));
 }
 
 /// Live: the ids of the remainder's sources that are listed.
