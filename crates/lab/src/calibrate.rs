@@ -24,9 +24,16 @@ pub enum Stage {
 }
 
 /// How many mixes of each suite are made for each stage. No two stages share a mix.
-const VOTER_MIXES: [(Suite, u64); 5] =
-    [(Suite::Songs, 240), (Suite::Produced, 200), (Suite::Chamber, 50), (Suite::Crowd, 20), (Suite::WidePad, 20)];
-const PROFILE_MIXES: [(Suite, u64); 13] = [
+const VOTER_MIXES: [(Suite, u64); 7] = [
+    (Suite::Songs, 240),
+    (Suite::Produced, 200),
+    (Suite::Chamber, 50),
+    (Suite::Crowd, 20),
+    (Suite::WidePad, 20),
+    (Suite::Shaker, 40),
+    (Suite::Short, 60),
+];
+const PROFILE_MIXES: [(Suite, u64); 15] = [
     (Suite::Songs, 900),
     (Suite::Produced, 650),
     (Suite::Chamber, 150),
@@ -40,28 +47,31 @@ const PROFILE_MIXES: [(Suite, u64); 13] = [
     (Suite::Lossy, 60),
     (Suite::Vorbis, 60),
     (Suite::HaasSong, 30),
+    (Suite::Shaker, 150),
+    (Suite::Short, 150),
 ];
-const CONFIDENCE_MIXES: [(Suite, u64); 20] = [
+const CONFIDENCE_MIXES: [(Suite, u64); 21] = [
     (Suite::Songs, 240),
     (Suite::Produced, 240),
     (Suite::Chamber, 100),
     (Suite::Full, 24),
-    (Suite::Band, 40),
+    (Suite::Band, 120),
     (Suite::Master, 20),
     (Suite::Diffuse, 50),
     (Suite::Delay, 140),
-    (Suite::Short, 30),
+    (Suite::Short, 80),
     (Suite::Crowd, 20),
     (Suite::Polarity, 20),
     (Suite::Haas, 120),
     (Suite::Assorted, 240),
     (Suite::Automation, 80),
-    (Suite::AutoPan, 70),
+    (Suite::AutoPan, 110),
     (Suite::WidePad, 110),
     (Suite::Lossy, 100),
     (Suite::Swing, 100),
     (Suite::Vorbis, 120),
     (Suite::HaasSong, 80),
+    (Suite::Shaker, 100),
 ];
 /// No figure in the manual is measured with these seeds.
 const CONFIDENCE_SEED: u64 = 101;

@@ -48,6 +48,7 @@ pub enum Suite {
     Swing,
     Vorbis,
     HaasSong,
+    Shaker,
 }
 
 impl Suite {
@@ -90,6 +91,7 @@ impl Suite {
             Self::HaasSong => draw.song(MultitrackKind::Songs, ENSEMBLE_S, productions::with_haas),
             Self::Swing => draw.ensemble(1..=3, ASSORTED_S, ensembles::with_swing),
             Self::Vorbis => draw.vorbis(),
+            Self::Shaker => draw.shaker(),
         }
     }
 }
@@ -134,12 +136,21 @@ impl Draw<'_> {
         Ok(LabelledMix { audio, ..clean })
     }
 
+    fn shaker(&mut self) -> Result<LabelledMix> {
+        let clean = self.song(MultitrackKind::Songs, ENSEMBLE_S, productions::with_shaker)?;
+        self.coded(clean)
+    }
+
     fn lossy(&mut self) -> Result<LabelledMix> {
         let clean = if self.rng.bool() {
             self.ensemble(2..=5, ENSEMBLE_S, ensembles::panned)?
         } else {
             self.song(MultitrackKind::Songs, SONG_S, productions::dry)?
         };
+        self.coded(clean)
+    }
+
+    fn coded(&mut self, clean: LabelledMix) -> Result<LabelledMix> {
         let audio = CODECS[self.rng.usize(..CODECS.len())].round_trip(&clean.audio)?;
         Ok(LabelledMix { audio, tolerance: Tolerance::of_deg(1.0), ..clean })
     }

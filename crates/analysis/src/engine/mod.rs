@@ -152,7 +152,7 @@ impl Engine {
 
     fn judged(&self, mut detections: Vec<Detection>) -> Vec<Detection> {
         for found in detections.iter_mut().filter(|_| self.is_remainder()) {
-            found.confidence = select::in_remainder(found.confidence, found.position);
+            found.confidence = select::doubting_hard_pans(found.confidence, found.position);
         }
         detections
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// The confidence that a source needs at a sensitivity of 0, 0.5 and 1.
 const MAX_CONFIDENCE_NEEDED: f32 = 0.97;
-const USUAL_CONFIDENCE_NEEDED: f32 = 0.65;
+const USUAL_CONFIDENCE_NEEDED: f32 = 0.7;
 const MIN_CONFIDENCE_NEEDED: f32 = 0.1;
 
 /// How sources are found.

@@ -7,6 +7,7 @@ pub mod bursts;
 pub mod desk;
 pub mod multitrack;
 pub mod notes;
+mod percussion;
 pub mod signal;
 pub mod song;
 mod test_signal;

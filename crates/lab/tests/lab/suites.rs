@@ -31,7 +31,7 @@ fn mix_of(folder: &Path, suite: Suite) -> anyhow::Result<LabelledMix> {
 
 #[test]
 fn every_synthesised_suite_has_its_length_and_labels() {
-    for &suite in Suite::all().iter().filter(|suite| !matches!(suite, Suite::Lossy | Suite::Vorbis)) {
+    for &suite in Suite::all().iter().filter(|suite| !matches!(suite, Suite::Lossy | Suite::Vorbis | Suite::Shaker)) {
         let mix = suite.mix(&Corpus::default(), 1).unwrap();
         let seconds = match suite {
             Suite::Short => 2,

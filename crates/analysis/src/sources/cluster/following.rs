@@ -26,6 +26,9 @@ pub struct Described<'a> {
 
 /// Shows a new block to each known position's turn detector.
 pub fn watch_for_turns(components: &mut [Component], entry: &Entry, mixture: &Described, history_start: u64) {
+    if !components.iter().any(|component| component.is_known) {
+        return;
+    }
     let block = &entry.block;
     let densities: Vec<Vec<Lanes>> =
         mixture.terms.iter().map(|term| vectorized!(peak_densities(block, term.peak))).collect();

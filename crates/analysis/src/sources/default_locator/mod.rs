@@ -208,7 +208,12 @@ impl DefaultLocator {
             features,
             confidence,
         };
-        alignments.into_iter().zip(candidates).zip(scores).map(judged).collect()
+        let mut all: Vec<ScoredCandidate> = alignments.into_iter().zip(candidates).zip(scores).map(judged).collect();
+        if all.iter().any(|judged| judged.candidate.is_compensated && judged.confidence >= KNOWN_CONFIDENCE) {
+            all.iter_mut()
+                .for_each(|it| it.confidence = select::doubting_hard_pans(it.confidence, it.candidate.position));
+        }
+        all
     }
 
     /// Tells the mixtures which of their components are known positions.

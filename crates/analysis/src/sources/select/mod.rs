@@ -18,13 +18,13 @@ pub const SHAPES: [Shape; 2] = [Shape::dense(Feature::ALL.len(), 32), Shape::den
 static NETWORK: LazyLock<Network> =
     LazyLock::new(|| Network::from_bytes(&SHAPES, include_bytes!("confidence.weights")));
 
-/// In the remainder of some tracks their reverb is still there, and one side of it often stands alone by chance. So a
-/// hard-panned candidate has only this part of its odds.
-const REMAINDER_HARD_ODDS: f32 = 0.2;
+/// Some sounds leave one channel alone now and then: the reverb in a remainder by chance, and a source with a long delay
+/// at the start and the end of each note. Beside those, a hard-panned candidate has only this part of its odds.
+const DOUBTED_HARD_ODDS: f32 = 0.2;
 
-/// The confidence of a candidate that was found in a remainder. The model was fitted to whole mixes.
-pub fn in_remainder(confidence: f32, position: Position) -> f32 {
-    let odds = if position.angle_deg().abs() > ONE_CHANNEL_DEG { REMAINDER_HARD_ODDS } else { 1.0 };
+/// The confidence of a candidate beside such a sound.
+pub fn doubting_hard_pans(confidence: f32, position: Position) -> f32 {
+    let odds = if position.angle_deg().abs() > ONE_CHANNEL_DEG { DOUBTED_HARD_ODDS } else { 1.0 };
     with_odds_times(odds, confidence)
 }
 

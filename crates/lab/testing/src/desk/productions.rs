@@ -9,7 +9,7 @@ use crate::multitrack::Stems;
 use crate::signal::{
     RATE, Stereo, add, chance, either_sign, energy, gain, peak, samples, scale, scale_to_energy, uniform,
 };
-use crate::{Placement, song};
+use crate::{Placement, percussion, song};
 
 const DRY: Tolerance = Tolerance::of_deg(1.0);
 /// Reverb and saturation blur an angle.
@@ -167,6 +167,20 @@ pub fn with_haas(stems: &Stems, rng: &mut Rng) -> LabelledMix {
     let delay_ms = uniform(5.0..30.0, rng) * either_sign(rng);
     desk.place(delayed, Placement { delay_ms, ..Placement::panned(uniform(-25.0..25.0, rng)) });
     desk.finish(Tolerance::of_deg(2.0))
+}
+
+/// The centre, up to four sides, and a shaker 12 to 26 dB under them. Half of these mixes have a faint reverb.
+pub fn with_shaker(stems: &Stems, rng: &mut Rng) -> LabelledMix {
+    let mut sides = stems.sides[..stems.sides.len().min(4)].to_vec();
+    let band_energy: f32 = sides.iter().chain([&stems.centre]).map(|track| energy(track)).sum();
+    let mut shaker = percussion::shaker(stems.centre.len(), rng);
+    scale_to_energy(&mut shaker, band_energy * gain(uniform(-26.0..-12.0, rng)).powi(2));
+    sides.push(shaker);
+    let mut desk = lay_out(&stems.centre, &sides, pans::knobs, rng);
+    if rng.bool() {
+        desk.add(&room(&desk, uniform(-30.0..-18.0, rng), rng));
+    }
+    desk.finish(DRY)
 }
 
 /// A pad of steady partials, through a spaced pair or with a pan and a phase for each partial.
