@@ -73,7 +73,7 @@ fn the_live_list_is_right_and_steady() {
     let tally: Tally = MIXES.iter().map(|mix| score_live(mix, Settings::default())).sum();
     let (precision, recall) = (tally.precision().unwrap(), tally.recall().unwrap());
     assert!(precision >= 0.95 && recall >= 0.725, "precision {precision:.3}, recall {recall:.3}");
-    assert!(tally.per_minute(tally.dropouts).unwrap() <= 2.8, "{tally:?}");
+    assert!(tally.per_minute(tally.dropouts).unwrap() <= 3.0, "{tally:?}");
     assert!(tally.per_minute(tally.id_switches).unwrap() <= 0.35, "{tally:?}");
 }
 

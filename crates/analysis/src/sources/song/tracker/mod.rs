@@ -74,6 +74,7 @@ impl SourceTracker {
                     is_matched[index] = true;
                     self.tracked_sources[index].pauses.note(found.last_heard);
                     self.tracked_sources[index].found = found;
+                    self.tracked_sources[index].last_detected = now;
                 }
                 _ => unmatched.push(found),
             }
@@ -93,8 +94,9 @@ impl SourceTracker {
         };
         let Some(index) = self.tracked_sources.iter().position(has_turned) else { return };
         let mut turned = self.tracked_sources.remove(index);
-        // One that is not listed may have handed its id to the new place already.
-        if turned.is_listed() {
+        // A turn can shake the confidence for a moment. One that has left the list for longer may have an heir.
+        let is_heir = |other: &TrackedSource| other.is_listed() && other.misfit_deg(found).is_some();
+        if turned.is_listed() || (turned.state == State::Unconfirmed && !self.tracked_sources.iter().any(is_heir)) {
             turned.found.position = found.position;
             self.tracked_sources.retain(|other| other.found.is_moving() || other.misfit_deg(found).is_none());
             self.tracked_sources.push(turned);
@@ -137,7 +139,8 @@ impl SourceTracker {
             None => self.new_id(),
         };
         self.last_arrival = now;
-        self.tracked_sources.push(TrackedSource { id, state, found, last_playing: 0, pauses: Pauses::default() });
+        let pauses = Pauses::default();
+        self.tracked_sources.push(TrackedSource { id, state, found, last_detected: now, last_playing: 0, pauses });
     }
 
     /// Lists a vacated position that sounds again. Either a knob was turned to it, or its source never left and another

@@ -53,6 +53,16 @@ fn it_takes_less_to_stay_than_to_enter_and_doubt_does_not_cost_the_id() {
 }
 
 #[test]
+fn a_moments_doubt_is_no_dropout_and_a_longer_one_during_a_turn_does_not_cost_the_id() {
+    let tracker = &mut SourceTracker::default();
+    let moments = [(1.0, 20.0, 0.9), (9.0, 20.0, 0.9), (9.25, 22.5, 0.1), (9.75, 22.5, 0.1), (10.0, 22.5, 0.9)];
+    let listed = moments.map(|(now_s, angle_deg, confidence)| {
+        update(tracker, now_s, &[Detection { key: Some((0, 7)), ..at(angle_deg, confidence, now_s) }]).playing
+    });
+    assert_eq!(listed, [vec![1], vec![1], vec![1], vec![], vec![1]]);
+}
+
+#[test]
 fn a_turned_knob_takes_the_id_along_and_gives_it_back_if_it_was_another_sound() {
     let tracker = &mut SourceTracker::default();
     update(tracker, 5.0, &[at(-20.0, 0.9, 5.0)]);

@@ -11,6 +11,8 @@ use crate::sources::song::pauses::Pauses;
 
 /// A source that enters the list stays for long enough to be read.
 const SHORTEST_STAY_S: f64 = 3.0;
+/// A doubt that lasts no longer than this, two updates, does not take a source off the list.
+const PASSING_DOUBT_S: f64 = 0.6;
 /// A moving source is known only at its notes, so it can be this far from its own trail.
 const ON_TRAIL: Tolerance = Tolerance::of_deg(10.0);
 /// In matching, a source that is not playing counts as `SILENT_PENALTY_DEG` farther away. One that moves when the
@@ -38,6 +40,7 @@ pub struct TrackedSource {
     pub state: State,
     /// Its latest detection.
     pub found: Detection,
+    pub last_detected: u64,
     pub last_playing: u64,
     pub pauses: Pauses,
 }
@@ -84,6 +87,9 @@ impl TrackedSource {
         match self.state {
             State::Vacated { .. } => self.state,
             State::Playing { since } if is_heard || now <= since + history::samples(SHORTEST_STAY_S) => self.state,
+            State::Playing { .. } if !is_detected && now < self.last_detected + history::samples(PASSING_DOUBT_S) => {
+                self.state
+            }
             _ if is_heard => State::Playing { since: now },
             _ if is_believed && self.found.can_rest() => State::Resting,
             _ => State::Unconfirmed,
