@@ -29,10 +29,11 @@ pub struct Finding {
     /// What the range, the source or the inverted mix loses in mono. 60 stands for that or more.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f32>,
-    /// A whole channel's offset: positive when the right channel leads, as a source's delay is.
+    /// A whole channel's offset: positive when the right channel leads, as a source's delay is. For two tracks that
+    /// cancel, the delay that the first needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset_ms: Option<f32>,
-    /// The names of the tracks that crowd each other.
+    /// The names of the tracks that cause it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tracks: Vec<String>,
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use panogram_analysis::layout::Signal;
-use panogram_analysis::{Analyzer, Event, Layout, Settings};
+use panogram_analysis::{Analyzer, Event, Layout, OfflineAnalyzer, Settings};
 use panogram_report::reference::Reference;
 use panogram_report::reference::changes::Changes;
 use panogram_report::{Report, readout};
@@ -13,8 +13,10 @@ use super::console::{print, remark};
 use super::failure::Failure;
 use super::in_order::in_order;
 use super::inputs::{self, Origin};
-use super::options::{Analysis, Excerpt, Units, within};
-use super::reading::{self, BARS, Recording};
+use super::options::{Analysis, Excerpt, Units, section_pair, within};
+use super::output_file::{self, OutputFile};
+use super::reading::{BARS, Recording};
+use super::references;
 use super::tracks::Folder;
 
 #[derive(Args)]
@@ -37,9 +39,15 @@ pub struct Analyze {
     /// Also draw the editor's views of the whole file into a picture
     #[arg(long, value_name = "PATH", conflicts_with = "live")]
     png: Option<PathBuf>,
-    /// Say what moved, appeared and went since this audio file, or this JSON of a layout
+    /// Also write the report as one web page that needs no other file
+    #[arg(long, value_name = "PATH", conflicts_with = "live")]
+    html: Option<PathBuf>,
+    /// Compare these two sections, counted from 1, in the table and on the page
+    #[arg(long, value_name = "A,B", conflicts_with = "live", value_parser = section_pair)]
+    sections: Option<[usize; 2]>,
+    /// Compare with an earlier bounce, another song, or the JSON of either. Repeat it for a range of widths
     #[arg(long, value_name = "FILE", conflicts_with_all = ["live", "csv"])]
-    reference: Option<PathBuf>,
+    reference: Vec<PathBuf>,
     /// Describe the mix by its tracks. The folder has a file for each, starting where the mix does
     #[arg(long, value_name = "DIR")]
     tracks: Option<PathBuf>,
@@ -83,7 +91,10 @@ impl Analyze {
         if self.png.is_some() && recordings.len() > 1 {
             return Err(Failure::Message("--png draws one file at a time".into()));
         }
-        let reference = self.reference.as_deref().map(|path| reading::reference(path, settings)).transpose()?;
+        if self.html.is_some() && recordings.len() > 1 {
+            return Err(Failure::Message("--html describes one file at a time".into()));
+        }
+        let reference = references::read(&self.reference, settings)?;
         if self.csv {
             print(&Report::csv_header())?;
         }
@@ -134,17 +145,47 @@ impl Analyze {
         let mut recording = Recording::open(origin, self.excerpt)?;
         let tracks = self.open_tracks(origin)?;
         let tracks = tracks.as_ref();
-        let layout = match &self.png {
-            #[cfg(feature = "editor")]
-            Some(picture) => {
-                super::picture::analyze_and_draw(&mut recording, settings, &self.units, reference, tracks, picture)?
-            }
-            #[cfg(not(feature = "editor"))]
-            Some(picture) => return Err(Failure::about(picture, "this build has no editor to draw with")),
-            None => recording.analyze_whole(settings, tracks)?,
+        #[cfg(not(feature = "editor"))]
+        if let Some(picture) = &self.png {
+            return Err(Failure::about(picture, "this build has no editor to draw with"));
+        }
+        let [picture, page] = [(&self.png, output_file::PNG), (&self.html, output_file::PAGE)]
+            .map(|(path, kind)| path.as_deref().map(|path| OutputFile::create(path, kind)).transpose());
+        let (picture, page) = (picture?, page?);
+        let start =
+            if picture.is_some() || page.is_some() { OfflineAnalyzer::with_overview } else { OfflineAnalyzer::new };
+        let analysed = recording.analyze_into(start, settings, tracks, |_, _| Ok(()))?.finish_with_overview();
+        let layout = &analysed.0;
+        let reference = reference.map(|it| references::with_tracks(it, layout, tracks, settings)).transpose()?;
+        let report = Report {
+            changes: reference.as_ref().map(|reference| Changes::between(reference, layout)),
+            compared_sections: self.compared_sections(layout).map_err(|cause| recording.failure(cause))?,
+            ..Report::new(layout, Some(&recording.name))
         };
-        let text = self.format(&layout, reference, &recording.name, recording.sample_rate_hz);
-        Ok(Outcome { text, ..self.verdict(&layout, layout.signal, &recording.name) })
+        let text = self.format(&report, recording.sample_rate_hz);
+        let outcome = Outcome { text, ..self.verdict(layout, layout.signal, &recording.name) };
+        if let Some(page) = page {
+            #[cfg(feature = "editor")]
+            let panogram = panogram_editor::picture::panogram(&analysed.1, [recording.start_s(), layout.time_s]);
+            #[cfg(not(feature = "editor"))]
+            let panogram = None;
+            let readout = self.units.readout(recording.sample_rate_hz);
+            page.write(report.page(&recording.song_name, &readout, panogram).as_bytes())?;
+        }
+        #[cfg(feature = "editor")]
+        if let Some(picture) = picture {
+            picture.write(&super::picture::png(analysed, &recording, settings, &self.units, reference))?;
+        }
+        Ok(outcome)
+    }
+
+    /// The indexes of the sections that the user has asked for.
+    fn compared_sections(&self, layout: &Layout) -> Result<Option<[usize; 2]>, String> {
+        let count = layout.sections.len();
+        match self.sections.into_iter().flatten().find(|&number| number > count) {
+            Some(number) => Err(format!("there is no section {number}: the last is {count}")),
+            None => Ok(self.sections.map(|pair| pair.map(|number| number - 1))),
+        }
     }
 
     fn open_tracks(&self, mix: &Origin) -> Result<Option<Folder>, Failure> {
@@ -164,7 +205,7 @@ impl Analyze {
             let mut text = String::new();
             analyzer.push_with_tracks(mix, tracks, |event| {
                 if let Event::Layout(layout) = event {
-                    text += &self.format(&layout, None, &input, sample_rate_hz);
+                    text += &self.format(&Report::new(&layout, Some(&input)), sample_rate_hz);
                     text += gap;
                     last = Some(layout);
                 }
@@ -199,9 +240,8 @@ impl Analyze {
         Outcome { remarks, has_finding: !findings.is_empty(), ..Outcome::default() }
     }
 
-    fn format(&self, layout: &Layout, reference: Option<&Reference>, input: &str, sample_rate_hz: f64) -> String {
-        let changes = reference.map(|reference| Changes::between(reference, layout));
-        let report = Report { changes, ..Report::new(layout, Some(input)) };
+    fn format(&self, report: &Report, sample_rate_hz: f64) -> String {
+        let (layout, input) = (report.layout, report.input.unwrap_or_default());
         if self.json {
             report.json()
         } else if self.csv {

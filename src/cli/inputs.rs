@@ -27,7 +27,6 @@ impl Origin {
     }
 
     /// Without folder, extension or side: `mix` for `bounces/mix.L.wav` and its other half.
-    #[cfg(any(feature = "editor", test))]
     pub fn song_name(&self) -> String {
         let (Self::File(path) | Self::Pair { left: path, .. }) = self;
         let mut stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();

@@ -8,9 +8,11 @@ mod frames;
 mod in_order;
 mod inputs;
 mod options;
+mod output_file;
 #[cfg(feature = "editor")]
 mod picture;
 mod reading;
+mod references;
 mod refusal;
 mod separate;
 mod tracks;

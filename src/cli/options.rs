@@ -114,7 +114,14 @@ fn time_s(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn channel_pair(text: &str) -> Result<[usize; 2], &'static str> {
-    let channel = |text: &str| text.trim().parse().ok().filter(|&channel| channel > 0);
-    let pair = text.split_once(',').and_then(|(left, right)| Some([channel(left)?, channel(right)?]));
-    pair.ok_or("expected two channel numbers counted from 1, such as 1,2")
+    number_pair(text).ok_or("expected two channel numbers counted from 1, such as 1,2")
+}
+
+pub fn section_pair(text: &str) -> Result<[usize; 2], &'static str> {
+    number_pair(text).ok_or("expected two section numbers counted from 1, such as 2,3")
+}
+
+fn number_pair(text: &str) -> Option<[usize; 2]> {
+    let number = |text: &str| text.trim().parse().ok().filter(|&number| number > 0);
+    text.split_once(',').and_then(|(first, second)| Some([number(first)?, number(second)?]))
 }

@@ -6,7 +6,6 @@ use std::sync::{LazyLock, mpsc};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
-use panogram_report::reference::{self, Reference};
 
 use super::console::remark;
 use super::failure::Failure;
@@ -23,7 +22,6 @@ const QUEUED_BATCHES: usize = 16;
 
 pub struct Recording {
     pub name: String,
-    #[cfg(feature = "editor")]
     pub song_name: String,
     pub sample_rate_hz: f64,
     pub excerpt: Excerpt,
@@ -39,12 +37,16 @@ impl Recording {
         Self::of(Files::open(origin)?, origin, excerpt)
     }
 
+    /// All of a file for which no flag chooses channels, such as a reference.
+    pub fn whole_file(path: &Path) -> Result<Self, Failure> {
+        Self::of(Files::open_mono_or_stereo(path)?, &Origin::File(path.to_owned()), Excerpt::default())
+    }
+
     fn of(files: Files, origin: &Origin, excerpt: Excerpt) -> Result<Self, Failure> {
         // Decode one packet now, so that a file with nothing to decode fails before any output is made for it.
         files.frames(excerpt.channels)?.next()?;
         Ok(Self {
             name: origin.name(),
-            #[cfg(feature = "editor")]
             song_name: origin.song_name(),
             sample_rate_hz: files.sample_rate_hz().into(),
             excerpt,
@@ -144,15 +146,4 @@ impl Recording {
         })?;
         Ok(offline)
     }
-}
-
-/// Reads a reference from a layout's JSON, or else analyses a whole audio file under the same settings as the mix.
-pub fn reference(path: &Path, settings: Settings) -> Result<Reference, Failure> {
-    if let Some(reference) = reference::read::from_json(path).map_err(|error| Failure::about(path, error))? {
-        return Ok(reference);
-    }
-    let files = Files::open_mono_or_stereo(path)?;
-    let layout =
-        Recording::of(files, &Origin::File(path.to_owned()), Excerpt::default())?.analyze_whole(settings, None)?;
-    Ok(Reference::of(&layout, path))
 }

@@ -84,10 +84,10 @@ impl Reader<'_> {
         Ok(outcome)
     }
 
-    /// Prints any damage found in what has been read. A mono track is not worth a remark.
+    /// Prints any damage found in what has been read. That a track is mono or lossy is not worth a remark.
     pub fn remark(&self) {
         let remarks = self.streams.iter().flat_map(|stream| stream.frames.remarks());
-        let worth_telling = remarks.filter(|told| told.remark != Remark::Mono);
+        let worth_telling = remarks.filter(|told| !matches!(told.remark, Remark::Mono | Remark::Lossy));
         BARS.suspend(|| worth_telling.for_each(|told| remark(&told.to_string())));
     }
 }

@@ -1,6 +1,7 @@
 //! The `panogram` command, run as a user would run it.
 
 mod analyze;
+mod answers;
 mod audio;
 mod check;
 mod files;

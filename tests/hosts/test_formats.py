@@ -181,3 +181,15 @@ def test_the_command_in_a_refusal_makes_a_file_that_is_read(encode: Encode, name
     arguments = shlex.split(command)[1:]
     ffmpeg(path.parent, *arguments)
     assert angles(panogram("analyze", arguments[-1], "--json", "--channels", "1,2"))
+
+
+@pytest.mark.parametrize("rate_hz", [44100, 96000])
+@pytest.mark.parametrize("effect", ["volume=-9dB", "volume=12dB,asoftclip=hard", "afade=out:d=12"])
+def test_loudness_and_true_peak_are_ffmpegs(encode: Encode, effect: str, rate_hz: int) -> None:
+    path = encode(f"{effect[:8]}-{rate_hz}.wav", f"-af aresample={rate_hz},{effect} -c:a pcm_f32le")
+    meter = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-i", path, "-af", "ebur128=peak=true", "-f", "null", "-"]
+    summary = subprocess.run(meter, capture_output=True, check=True, text=True).stderr.split("Summary")[-1]
+    lufs, peak_db = (float(summary.split(name)[1].split()[0]) for name in ("I:", "Peak:"))
+    report = json.loads(panogram("analyze", path, "--json").stdout)
+    assert report["loudness_lufs"] == pytest.approx(lufs, abs=0.1)
+    assert report["true_peak_db"] == pytest.approx(peak_db, abs=0.3)

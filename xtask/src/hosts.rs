@@ -1,4 +1,5 @@
-//! Tests the real bundles: the CLAP in clack-host, and the VST3 in pedalboard, DawDreamer and Ardour.
+//! Tests the real bundles: the CLAP in clack-host, and the VST3 in pedalboard, DawDreamer and Ardour. The
+//! command is given files from FFmpeg, and its page is opened in Chromium.
 
 use std::process::Command;
 

@@ -335,6 +335,7 @@ impl Analyzer {
             bands: now.bands_since_reset.clone(),
             ..now.clone()
         };
+        self.meters.describe_song(&mut whole);
         let no_summary = Summary::default();
         let summary = self.summary.as_ref().unwrap_or(&no_summary);
         summary.describe(&self.engine.covariances.bands, &mut whole, |sample| self.engine.time_s(sample));

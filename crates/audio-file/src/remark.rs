@@ -6,6 +6,8 @@ use std::fmt;
 pub enum Remark {
     /// The file is mono. Callers omit this note for a track or for half of a pair.
     Mono,
+    /// Its codec is lossy. Callers omit this note for a track, whose treble is not searched.
+    Lossy,
     /// Nothing is wrong with the file, but this affects the result.
     Note(String),
     /// What is missing from the file, and why.
@@ -16,7 +18,7 @@ impl Remark {
     pub fn into_warning(self) -> Option<String> {
         match self {
             Self::Warning(text) => Some(text),
-            Self::Mono | Self::Note(_) => None,
+            Self::Mono | Self::Lossy | Self::Note(_) => None,
         }
     }
 }
@@ -25,6 +27,9 @@ impl fmt::Display for Remark {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Mono => formatter.write_str("note: the file is mono, so it is one source in the centre"),
+            Self::Lossy => {
+                formatter.write_str("note: its codec is lossy, so what is found in the treble is less reliable")
+            }
             Self::Note(text) => write!(formatter, "note: {text}"),
             Self::Warning(text) => write!(formatter, "warning: {text}"),
         }

@@ -7,8 +7,6 @@ use super::error::DecodeError;
 use super::input::Input;
 use super::remark::Remark;
 
-const LOSSY: &str = "its codec is lossy, so what is found in the treble is less reliable";
-
 /// The counts for the audio decoded so far.
 #[derive(Default)]
 pub struct Tally {
@@ -49,13 +47,14 @@ impl Tally {
     pub fn remarks(&self, input: &Input) -> Vec<Remark> {
         let is_mono = self.mono_s > 0.0 && input.channels() == 1 && !self.has_seen_stereo;
         let mut remarks = Vec::from_iter(is_mono.then_some(Remark::Mono));
-        remarks.extend(self.notes(input, is_mono).into_iter().map(Remark::Note));
+        remarks.extend(self.notes(is_mono).into_iter().map(Remark::Note));
+        remarks.extend(input.formats().any(|format| format.codec.is_lossy()).then_some(Remark::Lossy));
         remarks.extend(input.index.remarks.iter().cloned());
         remarks.extend(self.warnings(input).into_iter().map(Remark::Warning));
         remarks
     }
 
-    fn notes(&self, input: &Input, is_mono: bool) -> Vec<String> {
+    fn notes(&self, is_mono: bool) -> Vec<String> {
         let Self { sample_rate_hz, mono_s, resampled_s, unplayed_s, .. } = *self;
         let mut notes = Vec::new();
         if mono_s > 0.0 && !is_mono {
@@ -66,9 +65,6 @@ impl Tally {
         }
         if unplayed_s > 0.0 {
             notes.push(format!("{unplayed_s:.1} s that its header marks as not to be played were left out"));
-        }
-        if input.formats().any(|format| format.codec.is_lossy()) {
-            notes.push(LOSSY.to_owned());
         }
         notes
     }

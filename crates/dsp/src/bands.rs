@@ -65,6 +65,11 @@ impl BandGrid {
 
     /// From the band that has a tenth of the energy below it to the one that has a tenth above.
     pub fn central_range_hz(&self, energy_by_band: &[f32]) -> Range<f32> {
+        self.range_without_tails_hz(energy_by_band, TAIL_SHARE)
+    }
+
+    /// The same with this part of the energy left out at each end.
+    pub fn range_without_tails_hz(&self, energy_by_band: &[f32], tail_share: f32) -> Range<f32> {
         let energy: f32 = energy_by_band.iter().sum();
         let band_at = |share: f32| {
             let mut below = 0.0;
@@ -74,7 +79,7 @@ impl BandGrid {
             };
             energy_by_band.iter().position(has_reached).unwrap_or(0)
         };
-        self.range_hz(band_at(TAIL_SHARE)).start..self.range_hz(band_at(1.0 - TAIL_SHARE)).end
+        self.range_hz(band_at(tail_share)).start..self.range_hz(band_at(1.0 - tail_share)).end
     }
 
     /// Adds the energy in `range_hz` to the bands that it overlaps, evenly by octave. What lies beyond them is left

@@ -21,3 +21,4 @@ pub mod spans;
 pub mod spectrum;
 pub mod stft;
 pub mod stokes;
+pub mod thinned;

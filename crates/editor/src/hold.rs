@@ -1,10 +1,12 @@
 //! Press-and-hold listening. It lasts only while the button is down and the window has the pointer and the focus. Once
 //! it has ended, only a new press starts it again.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use egui::Ui;
 use panogram_analysis::Source;
+use panogram_live::reference_audio::{ReferenceAudio, ReferenceTake};
 use panogram_live::{Filter, Listen};
 
 use crate::intents::{Intents, Press};
@@ -19,11 +21,19 @@ const RENEWAL: Duration = Duration::from_millis(30);
 pub struct Hold {
     held: Option<Listen>,
     starts_s: f64,
+    /// How far a different song has been heard, so that the next press goes on from there.
+    reference_s: Option<f64>,
 }
 
 impl Hold {
     /// Returns what is to be heard.
-    pub fn follow(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) -> Option<Listen> {
+    pub fn follow(
+        &mut self,
+        ui: &Ui,
+        scene: &Scene,
+        intents: &Intents,
+        reference: Option<Arc<ReferenceAudio>>,
+    ) -> Option<Listen> {
         let (now_s, has_modifier, is_held) = ui.input(|input| {
             // A click-to-focus window manager takes the pointer and the focus away at a press, and gives them straight
             // back.
@@ -40,6 +50,7 @@ impl Hold {
                 }
                 Press::Track(id) => Some(Listen::Track { id, is_muted: false }),
                 Press::Filter(filter) => Some(Listen::Filter(filter)),
+                Press::Reference => reference.and_then(|audio| self.take_of(audio, scene)).map(Listen::Reference),
             };
         }
         self.held.take_if(|_| !is_held);
@@ -54,9 +65,20 @@ impl Hold {
             Listen::Track { is_muted, .. } => *is_muted = has_modifier,
             Listen::Filter(band @ Filter::Band { .. }) => *band = intents.drags_band.unwrap_or(*band),
             Listen::Filter(_) => {}
+            Listen::Reference(take) => self.reference_s = Some(take.start_s + now_s - self.starts_s),
         }
         ui.ctx().request_repaint_after(RENEWAL);
         self.held.clone().filter(|_| now_s >= self.starts_s)
+    }
+
+    /// Another bounce plays from the host's position, and a different song from its loudest passage.
+    fn take_of(&self, audio: Arc<ReferenceAudio>, scene: &Scene) -> Option<ReferenceTake> {
+        let mix_lufs = scene.timeline.moments.back()?.layout.loudness.recent_lufs?;
+        let is_bounce = scene.comparisons.reference.as_ref().is_some_and(|changes| changes.same_song == Some(true));
+        let is_within = |time_s: &f64| (0.0..audio.duration_s()).contains(time_s);
+        let in_step_s = scene.timeline.host_s(scene.timeline.span_s()[1]).filter(|_| is_bounce).filter(is_within);
+        let take = |start_s: f64| ReferenceTake::new(audio.clone(), start_s, in_step_s == Some(start_s), mix_lufs);
+        in_step_s.or(self.reference_s.filter(is_within)).and_then(take).or_else(|| take(audio.loudest_s()))
     }
 }
 

@@ -3,11 +3,14 @@
 //! Any thread but the audio thread may use the state.
 
 use std::ops::Deref;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use panogram_analysis::layout::track::Label;
 use panogram_live::link::Registry;
+use panogram_live::pin::Pin;
+use panogram_live::reference_audio::ReferenceAudio;
 use panogram_live::{Setup, Shared};
 use parking_lot::Mutex;
 
@@ -20,12 +23,15 @@ pub struct Instance {
     state: Mutex<SavedState>,
     /// How often the user has changed the state.
     edits: AtomicU32,
+    /// These last while the instance does, and are not saved: the pinned mix, and the audio of the file at a path.
+    pub(crate) pin: Mutex<Option<Arc<Pin>>>,
+    pub(crate) reference_audio: Mutex<Option<(PathBuf, Arc<ReferenceAudio>)>>,
 }
 
 impl Instance {
     /// An instance that can be linked with the others of `registry`.
     pub fn within(registry: Arc<Registry>) -> Self {
-        Self { shared: Arc::new(Shared::within(registry)), state: Mutex::default(), edits: AtomicU32::new(0) }
+        Self { shared: Arc::new(Shared::within(registry)), ..Self::default() }
     }
 
     /// The state is locked for as long as the result is kept.
@@ -37,6 +43,9 @@ impl Instance {
     pub fn change_state(&self, change: impl FnOnce(&mut SavedState)) {
         let mut state = self.state.lock();
         change(&mut state);
+        self.pin.lock().take_if(|_| state.pinned.is_empty());
+        let audio_path = state.reference.as_ref().and_then(|reference| reference.audio_path.as_ref());
+        self.reference_audio.lock().take_if(|(path, _)| Some(&*path) != audio_path);
         self.shared.set_up(Setup {
             analysis: state.analysis,
             keeps_analysing: state.keeps_analysing,

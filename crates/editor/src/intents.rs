@@ -18,6 +18,8 @@ pub struct Intents {
     pub scrolls_to_s: Option<f64>,
     /// A span of a finding.
     pub goes_to_s: Option<[f64; 2]>,
+    /// A time within a section to compare.
+    pub chooses_section_s: Option<f64>,
     pub toggles_freeze: bool,
     pub toggles_pin: bool,
     pub toggles_settings: bool,
@@ -34,12 +36,14 @@ pub enum Press {
     /// The Listen button of the track with this id.
     Track(u32),
     Filter(Filter),
+    Reference,
 }
 
 /// What a layout can be exported as.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Text,
+    Page,
     Json,
     Csv,
     Png,

@@ -6,6 +6,7 @@
 //! It runs on the window's thread, which may be the host's main thread, so it must not block. File dialogs, exports and
 //! loading run as background tasks, each on a thread of its own.
 
+mod comparisons;
 pub mod deck;
 mod export;
 mod hold;
@@ -29,10 +30,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use egui::Ui;
+use panogram_live::pin::Pin;
 use panogram_live::timeline::Timeline;
 use panogram_live::{EditorGuard, Shared};
 use parking_lot::Mutex;
 
+use self::comparisons::Comparer;
 use self::deck::PlayerState;
 use self::hold::Hold;
 pub use self::instance::Instance;
@@ -42,7 +45,7 @@ use self::render::{canvas, theme};
 use self::scene::{Attention, SETTLING_S, Scene};
 use self::state::{SavedPosition, SavedState};
 pub use self::tasks::TaskStatus;
-use self::tasks::{BackgroundTasks, OpenSong};
+use self::tasks::{BackgroundTasks, OpenSong, Purpose};
 use self::views::Views;
 use self::views::song::SongStrip;
 
@@ -62,6 +65,7 @@ pub struct Editor {
     frozen: Option<Frozen>,
     attention: Attention,
     hold: Hold,
+    comparer: Comparer,
     views: Views,
     tasks: BackgroundTasks,
     /// How often drawing has panicked.
@@ -85,6 +89,7 @@ impl Editor {
             frozen: None,
             attention: Attention::default(),
             hold: Hold::default(),
+            comparer: Comparer::default(),
             views: Views::default(),
             faults: 0,
             caption: None,
@@ -155,6 +160,7 @@ impl Editor {
         self.frozen = None;
         self.attention = Attention::default();
         self.hold = Hold::default();
+        self.comparer = Comparer::default();
         self.views.forget();
     }
 
@@ -204,6 +210,8 @@ impl Editor {
         self.views.list.names.note_clears(scene.timeline.clears);
         scene.names.extend(self.views.list.names.follow(&scene.sources, state, frozen.is_none()));
         scene.instance_counts = self.views.strip.is_none().then(|| shared.link.instance_counts());
+        scene.comparisons = self.comparer.follow(&scene, self.instance.pin.lock().clone());
+        scene.can_play_reference = self.instance.reference_audio.lock().is_some();
         scene.attention = self.attention.clone();
         scene.is_frozen = frozen.is_some();
         scene.is_bypassed = shared.controls.is_bypassed();
@@ -235,7 +243,11 @@ impl Editor {
             attention.selected = clicked.filter(|_| !is_again);
             attention.span_s = intents.goes_to_s;
         }
-        let held = self.hold.follow(ui, scene, intents);
+        if let Some(time_s) = intents.chooses_section_s {
+            attention.sections_s = attention.sections_s.pop().into_iter().chain([time_s]).collect();
+        }
+        let reference = self.instance.reference_audio.lock().as_ref().map(|(_, audio)| audio.clone());
+        let held = self.hold.follow(ui, scene, intents, reference);
         attention.is_refused = held.is_some() && !self.watcher.shared.controls.allows_listening();
         attention.listening = held.filter(|_| !attention.is_refused);
         self.watcher.listen(attention.listening.clone());
@@ -246,12 +258,18 @@ impl Editor {
             let name = |id: u32| scene.names.get(&id).map_or("", String::as_str);
             let pins = scene.sources.iter().map(|source| SavedPosition::of(source, name(source.id)));
             state.pinned = if state.pinned.is_empty() { pins.collect() } else { Vec::new() };
+            // The scene has only the last seconds.
+            let whole = self.watcher.shared.timeline.lock().clone();
+            let time_s = if scene.state.since_reset { whole.span_s()[1] } else { scene.time_s };
+            *self.instance.pin.lock() = Pin::of(&whole, time_s).filter(|_| !state.pinned.is_empty()).map(Arc::new);
         }
         if let Some(id) = intents.forgets {
             self.watcher.shared.forget(id);
         }
-        if let Some(purpose) = intents.loads {
-            self.tasks.choose_and_load(purpose);
+        match (intents.loads, state.reference.as_ref().and_then(|reference| reference.audio_path.as_ref())) {
+            (Some(Purpose::ReferenceAudio), Some(path)) => self.tasks.load(Purpose::ReferenceAudio, path.clone()),
+            (Some(purpose), _) => self.tasks.choose_and_load(purpose),
+            (None, _) => {}
         }
         if let Some(format) = intents.exports {
             let song = self.views.strip.as_ref().map_or(state.song_name.as_str(), SongStrip::song_name);

@@ -1,7 +1,7 @@
 //! Divides the window into panes, with dividers that can be dragged.
 //!
 //! ```text
-//! ┌ toolbar ─────────┬──────────────┬──────────┐
+//! ┌ toolbar ─────────┬──────────────┬ tabs ────┐
 //! │ plane            │ vectorscope  │ list     │
 //! │ panogram         │ meters       │          │
 //! │ (pan axis)       │ (headings)   ├──────────┤
@@ -13,6 +13,7 @@ use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, vec2};
 
 use crate::render::theme::{self, GAP};
 use crate::state::panes::Dividers;
+use crate::views::questions::TABS_HEIGHT;
 
 pub const HEADER_HEIGHT: f32 = 46.0;
 /// The room to the left of the plots for their vertical axes.
@@ -27,7 +28,7 @@ const MIN_LIST_WIDTH: f32 = 264.0;
 const MIN_PLOT_HEIGHT: f32 = 56.0;
 const MIN_PLANE_HEIGHT: f32 = 78.0;
 const MIN_METERS_HEIGHT: f32 = 190.0;
-const MIN_LIST_HEIGHT: f32 = 100.0;
+const MIN_LIST_HEIGHT: f32 = 100.0 + TABS_HEIGHT;
 
 pub struct Panes {
     /// The panels behind the plots, and behind the meters.
@@ -42,6 +43,9 @@ pub struct Panes {
     pub band_headings: Rect,
     /// As high as the frequency view, whose axis it shares.
     pub bands: Rect,
+    pub tabs: Rect,
+    /// In place of the meters, the list and the findings.
+    pub question: Rect,
     pub list: Rect,
     pub findings: Rect,
     body: Rect,
@@ -53,7 +57,7 @@ fn place(whole: Rangef, share: f32, least: f32, most: f32) -> f32 {
 }
 
 impl Panes {
-    pub fn new(body: Rect, dividers: &Dividers) -> Self {
+    pub fn new(body: Rect, dividers: &Dividers, has_tabs: bool) -> Self {
         let across = body.x_range();
         let down = body.y_range();
         let half_gap = 0.5 * GAP;
@@ -70,6 +74,7 @@ impl Panes {
         let plots_panel = body.with_max_x(meters_x - half_gap);
         let meters_panel = body.with_min_x(meters_x + half_gap).with_max_x(list_x - half_gap);
         let side = body.with_min_x(list_x + half_gap);
+        let below_tabs = body.top() + if has_tabs { TABS_HEIGHT } else { 0.0 };
         let plots = Rangef::new(plots_panel.left() + GUTTER, plots_panel.right() - GAP);
         let meters = meters_panel.x_range().shrink(GAP);
         Self {
@@ -83,25 +88,29 @@ impl Panes {
             meters: Rect::from_x_y_ranges(meters, body.top() + GAP..=axis_y - half_gap),
             band_headings: Rect::from_x_y_ranges(meters, axis_y..=axis_y + AXIS_HEIGHT),
             bands: Rect::from_x_y_ranges(meters, axis_y + AXIS_HEIGHT..=bottom),
-            list: side.with_max_y(list_y - half_gap),
+            tabs: side.with_max_y(below_tabs),
+            question: meters_panel.union(side).with_min_y(below_tabs),
+            list: side.with_min_y(below_tabs).with_max_y(list_y - half_gap),
             findings: side.with_min_y(list_y + half_gap),
             body,
         }
     }
 
     /// A double click puts a divider back.
-    pub fn drag_dividers(&self, ui: &Ui, dividers: &mut Dividers) {
+    pub fn drag_dividers(&self, ui: &Ui, dividers: &mut Dividers, shows_list: bool) {
         let below = |pane: Rect| pane.with_min_y(pane.bottom()).with_max_y(pane.bottom() + GAP);
         let before = |pane: Rect| Rect::from_x_y_ranges(pane.left() - GAP..=pane.left(), self.body.y_range());
         let above_axis = below(self.panogram).translate(vec2(0.0, -0.5 * GAP));
         let usual = Dividers::default();
-        for (name, grip, share, usual_share) in [
+        let all = [
             ("Divider below the plane", below(self.plane), &mut dividers.below_plane, usual.below_plane),
             ("Divider below the panogram", above_axis, &mut dividers.below_panogram, usual.below_panogram),
-            ("Divider below the list", below(self.list), &mut dividers.below_list, usual.below_list),
             ("Divider before the meters", before(self.meters_panel), &mut dividers.before_meters, usual.before_meters),
             ("Divider before the list", before(self.list), &mut dividers.before_list, usual.before_list),
-        ] {
+            ("Divider below the list", below(self.list), &mut dividers.below_list, usual.below_list),
+        ];
+        let count = if shows_list { all.len() } else { all.len() - 2 };
+        for (name, grip, share, usual_share) in all.into_iter().take(count) {
             let axis = usize::from(grip.width() > grip.height());
             let response = ui.interact(grip, ui.make_persistent_id(name), Sense::CLICK | Sense::DRAG);
             response.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));

@@ -1,9 +1,13 @@
-//! The contents and size of a PNG picture of the editor.
+//! The contents and size of a PNG picture of the editor, and the picture on the page.
 
+use panogram_analysis::pictures::overview::Overview;
 use panogram_live::timeline::Timeline;
+use panogram_report::page::Panogram;
 
+use crate::comparisons::Comparer;
 use crate::panes::HEADER_HEIGHT;
 use crate::render::theme::GAP;
+use crate::render::{canvas, waterfall};
 use crate::scene::Scene;
 use crate::state::{DELAY_RANGES_MS, SavedState};
 use crate::views::{findings, sources};
@@ -31,7 +35,8 @@ impl Picture {
 
     /// A picture cannot be scrolled, so it grows until every row and every finding is in it.
     pub fn make_room(&mut self) {
-        let scene = Scene::new(&self.timeline, self.time_s, self.timeline.status, &self.state);
+        let mut scene = Scene::new(&self.timeline, self.time_s, self.timeline.status, &self.state);
+        scene.comparisons = Comparer::default().follow(&scene, None);
         let list_height = sources::height_needed(&scene) + GAP;
         let findings_height = findings::height_needed(&scene) + GAP;
         let [width, height] = SavedState::default().size;
@@ -43,4 +48,10 @@ impl Picture {
             dividers.below_list.min(1.0 - findings_height / body_height).max(list_height / body_height);
         dividers.before_list = dividers.before_list.min(SavedState::default().dividers.before_list);
     }
+}
+
+/// The sharp panogram of the recording in `span_s`, if the method has made one.
+pub fn panogram(overview: &Overview, span_s: [f64; 2]) -> Option<Panogram> {
+    let rows = Some(&overview.densities.rows).filter(|rows| rows.len() > 1)?;
+    Some(Panogram { png: canvas::encode(&waterfall::along_a_song(rows, span_s, 1)), span_s })
 }

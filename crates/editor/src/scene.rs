@@ -11,8 +11,10 @@ use panogram_analysis::{Layout, Method, Source};
 use panogram_live::Listen;
 use panogram_live::link::InstanceCounts;
 use panogram_live::timeline::{Status, Timeline};
+use panogram_report::answers::Answers;
 use panogram_report::readout::{self, Readout};
 
+use crate::comparisons::Comparisons;
 use crate::render::theme;
 use crate::state::SavedState;
 
@@ -31,6 +33,8 @@ pub struct Attention {
     pub hovered_range_hz: Option<[f32; 2]>,
     /// The span of the finding that the user jumped to.
     pub span_s: Option<[f64; 2]>,
+    /// The times of the two sections that the user has chosen to compare, the latest choice last.
+    pub sections_s: Vec<f64>,
     pub listening: Option<Listen>,
     /// A control is held, but the host's output may not be changed now.
     pub is_refused: bool,
@@ -56,6 +60,9 @@ pub struct Scene<'a> {
     pub tracks: &'a [LinkedTrack],
     /// The other instances, in a host.
     pub instance_counts: Option<InstanceCounts>,
+    pub comparisons: Comparisons,
+    /// Whether the reference's audio is in memory.
+    pub can_play_reference: bool,
     pub attention: Attention,
     pub is_frozen: bool,
     pub is_bypassed: bool,
@@ -81,6 +88,8 @@ impl<'a> Scene<'a> {
             names: BTreeMap::new(),
             tracks: &[],
             instance_counts: None,
+            comparisons: Comparisons::default(),
+            can_play_reference: false,
             attention: Attention::default(),
             is_frozen: false,
             is_bypassed: false,
@@ -124,6 +133,31 @@ impl<'a> Scene<'a> {
         }
         if self.time_s >= timeline.span_s()[1] {
             self.scope = &timeline.scope;
+        }
+    }
+
+    /// The answers for what is shown.
+    pub fn answers(&self) -> Option<Answers<'_>> {
+        Some(Answers { layout: self.layout?, names: &self.names, readout: &self.readout })
+    }
+
+    /// The answers for everything since Reset, whatever is shown.
+    pub fn whole_answers(&self) -> Option<Answers<'_>> {
+        Some(Answers { layout: self.timeline.record.layout.as_ref()?, names: &self.names, readout: &self.readout })
+    }
+
+    /// The indexes of the sections to compare, in order: the user's two, or one and its neighbour, or the usual pair.
+    pub fn compared_sections(&self) -> Option<[usize; 2]> {
+        let answers = self.whole_answers()?;
+        let sections = &answers.layout.sections;
+        let index_at = |&time_s: &f64| sections.iter().position(|section| time_s < section.span_s[1]);
+        let mut chosen: Vec<usize> = self.attention.sections_s.iter().filter_map(index_at).collect();
+        chosen.sort_unstable();
+        chosen.dedup();
+        match chosen[..] {
+            [first, second] => Some([first, second]),
+            [only] if sections.len() > 1 => Some([only.max(1) - 1, only.max(1)]),
+            _ => answers.usual_pair(),
         }
     }
 

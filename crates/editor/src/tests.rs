@@ -6,6 +6,7 @@ mod guide;
 mod listening;
 mod made;
 mod pictures;
+mod questions;
 mod record;
 mod ridges;
 mod tracks;

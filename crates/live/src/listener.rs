@@ -1,5 +1,5 @@
 //! The listener thread, which renders what the user holds a control to hear: a source (by a Wiener filter), a track,
-//! mono, side or a band.
+//! mono, side, a band or the reference.
 //!
 //! It is separate from the worker and must do no analysis, so that clustering cannot starve it. It may lock and
 //! allocate, and sleeps while no control is held.
@@ -15,6 +15,7 @@ use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use crate::filters::FilterRenderer;
 use crate::monitor::ListenerEnd;
+use crate::reference_audio::ReferenceRenderer;
 use crate::request::Listen;
 use crate::shared::{Command, Shared};
 use crate::solo::SoloQueue;
@@ -29,6 +30,7 @@ const GLIDE_S: f64 = 0.01;
 struct Renderer {
     sample_rate_hz: f64,
     source: Option<SourceRenderer>,
+    reference: Option<ReferenceRenderer>,
     filter: FilterRenderer,
     muting: Muting,
 }
@@ -90,6 +92,7 @@ fn render(
     let renderer = renderer.get_or_insert_with(|| Renderer {
         sample_rate_hz,
         source: None,
+        reference: None,
         filter: FilterRenderer::new(sample_rate_hz),
         muting: Muting { amount: None, step: (GLIDE_S * sample_rate_hz).recip() as f32 },
     });
@@ -100,6 +103,11 @@ fn render(
         Listen::Source { sources, is_muted } => {
             let source = renderer.source.get_or_insert_with(|| SourceRenderer::new(sources, sample_rate_hz));
             source.render(sources, frames, |mix, image| emit(renderer.muting.apply(*is_muted, mix, image)));
+        }
+        Listen::Reference(take) => {
+            renderer.reference.take_if(|playing| playing.take != *take);
+            let new = || ReferenceRenderer::new(take.clone(), sample_rate_hz.round() as u32);
+            renderer.reference.get_or_insert_with(new).render(frames.len(), emit);
         }
         Listen::Track { is_muted, .. } => {
             let rendered = shared.solo.lock().take(frames.len());
@@ -129,6 +137,28 @@ impl SourceRenderer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Stream;
+    use crate::reference_audio::{ReferenceRecorder, ReferenceTake};
+
+    #[test]
+    fn the_reference_takes_the_place_of_a_live_stream_and_never_of_a_protected_one() {
+        let mut recorder = ReferenceRecorder::new(48_000);
+        recorder.push(&Vec::from_iter((0..200_000).map(|index| [0.1 * (0.1 * index as f32).sin(); 2])));
+        let listen = Listen::Reference(ReferenceTake::new(recorder.finish().into(), 1.0, false, -26.0).unwrap());
+        for (stream, expected_peak) in [(Stream::STEADY, 0.053), (Stream::Protected, 0.0)] {
+            let ((mut monitor, mut end), mut renderer) = (crate::monitor::rings(), None);
+            monitor.stream = stream;
+            end.flags.is_wanted.store(true, Ordering::Release);
+            let mut audio = vec![0.0f32; 24_000];
+            for block in audio.chunks_mut(480) {
+                monitor.process(&mut [block], 48_000.0);
+                let frames: Vec<[f32; 2]> = std::iter::from_fn(|| end.input.pop().ok()).collect();
+                render(&mut renderer, &listen, &frames, &Shared::default(), &mut end);
+            }
+            let peak = audio.into_iter().fold(0.0, f32::max);
+            assert!((peak - expected_peak).abs() < 0.003, "{stream:?}: {peak}");
+        }
+    }
 
     #[test]
     fn the_lag_is_under_150_ms() {

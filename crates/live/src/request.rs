@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use panogram_analysis::Source;
 
+use crate::reference_audio::ReferenceTake;
+
 /// A request expires after this long, since an editor that hangs, or is hidden with the button down, stops renewing it.
 const LAPSE: Duration = Duration::from_millis(500);
 
@@ -24,6 +26,8 @@ pub enum Listen {
     Track { id: u32, is_muted: bool },
     /// Mono, the side signal or a band.
     Filter(Filter),
+    /// The reference, in place of the mix.
+    Reference(ReferenceTake),
 }
 
 impl Listen {

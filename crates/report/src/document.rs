@@ -7,7 +7,10 @@ use panogram_analysis::layout::track::{Linked, LinkedTrack, PathPoint};
 use panogram_analysis::{Band, Layout, Source, WidePart};
 use serde::Serialize;
 
+use crate::answers::Answers;
+use crate::answers::json::JsonAnswers;
 use crate::findings::{Finding, findings};
+use crate::readout::Readout;
 use crate::reference::changes::Changes;
 use crate::tracks;
 
@@ -31,6 +34,8 @@ pub struct Report<'a> {
     pub files: BTreeMap<u32, String>,
     /// How the layout differs from a reference.
     pub changes: Option<Changes>,
+    /// The indexes of two of the layout's sections to compare, in place of the usual pair.
+    pub compared_sections: Option<[usize; 2]>,
 }
 
 #[derive(Serialize)]
@@ -64,10 +69,17 @@ struct JsonTrack<'a> {
     active_s: &'a [[f64; 2]],
     path: &'a [PathPoint],
     members: Vec<String>,
+    covered_by: Vec<JsonCover<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonCover<'a> {
+    name: &'a str,
+    amount: f32,
 }
 
 impl<'a> JsonTrack<'a> {
-    fn of(track: &'a LinkedTrack, linked: &Linked) -> Self {
+    fn of(track: &'a LinkedTrack, linked: &'a Linked) -> Self {
         let place = track.status.place();
         let image = track.image.as_deref();
         Self {
@@ -89,6 +101,11 @@ impl<'a> JsonTrack<'a> {
             active_s: &track.active_s,
             path: &track.path,
             members: linked.member_names(track),
+            covered_by: track
+                .covers
+                .iter()
+                .map(|it| JsonCover { name: linked.name(it.by), amount: it.amount })
+                .collect(),
         }
     }
 }
@@ -118,19 +135,33 @@ struct Json<'a> {
     bands_since_reset: Option<&'a [Band]>,
     findings: Vec<Finding>,
     boundaries_s: &'a [f64],
+    #[serde(flatten)]
+    answers: JsonAnswers<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reference: Option<&'a Changes>,
 }
 
 impl<'a> Report<'a> {
     pub fn new(layout: &'a Layout, input: Option<&'a str>) -> Self {
-        Self { layout, input, names: tracks::track_names(layout), files: BTreeMap::new(), changes: None }
+        Self {
+            layout,
+            input,
+            names: tracks::track_names(layout),
+            files: BTreeMap::new(),
+            changes: None,
+            compared_sections: None,
+        }
+    }
+
+    pub fn answers(&'a self, readout: &'a Readout) -> Answers<'a> {
+        Answers { layout: self.layout, names: &self.names, readout }
     }
 
     /// One line of JSON.
     pub fn json(&self) -> String {
         let layout = self.layout;
         let source = |source| JsonSource { source, name: self.names.get(&source.id), file: self.files.get(&source.id) };
+        let readout = Readout::default();
         let json = Json {
             format_version: FORMAT_VERSION,
             input: self.input,
@@ -151,6 +182,7 @@ impl<'a> Report<'a> {
             bands_since_reset: layout.is_live.then_some(&layout.bands_since_reset),
             findings: findings(layout),
             boundaries_s: &layout.boundaries_s,
+            answers: self.answers(&readout).json(),
             reference: self.changes.as_ref(),
         };
         serde_json::to_string(&json).expect("plain data always serialises") + "\n"
@@ -198,7 +230,6 @@ fn as_text(cell: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::readout::Readout;
 
     #[test]
     fn a_wide_part_is_in_the_json_and_the_table() {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::readout;
 
 /// From this loss on, nothing of a sound is heard in mono.
-const VANISHES_DB: f32 = 40.0;
+pub(crate) const VANISHES_DB: f32 = 40.0;
 /// An offset this near to a whole number of samples is given as one.
 const WHOLE_SAMPLE: f32 = 0.25;
 
@@ -26,6 +26,7 @@ pub fn title(kind: FindingKind) -> &'static str {
         FindingKind::DeadChannel => "Dead channel",
         FindingKind::MidSide => "Mid and side?",
         FindingKind::Crowded => "Crowded",
+        FindingKind::TracksCancel => "Tracks cancel",
         _ => "Finding",
     }
 }
@@ -54,7 +55,8 @@ pub struct Finding {
     /// What the range, the source or the inverted mix loses in mono. 60 stands for that or more.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f32>,
-    /// A whole channel's offset: positive when the right channel leads, as a source's delay is.
+    /// A whole channel's offset: positive when the right channel leads, as a source's delay is. For two tracks that
+    /// cancel, the delay that the first needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset_ms: Option<f32>,
     /// The names of the tracks that cause it.
@@ -65,7 +67,7 @@ pub struct Finding {
 impl Finding {
     /// The message, after the tracks that cause it unless it names them itself.
     pub fn named_message(&self) -> String {
-        if self.tracks.is_empty() || self.kind == FindingKind::Crowded {
+        if self.tracks.is_empty() || matches!(self.kind, FindingKind::Crowded | FindingKind::TracksCancel) {
             self.message.clone()
         } else {
             format!("{}: {}", self.tracks.join(", "), self.message)
@@ -162,6 +164,25 @@ fn finding(fault: &Fault) -> Finding {
             let advice = "Align its two sides, or turn the later one down.";
             Finding { loss_db: Some(loss_db), ..worded(message, advice) }
         }
+        Cause::TracksCancel { ref notch, delay_ms, needs_flip } => {
+            let [first, second] = [0, 1].map(|index| fault.tracks.get(index).map_or("a track", String::as_str));
+            let Notch { range_hz, loss_db, .. } = notch;
+            let loss = if *loss_db >= VANISHES_DB { "vanish".to_owned() } else { format!("lose {loss_db:.1} dB") };
+            let range = readout::round_range(range_hz);
+            let message = format!("{first} and {second} cancel each other: together they {loss} at {range}.");
+            let advice = match (delay_ms > 0.0, needs_flip) {
+                (true, true) => format!("Flip the polarity of one of them, and delay {first} by {delay_ms:.2} ms."),
+                (true, false) => format!("Delay {first} by {delay_ms:.2} ms."),
+                (false, _) => "Flip the polarity of one of them.".to_owned(),
+            };
+            Finding {
+                low_hz: Some(range_hz.start),
+                high_hz: Some(range_hz.end),
+                loss_db: Some(*loss_db),
+                offset_ms: Some(delay_ms),
+                ..worded(message, &advice)
+            }
+        }
         Cause::MidSide { balance_db } => {
             let message = format!(
                 "The channels look like mid and side: the left is {:.0} dB louder, and hardly related to the right.",
@@ -181,7 +202,7 @@ fn finding(fault: &Fault) -> Finding {
     }
 }
 
-fn to_the_millisecond(time_s: f64) -> f64 {
+pub(crate) fn to_the_millisecond(time_s: f64) -> f64 {
     // Adding zero turns −0 into 0.
     (1000.0 * time_s).round() / 1000.0 + 0.0
 }
@@ -193,7 +214,7 @@ fn name(side: Side) -> &'static str {
     }
 }
 
-fn loses(loss_db: f32) -> String {
+pub(crate) fn loses(loss_db: f32) -> String {
     if loss_db >= VANISHES_DB { "vanishes in mono".to_owned() } else { format!("loses {loss_db:.1} dB in mono") }
 }
 

@@ -1,5 +1,7 @@
 //! Formats numbers as an engineer reads them: positions under a pan law, delays, shares and times.
 
+use std::ops::Range;
+
 use panogram_analysis::layout::Signal;
 use panogram_analysis::layout::readings::{INFINITE_DB, MAX_MONO_LOSS_DB, Reading};
 use panogram_dsp::stokes::HARD_PAN_DEG;
@@ -215,6 +217,16 @@ pub fn level(level_db: f32) -> String {
     if level_db <= -INFINITE_DB { "silent".to_owned() } else { format!("{level_db:.1} dB") }
 }
 
+/// A signed level, such as `-2.4 dB` or `+0.3 dB`.
+pub fn change(change_db: f32) -> String {
+    if change_db.abs() < 0.05 { "0.0 dB".to_owned() } else { format!("{change_db:+.1} dB") }
+}
+
+/// Such as `2.0 dB louder`.
+pub fn louder(change_db: f32) -> String {
+    format!("{:.1} dB {}", change_db.abs(), if change_db < 0.0 { "quieter" } else { "louder" })
+}
+
 /// A dash if a channel is empty.
 pub fn correlation(reading: &Reading) -> String {
     if reading.has_correlation() { format!("{:+.2}", reading.correlation) } else { "–".to_owned() }
@@ -254,6 +266,12 @@ pub fn frequency(frequency_hz: f32) -> String {
 
 pub fn range(low_hz: f32, high_hz: f32) -> String {
     format!("{}–{}", frequency(low_hz), frequency(high_hz))
+}
+
+/// A range that is only roughly known, with its ends to the nearest 10 Hz.
+pub fn round_range(range_hz: &Range<f32>) -> String {
+    let [low_hz, high_hz] = [range_hz.start, range_hz.end].map(|end_hz| 10.0 * (0.1 * end_hz).round());
+    range(low_hz, high_hz)
 }
 
 /// Minutes and seconds.

@@ -5,13 +5,18 @@ use std::fmt::Write;
 use panogram_analysis::Band;
 use panogram_analysis::layout::Signal;
 
+use crate::answers::{Answer, Answers};
 use crate::document::Report;
 use crate::findings::{Finding, findings};
 use crate::readout::{self, Readout};
-use crate::{changes, tracks};
+use crate::text::{list, one_line};
+use crate::tracks;
+
+/// A section's row names at most this many parts.
+const MAX_NAMED: usize = 5;
 
 impl Report<'_> {
-    /// A table for people, followed by the findings.
+    /// A table for people, followed by the findings and the answers.
     pub fn table(&self, readout: &Readout) -> String {
         let layout = self.layout;
         let mut rows = vec![
@@ -67,18 +72,42 @@ impl Report<'_> {
         if let Some(below_hz) = layout.mono_below_hz {
             let _ = writeln!(text, "Note: {}. That is no fault.", readout::mono_bass(below_hz));
         }
+        let answers = self.answers(readout);
+        text.extend(answers.loudness().map(|loudness| format!("Loudness {loudness}\n")));
         for finding in findings(layout) {
-            let _ = writeln!(text, "! {}\n  {}", finding_line(&finding), finding.advice);
+            let _ = writeln!(text, "! {}\n  {}", finding_line(&finding), one_line(&finding.advice));
         }
-        if let Some(changes) = &self.changes {
-            let _ = writeln!(
-                text,
-                "Against {}:\n  {}",
-                changes.name,
-                changes::lines(changes, &self.names, readout).join("\n  ")
-            );
+        if let Some(Answer { detail, advice, spans_s, .. }) = answers.peaks() {
+            let _ = writeln!(text, "Note: {detail} ({})\n  {advice}", readout::spans(&spans_s));
         }
+        if !layout.linked.tracks.is_empty() {
+            text += &paragraph(&answers.masking_summary(), answers.masking().iter().map(answer_line));
+        }
+        if let sinking @ [_, ..] = &answers.mono()[..] {
+            text += &paragraph(&answers.mono_summary(), sinking.iter().map(answer_line));
+        }
+        text += &self.section_table(&answers);
+        text.extend(self.changes.iter().map(|changes| paragraph(&(changes.title() + ":"), answers.changes(changes))));
         text
+    }
+
+    /// The sections and a comparison of two, or an empty string if there is only one.
+    fn section_table(&self, answers: &Answers) -> String {
+        let Some(pair) = self.compared_sections.or(answers.usual_pair()) else { return String::new() };
+        let mut rows = vec![["Section", "Time", "Level", "Width", "Balance", "Correlation", "Parts"].map(String::from)];
+        rows.extend(self.layout.sections.iter().zip(1..).map(|(section, number): (_, u32)| {
+            [
+                number.to_string(),
+                readout::spans(&[section.span_s]),
+                readout::level(section.meters.level_db),
+                format!("{:.0}°", section.width_deg),
+                readout::balance(section.meters.balance_db),
+                readout::correlation(&section.meters),
+                one_line(&list(&answers.parts_in(section), MAX_NAMED)),
+            ]
+        }));
+        let lines = answers.compare_sections(pair);
+        align(&rows) + &paragraph(&lines[0], lines[1..].iter().cloned())
     }
 
     /// The table of tracks, or an empty string if there are none.
@@ -154,9 +183,14 @@ pub fn finding_line(finding: &Finding) -> String {
     format!("{subject}{} ({}{ended})", one_line(&finding.named_message()), readout::spans(&finding.spans_s))
 }
 
-/// A track's name must not send control codes to a terminal.
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
+fn answer_line(Answer { title, figure, detail, advice, spans_s, .. }: &Answer) -> String {
+    let times = if spans_s.is_empty() { String::new() } else { format!(" ({})", readout::spans(spans_s)) };
+    format!("{title}: {figure}. {detail}{times} {advice}").trim_end().to_owned()
+}
+
+/// A heading, and lines indented under it.
+fn paragraph(heading: &str, lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().fold(one_line(heading) + "\n", |text, line| format!("{text}  {}\n", one_line(&line)))
 }
 
 fn polarity(is_inverted: bool) -> String {

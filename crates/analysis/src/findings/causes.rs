@@ -59,10 +59,12 @@ pub fn root_causes(symptoms: DetectedFaults, layout: &Layout, sound_s: f64) -> V
     let upset_s = cover_s(channels.iter().filter(|fault| !is_lean(fault)));
     cancellations.retain(|fault| covered_share(&fault.spans_s, &upset_s) < COVERED_SHARE);
     of_sources.retain(|found| covered_share(&found.fault.spans_s, &upset_s) < COVERED_SHARE);
-    cancellations.retain_mut(|fault| settle(fault, layout, &mut of_sources));
+    cancellations.retain_mut(|fault| !is_due_to_a_pair(fault, layout) && settle(fault, layout, &mut of_sources));
 
     let mut faults = channels;
     faults.extend(cancellations);
+    let pairs = layout.linked.cancelling.iter();
+    faults.extend(pairs.filter(|fault| covered_share(&fault.spans_s, &upset_s) < COVERED_SHARE).cloned());
     faults.extend(of_sources.into_iter().map(|found| found.fault));
     faults.sort_by(|a, b| {
         let ((a_rank, a_size), (b_rank, b_size)) = (a.cause.order(), b.cause.order());
@@ -115,6 +117,16 @@ fn is_due_to_a_source(fault: &Fault, layout: &Layout, of_sources: &[SourceFault]
     let witnesses = layout.sources.iter().filter(|source| source.angle_deg.abs() < WITNESS_DEG && !has_it(source));
     let witness_share: f32 = witnesses.filter(|source| plays_meanwhile(source)).map(|source| source.level_share).sum();
     witness_share >= WITNESS_SHARE
+}
+
+/// Whether two tracks that cancel each other account for a range that cancels in the mix.
+fn is_due_to_a_pair(fault: &Fault, layout: &Layout) -> bool {
+    let Cause::MonoCancellation { worst: Notch { range_hz, .. }, .. } = &fault.cause else { return false };
+    layout.linked.cancelling.iter().any(|pair| {
+        matches!(&pair.cause, Cause::TracksCancel { notch, .. }
+            if notch.range_hz.start < range_hz.end && notch.range_hz.end > range_hz.start)
+            && covered_share(&fault.spans_s, &cover_s([pair])) >= COVERED_SHARE
+    })
 }
 
 /// Whether anti-phase wide parts hold more energy than this source, as after a widener on the bus.

@@ -34,6 +34,8 @@ const SAME_DRIFT_SHARE: f32 = 0.7;
 const LONGEST_DRIFT_GAP_S: f64 = 3.5;
 /// An offset is said to drift once it has changed by this many samples.
 const DRIFTED_SAMPLES: f32 = 4.0;
+/// A smaller offset is reported only if it holds for much of the time.
+const SLIGHT_SAMPLES: f64 = 1.5;
 const MAX_OFFSETS: usize = 8;
 
 struct Offset {
@@ -188,6 +190,11 @@ impl Log {
             let drift_ppm = offset.drift_ppm(self.sample_rate_hz);
             let samples = if drift_ppm.is_some() { offset.latest.1.into() } else { found.evidence / found.held_s };
             let delay_ms = (1000.0 * samples / self.sample_rate_hz) as f32;
+            // A sampled loop with a slight offset of its own looks the same while it is the loudest part.
+            let is_passing = found.held_s < OFFSET.share * heard.sound_s && (heard.is_all || !found.is_ongoing);
+            if is_passing && samples.abs() < SLIGHT_SAMPLES {
+                continue;
+            }
             channels.push(found.into_fault(Cause::ChannelOffset { delay_ms, samples: samples as f32, drift_ppm }));
         }
         let mut cancellations = Vec::new();

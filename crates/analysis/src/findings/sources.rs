@@ -38,7 +38,7 @@ struct Part {
 impl Part {
     /// Those that play. What is done to a bus shows in its members.
     fn all(layout: &Layout) -> Vec<Self> {
-        let found = layout.sources.iter().filter(|source| layout.linked.at_source(source.id).next().is_none());
+        let found = layout.found_sources();
         let tracks = layout.linked.tracks.iter().filter(|track| !track.is_bus() && !track.is_resting());
         let of_track = |track: &LinkedTrack| {
             Some(Self { track: Some((track.id, track.label.name.clone())), source: track.as_source()? })

@@ -29,6 +29,8 @@ pub enum FindingKind {
     MidSide,
     /// Two tracks off centre share a position and a frequency range at the same time. It needs the tracks.
     Crowded,
+    /// Two tracks hold one sound with another delay or polarity, and cancel each other. It needs the tracks.
+    TracksCancel,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +94,13 @@ pub enum Cause {
         loss_db: f32,
         level_share: f32,
     },
+    /// The fault names the earlier track first.
+    TracksCancel {
+        notch: Notch,
+        /// They add up again if the first is delayed by this much, and one is flipped if `needs_flip`.
+        delay_ms: f32,
+        needs_flip: bool,
+    },
     MidSide {
         balance_db: f32,
     },
@@ -136,6 +145,7 @@ impl Cause {
             Self::MonoCancellation { .. } => FindingKind::MonoCancellation,
             Self::InvertedSource { .. } => FindingKind::InvertedPolarity,
             Self::DelayedSource { .. } => FindingKind::MonoLoss,
+            Self::TracksCancel { .. } => FindingKind::TracksCancel,
             Self::MidSide { .. } => FindingKind::MidSide,
             Self::Lopsided { .. } => FindingKind::Lopsided,
             Self::BassOffCentre { .. } => FindingKind::BassOffCentre,
@@ -149,6 +159,7 @@ impl Cause {
             Self::ChannelInverted { .. } => (1, 0.0),
             Self::ChannelOffset { delay_ms, .. } => (2, -delay_ms.abs()),
             Self::MonoCancellation { worst: Notch { level_share, loss_db, .. }, .. }
+            | Self::TracksCancel { notch: Notch { level_share, loss_db, .. }, .. }
             | Self::InvertedSource { loss_db, level_share }
             | Self::DelayedSource { loss_db, level_share, .. } => (3, -lost_share(level_share, loss_db)),
             Self::MidSide { .. } => (4, 0.0),

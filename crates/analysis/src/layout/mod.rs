@@ -3,18 +3,30 @@
 //! Every stage may fill these in, and they know none of the stages.
 
 pub mod fault;
+pub mod loudness;
+pub mod masking;
+pub mod part;
 pub mod readings;
+pub mod role;
 pub mod route;
+pub mod section;
 mod source;
 pub mod tolerance;
 pub mod track;
 
+use panogram_dsp::spans::covered_share;
 use serde::Serialize;
 
 use self::fault::Fault;
+use self::loudness::Loudness;
 use self::readings::{Band, Reading};
+use self::section::Section;
 pub use self::source::{COARSE_BANDS, CoarseSpectrum, Source};
 use self::track::Linked;
+use crate::meters::signature::Signature;
+
+/// A section has been played again if a later one covers this part of it.
+const REPLAYED_SHARE: f64 = 0.25;
 
 /// Sound that has no one direction, such as a spaced pair, a stereo chorus or strong reverb.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -69,6 +81,10 @@ pub struct Layout {
     pub bands_since_reset: Vec<Band>,
     /// The frequency below which the mix is mono, if it is stereo above.
     pub mono_below_hz: Option<f32>,
+    pub loudness: Loudness,
+    /// In order. Filled for whole recordings only, as is the signature.
+    pub sections: Vec<Section>,
+    pub signature: Signature,
     pub signal: Signal,
     /// Whether it is one moment of a stream, and not a whole recording.
     pub is_live: bool,
@@ -83,6 +99,11 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The playing sources that no track explains.
+    pub fn found_sources(&self) -> impl Iterator<Item = &Source> {
+        self.sources.iter().filter(|source| self.linked.at_source(source.id).next().is_none())
+    }
+
     /// The wide parts that are no track, and so have no other name.
     pub fn found_wide_parts(&self) -> impl Iterator<Item = &WidePart> {
         self.wide_parts.iter().filter(|part| part.track_id.is_none())
@@ -102,7 +123,13 @@ impl Layout {
         let faults = self.faults.iter_mut().map(|fault| &mut fault.spans_s);
         let crowdings = self.linked.crowdings.iter_mut().map(|crowding| &mut crowding.spans_s);
         let wide_parts = self.wide_parts.iter_mut().map(|part| &mut part.active_s);
-        sources.chain(wide_parts).chain(faults).chain(crowdings).for_each(|spans_s| *spans_s = spans(spans_s));
+        let maskings = self.linked.maskings.iter_mut().map(|masking| &mut masking.spans_s);
+        let of_tracks = crowdings.chain(maskings);
+        for spans_s in sources.chain(wide_parts).chain(faults).chain(of_tracks).chain([&mut self.loudness.clipped_s]) {
+            *spans_s = spans(spans_s);
+        }
+        self.loudness.peak_s = moment(self.loudness.peak_s);
+        self.map_sections(&spans);
         for track in &mut self.linked.tracks {
             track.active_s = spans(&track.active_s);
             track.last_heard_s = track.last_heard_s.map(&moment);
@@ -113,5 +140,19 @@ impl Layout {
         for time_s in self.boundaries_s.iter_mut().chain([&mut self.time_s]).chain(last_heard_s) {
             *time_s = moment(*time_s);
         }
+    }
+
+    /// A section that a jump cuts keeps its longest piece. Of a passage that was played again, the last hearing counts.
+    fn map_sections(&mut self, spans: impl Fn(&[[f64; 2]]) -> Vec<[f64; 2]>) {
+        let mut mapped: Vec<Section> = Vec::new();
+        for section in self.sections.drain(..).rev() {
+            let pieces_s = spans(&[section.span_s]).into_iter();
+            let Some(span_s) = pieces_s.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0]))) else { continue };
+            if mapped.iter().all(|later| covered_share(&[span_s], &[later.span_s]) < REPLAYED_SHARE) {
+                mapped.push(Section { span_s, ..section });
+            }
+        }
+        mapped.sort_by(|a, b| a.span_s[0].total_cmp(&b.span_s[0]));
+        self.sections = mapped;
     }
 }

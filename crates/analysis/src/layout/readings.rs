@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// A live reading is the plain mean over this long.
 pub const BALLISTICS_S: f64 = 1.024;
@@ -45,7 +45,7 @@ impl Reading {
 }
 
 /// The meters in one third of an octave.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Band {
     /// The nominal centre, from 20 Hz to 20 kHz.
     pub centre_hz: f32,

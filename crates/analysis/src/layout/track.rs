@@ -6,7 +6,10 @@ use std::sync::Arc;
 use panogram_dsp::stokes::Position;
 use serde::Serialize;
 
+use super::fault::Fault;
+use super::masking::{Cover, Masking};
 use super::readings::Reading;
+use super::role::Role;
 use super::source::{COARSE_BANDS, Source};
 
 /// A track that is wider than this has no one direction, and makes no source.
@@ -14,7 +17,7 @@ pub const WIDE_DEG: f32 = 15.0;
 /// A delay shorter than this hardly changes what the sides have in common.
 pub const SLIGHT_DELAY_MS: f32 = 0.05;
 
-/// What the user or the host calls a track. The analysis only hands it back.
+/// What the user or the host calls a track.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Label {
     pub name: String,
@@ -124,11 +127,18 @@ pub struct LinkedTrack {
     pub members: Vec<u32>,
     /// The source at its place. Every narrow track has one.
     pub source_id: Option<u32>,
+    /// The few tracks that cover it most, worst first.
+    pub covers: Arc<[Cover]>,
 }
 
 impl LinkedTrack {
     pub fn is_resting(&self) -> bool {
         self.last_heard_s.is_some()
+    }
+
+    /// Whether its name says that it is the lead vocal.
+    pub fn leads(&self) -> bool {
+        Role::of(&self.label.name) == Role::LeadVocal && !self.is_bus()
     }
 
     pub fn is_bus(&self) -> bool {
@@ -208,12 +218,21 @@ impl Remainder {
 pub struct Linked {
     pub tracks: Vec<LinkedTrack>,
     pub crowdings: Vec<Crowding>,
+    /// Worst first.
+    pub maskings: Vec<Masking>,
+    /// Pairs of tracks that cancel each other, on their way into the layout's faults.
+    pub cancelling: Vec<Fault>,
     pub remainder: Remainder,
 }
 
 impl Linked {
     pub fn track(&self, id: u32) -> Option<&LinkedTrack> {
         self.tracks.iter().find(|track| track.id == id)
+    }
+
+    /// A track's name, or nothing if it has gone.
+    pub fn name(&self, id: u32) -> &str {
+        self.track(id).map_or("", |track| &track.label.name)
     }
 
     /// The tracks that make up a source. A bus is left out, since its members stand for it.

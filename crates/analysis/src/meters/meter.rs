@@ -1,9 +1,9 @@
 //! The meters, run on the input at its own rate, in the same steps of 32 ms as the analysis.
 //!
 //! ```text
-//! step, 32 ms ──► time-domain sums ──► level, balance, correlation
-//! frame, every 256 ms ──► cross spectrum ──► thirds of an octave
-//! passage, 4 frames ──► the offset between the channels
+//! step, 32 ms ──► time-domain sums ──► level, balance, correlation; loudness
+//! frame, every 256 ms ──► cross spectrum ──► thirds of an octave ──► signature
+//! passage, 4 frames ──► the offset between the channels; sections
 //! ```
 
 use std::collections::VecDeque;
@@ -11,9 +11,12 @@ use std::collections::VecDeque;
 use panogram_dsp::resampling::sanitize;
 
 use super::cross_spectrum::CrossSpectrum;
+use super::loudness::LoudnessMeter;
 use super::offset::OffsetFinder;
 use super::passage::Passage;
 use super::powers::Powers;
+use super::sections::Sections;
+use super::signature::SignatureMaker;
 use super::thirds::Thirds;
 use super::time_domain::CentredSums;
 use crate::layout::readings::{BALLISTICS_S, Reading};
@@ -73,6 +76,9 @@ pub struct Meters {
     passage: Frames,
     frames_in_passage: usize,
     offsets: OffsetFinder,
+    loudness: LoudnessMeter,
+    sections: Sections,
+    signature: SignatureMaker,
 }
 
 impl Meters {
@@ -95,6 +101,9 @@ impl Meters {
             frames_in_passage: 0,
             offsets: OffsetFinder::new(&spectrum, sample_rate_hz),
             spectrum,
+            loudness: LoudnessMeter::new(sample_rate_hz),
+            sections: Sections::new(sample_rate_hz),
+            signature: SignatureMaker::default(),
         }
     }
 
@@ -161,10 +170,18 @@ impl Meters {
         self.measure_frame((2 * hop).saturating_sub(in_hop));
         self.observe_passage(layout.time_s, observe);
         self.describe(self.all_steps.powers().reading(), &self.all_frames, layout);
+        self.describe_song(layout);
+    }
+
+    /// Fills in what only a layout of all the audio so far has.
+    pub fn describe_song(&self, layout: &mut Layout) {
+        layout.sections = self.sections.all();
+        layout.signature = self.signature.signature();
     }
 
     fn describe(&self, reading: Reading, frames: &Frames, layout: &mut Layout) {
         layout.meters = reading;
+        layout.loudness = self.loudness.loudness();
         layout.meters_since_reset = self.all_steps.powers().reading();
         layout.bands = frames.thirds.bands(frames.count, self.sample_rate_hz);
         layout.bands_since_reset = self.all_frames.thirds.bands(self.all_frames.count, self.sample_rate_hz);
@@ -190,8 +207,10 @@ impl Meters {
     }
 
     fn sum_next(&mut self, length: usize) {
-        let next = self.measured..self.measured + length;
-        let sums = CentredSums::of(&self.channels[0][next.clone()], &self.channels[1][next]);
+        let start_s = self.time_s();
+        let [left, right] = self.channels.each_ref().map(|channel| &channel[self.measured..][..length]);
+        let sums = CentredSums::of(left, right);
+        self.loudness.add([left, right], [start_s, start_s + length as f64 / self.sample_rate_hz]);
         self.measured += length;
         self.all_steps = self.all_steps + sums;
         keep_last(&mut self.recent_steps, sums, RECENT_STEPS);
@@ -208,6 +227,7 @@ impl Meters {
         let count = self.spectrum.transform(channels, means, room - self.measured);
         let frame = Frames { thirds: Thirds::of(&self.spectrum.bins, self.spectrum.bin_hz), count };
         keep_last(&mut self.recent_frames, frame, RECENT_FRAMES);
+        self.signature.add_frame(&frame.thirds);
         self.all_frames = self.all_frames.and(frame);
         self.passage = self.passage.and(frame);
         self.frames_in_passage += 1;
@@ -230,12 +250,14 @@ impl Meters {
         let start_s = (end_s - count * HOP_S).max(self.resumed_s);
         if end_s > start_s {
             let thirds = Thirds(thirds.0.map(|band| band.scaled(count.recip())));
-            observe(Observation::Passage(&Passage { span_s: [start_s, end_s], thirds, timing }));
+            let passage = Passage { span_s: [start_s, end_s], thirds, timing };
+            self.sections.add(&passage);
+            observe(Observation::Passage(&passage));
         }
     }
 }
 
-fn keep_last<T>(queue: &mut VecDeque<T>, newest: T, count: usize) {
+pub(super) fn keep_last<T>(queue: &mut VecDeque<T>, newest: T, count: usize) {
     if queue.len() == count {
         queue.pop_front();
     }

@@ -2,13 +2,14 @@
 //!
 //! [`shares`] divides the mix's energy among the point sources, and [`wide`] finds the wide parts in the rest.
 //! [`summary`] adds both up over a song. With tracks they do so for the remainder, and [`joining`] puts the two
-//! together, without the [`leftovers`].
+//! together, without the [`leftovers`]. [`mono`] ranks the parts by what they lose in mono.
 
 pub mod bands;
 pub mod covariances;
 mod energies;
 pub mod joining;
 pub mod leftovers;
+pub mod mono;
 mod nnls;
 mod places;
 pub mod shares;

@@ -1,6 +1,7 @@
 //! What the editor's views need of a whole recording, or of all since Reset, in bounded memory.
 
 use panogram_dsp::slices::blend;
+use panogram_dsp::thinned::Thinned;
 
 use super::detail::{Detail, Maps, Row};
 use super::panogram::Column;
@@ -69,35 +70,6 @@ fn between(mut row: Row, other: &Row, part: f32) -> Row {
     row
 }
 
-/// An even sample of all the items given, of fewer than `MAX_ITEMS`.
-#[derive(Clone)]
-pub struct Thinned<T, const MAX_ITEMS: usize> {
-    pub items: Vec<T>,
-    seen: u64,
-    stride: u64,
-}
-
-impl<T, const MAX_ITEMS: usize> Default for Thinned<T, MAX_ITEMS> {
-    fn default() -> Self {
-        Self { items: Vec::new(), seen: 0, stride: 1 }
-    }
-}
-
-impl<T: Copy, const MAX_ITEMS: usize> Thinned<T, MAX_ITEMS> {
-    fn extend(&mut self, items: impl Iterator<Item = T>) {
-        for item in items {
-            if self.seen.is_multiple_of(self.stride) {
-                self.items.push(item);
-            }
-            self.seen += 1;
-            if self.items.len() == MAX_ITEMS {
-                self.items = self.items.iter().copied().step_by(2).collect();
-                self.stride *= 2;
-            }
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -109,12 +81,5 @@ mod tests {
         (0..4096).for_each(|index| series.add(Row { time_s: index.into(), values: [index as f32; ANGLE_BINS] }));
         let [first, last] = [series.rows[0], series.rows[MAX_ROWS - 1]];
         assert_eq!((series.rows.len(), first.time_s, last.values[7]), (MAX_ROWS, 1.5, 4093.5));
-    }
-
-    #[test]
-    fn a_thinned_list_is_spread_evenly() {
-        let mut thinned = Thinned::<u32, 8>::default();
-        thinned.extend(0..100);
-        assert_eq!(thinned.items, [0, 16, 32, 48, 64, 80, 96]);
     }
 }

@@ -15,6 +15,8 @@ const WIDTHS: [usize; GROUPS] = [2, 6, 16, 80];
 pub const GROUPS: usize = 4;
 pub const BANDS: usize = GROUPS * LANES;
 pub const CELLS: usize = WIDTHS[0] + WIDTHS[1] + WIDTHS[2] + WIDTHS[3];
+/// The first cell of the highest group.
+pub const TREBLE_CELL: usize = CELLS - WIDTHS[3];
 pub const FIRST_BIN: usize = 1;
 
 /// Eight complex numbers, in one line of the cache.

@@ -16,7 +16,7 @@ use crate::parts::bands::BASS_HZ;
 use crate::parts::spectrum::HALF_OCTAVES;
 
 /// The forgetting factor of the recent sums for each step, so that they remember about 3.5 s.
-const RECENT_KEPT: f64 = 0.93;
+pub const RECENT_KEPT: f64 = 0.93;
 /// Sums that have decayed to this are dropped, before they become denormal.
 const NOTHING: f64 = 1e-60;
 /// A track is heard in a step if it is within 35 dB of its loudest step, and within 45 dB of the mix.

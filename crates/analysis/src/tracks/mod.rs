@@ -3,10 +3,11 @@
 //! ```text
 //! tracks, mix ─► aligner ─► fit ─► paths ─► subtraction ─► output ─► remainder
 //!                            │       │           ├─► ride ─► motion ─► course ─┐
-//!                          buses  reading        └─► image ─► crowding         │
+//!                          buses  reading        └─► image ─► pairs            │
 //!                            └───────┴─────────────────┴───────────────────────┴─► description ─► LinkedTrack
 //!
 //! aligner:  recent_audio ─► lag_search ─► lags
+//! pairs:    crowding, masking, cancelling
 //! fit:      recent_audio ─► transform ─► cells ─► weights ─► normal_equations (less reverb) ─► solver
 //! ```
 //!
@@ -17,6 +18,7 @@
 
 mod aligner;
 mod buses;
+mod cancelling;
 mod cells;
 mod course;
 mod crowding;
@@ -27,6 +29,7 @@ pub mod fitter;
 mod image;
 mod lag_search;
 mod lags;
+mod masking;
 mod motion;
 mod normal_equations;
 mod output;

@@ -1,5 +1,7 @@
 //! Turns a panogram's values into levels of colour, from 0 to 1.
 
+use egui::ColorImage;
+use panogram_analysis::pictures::detail::Row;
 use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
 use panogram_dsp::slices::add_scaled;
 
@@ -27,6 +29,8 @@ const MIN_DENSITY_BLUR_ROWS: usize = 2;
 /// `MIN_PEAK_PART` of the overall peak.
 const OWN_PEAK_EXPONENT: f32 = 0.7;
 const MIN_PEAK_PART: f32 = 1e-4;
+/// A picture of a whole song has at most this many columns.
+const MAX_COLUMNS: usize = 600;
 
 /// Rows that are fixed in time and not on the screen, so that the picture scrolls without shimmering.
 #[derive(Clone, Copy)]
@@ -63,6 +67,22 @@ pub fn over_time<'a>(grid: Grid, newest_first: impl Iterator<Item = (f64, &'a [f
         rows.iter_mut().for_each(|row| shade(row, brightest, POWER_RANGE_DB));
     }
     rows
+}
+
+/// The sharp panogram with time running to the right, and the left channel on top as in a DAW's waveform.
+pub fn along_a_song(densities: &[Row], [start_s, end_s]: [f64; 2], bins_per_row: usize) -> ColorImage {
+    let columns = densities.len().clamp(1, MAX_COLUMNS);
+    let grid =
+        Grid { row_s: ((end_s - start_s) / columns as f64).max(1e-3), top_row: columns as i64 - 1, rows: columns };
+    let levels = over_time(grid, densities.iter().rev().map(|row| (row.time_s - start_s, &row.values[..])), true);
+    let rows = ANGLE_BINS.div_ceil(bins_per_row);
+    let row = |row: usize| {
+        let brightest = move |column: &ByAngle| {
+            column.iter().skip(row * bins_per_row).take(bins_per_row).copied().fold(0.0, f32::max)
+        };
+        levels.iter().rev().map(brightest).map(heat::colour)
+    };
+    ColorImage::new([columns, rows], (0..rows).flat_map(row).collect())
 }
 
 /// The colour levels of pan by frequency, from high to low. Each row is scaled partly to itself, so that a quiet band

@@ -15,7 +15,7 @@ pub struct Dividers {
 
 impl Default for Dividers {
     fn default() -> Self {
-        Self { below_plane: 0.22, below_panogram: 0.57, below_list: 0.74, before_meters: 0.52, before_list: 0.71 }
+        Self { below_plane: 0.22, below_panogram: 0.57, below_list: 0.78, before_meters: 0.52, before_list: 0.71 }
     }
 }
 

@@ -3,9 +3,11 @@
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use panogram_analysis::{OfflineAnalyzer, Settings};
 use panogram_audio_file::whole::{self, Progress, Whole};
+use panogram_live::reference_audio::{ReferenceAudio, ReferenceRecorder};
 use panogram_report::reference::{self, Reference, file_name};
 
 use super::dialog::{Answer, Question};
@@ -42,7 +44,8 @@ impl BackgroundTasks {
         self.repaint();
         let progress: Progress = &mut |done| self.note_progress(ticket, done);
         let read = || match (purpose, &self.open_song) {
-            (Purpose::Reference, _) => self.read_reference(path, progress),
+            (Purpose::Reference | Purpose::OtherReference, _) => self.read_reference(purpose, path, progress),
+            (Purpose::ReferenceAudio, _) => self.read_reference_audio(path, progress),
             (Purpose::Song, Some(open_song)) => open_song(path, progress),
             (Purpose::Song, None) => Err("only the window of its own plays files".into()),
         };
@@ -70,32 +73,68 @@ impl BackgroundTasks {
         self.instance.strong_count() > 0
     }
 
-    fn read_reference(&self, path: &Path, progress: Progress) -> Outcome {
+    fn read_reference(&self, purpose: Purpose, path: &Path, progress: Progress) -> Outcome {
         let Some(settings) = self.instance.upgrade().map(|instance| instance.state().analysis) else {
             return Ok(Vec::new());
         };
-        let reference = reference_from(path, settings, progress)?;
-        let Some((reference, instance)) = reference.zip(self.instance.upgrade()) else { return Ok(Vec::new()) };
-        instance.change_state(|state| state.reference = Some(reference.made));
+        let read = reference_from(path, settings, purpose == Purpose::Reference, progress)?;
+        let Some((Whole { made: (reference, audio), warnings }, instance)) = read.zip(self.instance.upgrade()) else {
+            return Ok(Vec::new());
+        };
+        instance.change_state(|state| match state.reference.as_mut().filter(|_| purpose == Purpose::OtherReference) {
+            Some(first) => first.add(reference),
+            None => state.reference = Some(reference),
+        });
+        if let Some(audio) = audio {
+            *instance.reference_audio.lock() = Some((path.to_owned(), Arc::new(audio)));
+        }
         instance.note_edit();
-        Ok(reference.warnings)
+        Ok(warnings)
+    }
+
+    fn read_reference_audio(&self, path: &Path, progress: Progress) -> Outcome {
+        // A project may name anything, and what is no regular file could be the host's own input.
+        if !path.is_file() {
+            return Err("the reference's file is no longer there. Load it again to hear it".into());
+        }
+        let start = |sample_rate_hz: f64| Ok(ReferenceRecorder::new(sample_rate_hz as u32));
+        let read = whole::read(path, progress, start, |recorder, frames| {
+            recorder.push(frames);
+            Ok(())
+        })?;
+        let Some((Whole { made, warnings }, instance)) = read.zip(self.instance.upgrade()) else {
+            return Ok(Vec::new());
+        };
+        *instance.reference_audio.lock() = Some((path.to_owned(), Arc::new(made.finish())));
+        Ok(warnings)
     }
 }
+
+type ReferenceWithAudio = (Reference, Option<ReferenceAudio>);
 
 /// Returns `None` if `progress` said to stop. The caller adds the file's name to an error.
 fn reference_from(
     path: &Path,
     settings: Settings,
+    keeps_audio: bool,
     progress: Progress,
-) -> Result<Option<Whole<Reference>>, Box<dyn Error>> {
+) -> Result<Option<Whole<ReferenceWithAudio>>, Box<dyn Error>> {
     if let Some(reference) = reference::read::from_json(path)? {
-        return Ok(Some(Whole { made: reference, warnings: Vec::new() }));
+        return Ok(Some(Whole { made: (reference, None), warnings: Vec::new() }));
     }
-    let push = |offline: &mut OfflineAnalyzer, frames: &[[f32; 2]]| {
-        offline.push(frames);
-        Ok(())
+    let start = |sample_rate_hz: f64| {
+        let recorder = keeps_audio.then(|| ReferenceRecorder::new(sample_rate_hz as u32));
+        Ok((OfflineAnalyzer::new(sample_rate_hz, settings)?, recorder))
     };
-    let offline =
-        whole::read(path, progress, |sample_rate_hz| Ok(OfflineAnalyzer::new(sample_rate_hz, settings)?), push)?;
-    Ok(offline.map(|Whole { made, warnings }| Whole { made: Reference::of(&made.finish(), path), warnings }))
+    let read = whole::read(path, progress, start, |(offline, recorder), frames| {
+        offline.push(frames);
+        recorder.iter_mut().for_each(|recorder| recorder.push(frames));
+        Ok(())
+    })?;
+    Ok(read.map(|Whole { made: (offline, recorder), warnings }| {
+        // A project is JSON, which holds only a path that is text.
+        let audio_path = path.to_str().map(PathBuf::from);
+        let reference = Reference { audio_path, ..Reference::of(&offline.finish(), path) };
+        Whole { made: (reference, recorder.map(ReferenceRecorder::finish)), warnings }
+    }))
 }

@@ -14,13 +14,18 @@ pub type Outcome = Result<Vec<String>, Box<dyn Error>>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Purpose {
     Reference,
+    /// One more reference, for the range of widths.
+    OtherReference,
+    /// The audio of the reference that a project has brought along.
+    ReferenceAudio,
     Song,
 }
 
 impl Purpose {
     pub fn title(self) -> &'static str {
         match self {
-            Self::Reference => "Load a reference: audio, or a layout's JSON",
+            Self::Reference | Self::ReferenceAudio => "Load a reference: audio, or a layout's JSON",
+            Self::OtherReference => "Add a reference: audio, or a layout's JSON",
             Self::Song => "Open an audio file",
         }
     }

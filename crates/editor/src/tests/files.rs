@@ -13,7 +13,9 @@ use crate::tasks::dialog::Question;
 
 impl Rig {
     /// Each dialog stays open until an answer is sent, and its question can be received.
-    fn script_dialogs(&mut self) -> (crossbeam_channel::Receiver<Question>, crossbeam_channel::Sender<Answer>) {
+    pub(super) fn script_dialogs(
+        &mut self,
+    ) -> (crossbeam_channel::Receiver<Question>, crossbeam_channel::Sender<Answer>) {
         let ((ask, questions), (answer, answers)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
         self.harness.state_mut().tasks.ask = Arc::new(move |question| {
             let _ = ask.send(question);
@@ -23,12 +25,12 @@ impl Rig {
         (questions, answer)
     }
 
-    fn export(&mut self, what: &str) {
+    pub(super) fn export(&mut self, what: &str) {
         self.click("Export");
         self.click(what);
     }
 
-    fn load_reference(&mut self, answer: Answer) {
+    pub(super) fn load_reference(&mut self, answer: Answer) {
         self.script_dialogs().1.send(answer).unwrap();
         self.click("Reference");
         self.click("Load audio or JSON…");

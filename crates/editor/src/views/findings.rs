@@ -1,8 +1,8 @@
-//! The log of findings since Reset, and below it how the mix differs from the reference.
+//! The log of findings since Reset, under the mix's loudness. Below it come any advice on peaks, and what has changed
+//! against the pin and the reference.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 use panogram_analysis::{FindingKind, Settings};
-use panogram_report as report;
 use panogram_report::findings::Finding;
 use panogram_report::reference::changes::Changes;
 
@@ -24,7 +24,15 @@ const LINE_LETTERS: usize = 44;
 pub struct Log {
     /// The findings shown. While the pointer is over the log, entries are added but never changed or removed.
     findings: Vec<Finding>,
-    comparison: Vec<String>,
+    notes: Vec<Note>,
+}
+
+/// An entry that is no fault.
+struct Note {
+    title: String,
+    lines: Vec<String>,
+    colour: Color32,
+    hint: &'static str,
 }
 
 /// The height at which the log need not scroll.
@@ -32,16 +40,31 @@ pub fn height_needed(scene: &Scene) -> f32 {
     let height = |text: &String| text.chars().count().div_ceil(LINE_LETTERS) as f32 * LINE_HEIGHT + PARAGRAPH_GAP;
     let finding = |finding: &Finding| TITLE_HEIGHT + height(&finding.named_message()) + height(&finding.advice) + 6.0;
     let findings: f32 = scene.timeline.findings.iter().map(finding).sum();
-    let reference =
-        scene.state.reference.as_ref().map(|_| TITLE_HEIGHT + comparison(scene).iter().map(height).sum::<f32>());
-    HEADING_HEIGHT + findings.max(TITLE_HEIGHT) + reference.unwrap_or(0.0) + MARGIN
+    let notes: f32 =
+        notes(scene).iter().map(|note| TITLE_HEIGHT + note.lines.iter().map(height).sum::<f32>() + 6.0).sum();
+    HEADING_HEIGHT + findings.max(TITLE_HEIGHT) + notes + MARGIN
 }
 
-/// A reference is a whole recording, so it is compared with everything since Reset.
-fn comparison(scene: &Scene) -> Vec<String> {
-    let both = scene.state.reference.as_ref().zip(scene.timeline.record.layout.as_ref());
-    let changes = both.map(|(reference, layout)| Changes::between(reference, layout));
-    changes.map(|changes| report::changes::lines(&changes, &scene.names, &scene.readout)).unwrap_or_default()
+fn notes(scene: &Scene) -> Vec<Note> {
+    let Some(answers) = scene.whole_answers() else { return Vec::new() };
+    let peaks = answers.peaks().map(|peaks| {
+        let when = peaks.spans_s.last().map(|&[start_s, _]| format!(" at {}", scene.time_text(start_s)));
+        let (title, hint) = (peaks.title + &when.unwrap_or_default(), "Of everything since Reset");
+        Note { title, lines: vec![peaks.detail, peaks.advice], colour: theme::ACCENT, hint }
+    });
+    let compared = |changes: &Changes, colour, hint| Note {
+        title: changes.title(),
+        lines: answers.changes(changes),
+        colour,
+        hint,
+    };
+    let (pin, reference) = (scene.comparisons.pin.as_deref(), scene.comparisons.reference.as_deref());
+    let notes = [
+        peaks,
+        pin.map(|changes| compared(changes, theme::TEXT, "What has changed since you pressed Pin")),
+        reference.map(|it| compared(it, theme::REFERENCE, "How everything since Reset differs from the reference")),
+    ];
+    notes.into_iter().flatten().collect()
 }
 
 impl Log {
@@ -58,7 +81,14 @@ impl Log {
         let at = heading.left_center() + vec2(MARGIN, 0.0);
         theme::label(ui.painter(), at, Align2::LEFT_CENTER, &title, theme::small(), theme::DIM);
         let hint = "Faults that have lasted, with when they held. Click one, or one of its times, to go there.";
-        widgets::explain(ui, heading, "heading", &|| title.clone(), hint);
+        let (left, right) = heading.split_left_right_at_fraction(0.3);
+        widgets::explain(ui, left, "heading", &|| title.clone(), hint);
+        if let Some(loudness) = scene.whole_answers().and_then(|answers| answers.loudness()) {
+            let at = right.right_center() - vec2(MARGIN, 0.0);
+            theme::label(ui.painter(), at, Align2::RIGHT_CENTER, &loudness, theme::small(), theme::TEXT);
+            let hint = "The integrated loudness and the highest true peak since Reset, by ITU-R BS.1770";
+            widgets::explain(ui, right, "loudness", &|| loudness.clone(), hint);
+        }
 
         let mut below =
             ui.new_child(UiBuilder::new().id_salt("entries").max_rect(below.with_max_y(below.bottom() - 4.0)));
@@ -67,22 +97,22 @@ impl Log {
             for (index, finding) in self.findings.iter().enumerate() {
                 ui.push_id(index, |ui| draw_finding(ui, finding, scene, intents));
             }
-            if let Some(reference) = &scene.state.reference {
-                draw_comparison(ui, &reference.name, &self.comparison);
-            }
+            self.notes.iter().for_each(|note| draw_note(ui, note));
         });
     }
 
     fn update(&mut self, scene: &Scene, is_held: bool) {
-        if !is_held || self.comparison.is_empty() {
-            self.comparison = comparison(scene);
+        let notes = notes(scene);
+        if !is_held || notes.len() != self.notes.len() {
+            self.notes = notes;
         }
         if !is_held {
             return self.findings.clone_from(&scene.timeline.findings);
         }
         for finding in scene.timeline.findings.iter() {
             // The tracks behind a fault of the whole mix may change while it holds.
-            let is_of_tracks = [FindingKind::Crowded, FindingKind::InvertedPolarity, FindingKind::MonoLoss];
+            let is_of_tracks =
+                [FindingKind::Crowded, FindingKind::TracksCancel, FindingKind::InvertedPolarity, FindingKind::MonoLoss];
             let is_same = |shown: &Finding| {
                 (shown.kind, shown.source_id) == (finding.kind, finding.source_id)
                     && (shown.tracks == finding.tracks || !is_of_tracks.contains(&finding.kind))
@@ -203,21 +233,18 @@ fn draw_earlier(ui: &Ui, rect: Rect, spans_s: &[[f64; 2]], scene: &Scene) -> Opt
     clicked
 }
 
-fn draw_comparison(ui: &mut Ui, name: &str, lines: &[String]) {
+fn draw_note(ui: &mut Ui, Note { title, lines, colour, hint }: &Note) {
     let paragraphs: Vec<(&str, Color32)> = lines.iter().map(|line| (line.as_str(), theme::TEXT)).collect();
     let rect = draw_paragraphs(ui, &paragraphs);
     let painter = ui.painter();
-    let y = rect.top() + 0.5 * TITLE_HEIGHT + 1.0;
-    theme::diamond(painter, pos2(rect.left() + 18.0, y), 6.0);
-    let title = format!("Against {name}");
-    let galley = widgets::shortened(
-        painter,
-        title.clone(),
-        theme::strong(12.5),
-        theme::REFERENCE,
-        rect.width() - INDENT - MARGIN,
-    );
-    painter.galley(pos2(rect.left() + INDENT, y - 0.5 * galley.size().y), galley, theme::REFERENCE);
-    let hint = "How everything since Reset differs from the reference, which is drawn in green";
-    widgets::explain(ui, rect, "comparison", &|| format!("{title}. {}", lines.join(". ")), hint);
+    let marker = pos2(rect.left() + 18.0, rect.top() + 0.5 * TITLE_HEIGHT + 1.0);
+    if *colour == theme::REFERENCE {
+        theme::diamond(painter, marker, 6.0);
+    } else {
+        painter.circle_stroke(marker, 4.5, (1.3, *colour));
+    }
+    let galley =
+        widgets::shortened(painter, title.clone(), theme::strong(12.5), *colour, rect.width() - INDENT - MARGIN);
+    painter.galley(pos2(rect.left() + INDENT, marker.y - 0.5 * galley.size().y), galley, *colour);
+    widgets::explain(ui, rect, hint, &|| format!("{title}. {}", lines.join(". ")), hint);
 }

@@ -4,6 +4,7 @@ use egui::{Align2, Rangef, Rect, StrokeKind, Ui, pos2, vec2};
 use panogram_analysis::pictures::panogram::{FREQUENCY_ROWS, ROWS};
 use panogram_analysis::{Settings, Source, WidePart};
 use panogram_dsp::stokes::HARD_PAN_DEG;
+use panogram_report::answers::wide_name;
 use panogram_report::readout;
 
 use super::frequency_axis::FrequencyAxis;
@@ -42,7 +43,7 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
     }
 
     for (index, part) in scene.layout.iter().flat_map(|layout| layout.found_wide_parts()).enumerate() {
-        draw_wide_part(&plot, axis, part, &marks::wide_name(index));
+        draw_wide_part(&plot, axis, part, &wide_name(index));
     }
     if let Some(below_hz) = scene.layout.and_then(|layout| layout.mono_below_hz) {
         draw_mono_bass(&plot, axis.y(below_hz), below_hz);

@@ -3,6 +3,7 @@
 use egui::{Align, Button, Label, Layout, Popup, RichText, Sense, Ui, vec2};
 use panogram_analysis::{Method, Settings};
 use panogram_report::readout;
+use panogram_report::reference::MAX_REFERENCES;
 
 use super::headline::headline;
 use super::{link, settings};
@@ -70,6 +71,7 @@ fn export_menu(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
     Popup::menu(&export.on_hover_text("Copy or save the layout that is shown")).show(|ui| {
         ui.spacing_mut().button_padding = vec2(10.0, 5.0);
         for (format, text) in [
+            (Format::Page, "Save a web page"),
             (Format::Text, "Copy as text"),
             (Format::Json, "Save JSON"),
             (Format::Csv, "Save CSV"),
@@ -90,6 +92,11 @@ fn reference_menu(ui: &mut Ui, state: &mut SavedState, intents: &mut Intents) {
         if ui.button("Load audio or JSON…").clicked() {
             intents.loads = Some(Purpose::Reference);
         }
+        let has_room = state.reference.as_ref().is_some_and(|first| first.others.len() + 1 < MAX_REFERENCES);
+        let add = ui.add_enabled(has_room, Button::new("Add another…"));
+        if add.on_hover_text("Compare the mix's width with the range of several songs").clicked() {
+            intents.loads = Some(Purpose::OtherReference);
+        }
         if ui.add_enabled(state.reference.is_some(), Button::new("Remove the reference")).clicked() {
             state.reference = None;
         }
@@ -104,7 +111,7 @@ fn controls(ui: &mut Ui, scene: &Scene, state: &mut SavedState, intents: &mut In
     let is_pinned = !state.pinned.is_empty();
     let pin = ui.add_enabled(is_pinned || !scene.sources.is_empty(), Button::new("Pin").selected(is_pinned));
     intents.toggles_pin =
-        pin.on_hover_text("Keep this layout as dashed outlines, to compare with as the mix changes").clicked();
+        pin.on_hover_text("Keep this mix as dashed outlines, and list what changes from now on").clicked();
     let freeze = ui.add(Button::new("Freeze").selected(scene.is_frozen));
     intents.toggles_freeze =
         freeze.on_hover_text("Stop the picture, and look back through the last five minutes").clicked();

@@ -48,6 +48,10 @@ fn describe(scene: &Scene, listen: &Listen) -> String {
             let name = scene.track(*id).map_or("a track", |track| &track.label.name);
             if *is_muted { format!("all but {name}") } else { name.to_owned() }
         }
+        Listen::Reference(take) => match take.shortfall_db {
+            Some(by_db) => format!("the reference, {} so as not to clip", readout::louder(-by_db)),
+            None => "the reference, as loud as the mix".to_owned(),
+        },
         Listen::Filter(Filter::Mono) => "mono".to_owned(),
         Listen::Filter(Filter::Side) => "the side signal".to_owned(),
         Listen::Filter(Filter::Band { low_hz, high_hz }) => readout::range(*low_hz, *high_hz),

@@ -25,8 +25,3 @@ pub fn draw_comparisons(plot: &Plot, scene: &Scene) {
         widgets::dashes(&plot.painter, plot.axis.x(angle_deg), [plot.rect.top(), plot.rect.bottom()], colour);
     }
 }
-
-/// A wide part's name, by its place in the list.
-pub fn wide_name(index: usize) -> String {
-    format!("Wide {}", char::from(b'A' + (index % 26) as u8))
-}

@@ -171,7 +171,7 @@ fn draw_row(ui: &Ui, rect: Rect, row: &Row) {
     widgets::explain(ui, rect, &format!("{} meter", row.name), &|| format!("{} {}", row.name, row.text), row.hint);
 }
 
-fn draw_buttons(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) {
+pub fn draw_buttons(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) {
     let (left, right) = rect.split_left_right_at_fraction(0.5);
     for (part, name, short_name, hint, room) in [
         (

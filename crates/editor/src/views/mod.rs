@@ -14,6 +14,7 @@ pub mod pan_axis;
 pub mod panogram;
 mod plane;
 mod plot;
+pub mod questions;
 mod row;
 mod rows;
 mod scope;
@@ -41,6 +42,7 @@ pub struct Views {
     pub list: sources::List,
     pub strip: Option<song::SongStrip>,
     log: findings::Log,
+    questions: questions::Questions,
     plane_heat: Heat,
     panogram_heat: Heat,
     frequency_heat: Heat,
@@ -51,7 +53,9 @@ pub struct Views {
 impl Views {
     /// Drops all that came from the audio.
     pub fn forget(&mut self) {
+        let tab = self.questions.tab;
         *self = Self { strip: self.strip.take(), shows_settings: self.shows_settings, ..Self::default() };
+        self.questions.tab = tab;
     }
 
     pub fn draw(
@@ -67,7 +71,7 @@ impl Views {
         let (header, body) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
         let body = Rect::from_min_max(body.min + vec2(GAP, 0.0), body.max - vec2(GAP, GAP));
         let body = self.strip.as_mut().map_or(body, |strip| strip.draw(ui, body, state, intents));
-        let panes = Panes::new(body, &scene.state.dividers);
+        let panes = Panes::new(body, &scene.state.dividers, scene.caption.is_none());
         let child = |ui: &mut Ui, salt: &str, rect: Rect| ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect));
 
         ui.painter().rect_filled(panes.plots_panel, theme::CORNER, theme::PANEL);
@@ -79,17 +83,22 @@ impl Views {
         axis.draw(ui, &scene.readout);
         axis.follow_pointer(ui, panes.plane.union(panes.frequency), &mut state.pan_range);
 
-        ui.painter().rect_filled(panes.meters_panel, theme::CORNER, theme::PANEL);
-        let scope = meters::draw(ui, panes.meters, scene, intents);
-        scope::draw(ui, scope, scene, &mut self.scope_heat);
-        bands::draw(ui, panes.bands, panes.band_headings, scene, intents);
-
-        self.list.draw(&mut child(ui, "sources", panes.list), scene, state, intents);
-        self.log.draw(&mut child(ui, "findings", panes.findings), scene, intents);
+        if self.questions.tab == questions::Tab::Parts {
+            ui.painter().rect_filled(panes.meters_panel, theme::CORNER, theme::PANEL);
+            let scope = meters::draw(ui, panes.meters, scene, intents);
+            scope::draw(ui, scope, scene, &mut self.scope_heat);
+            bands::draw(ui, panes.bands, panes.band_headings, scene, intents);
+            self.list.draw(&mut child(ui, "sources", panes.list), scene, state, intents);
+            self.log.draw(&mut child(ui, "findings", panes.findings), scene, intents);
+        } else {
+            self.list.names.typing = None;
+            self.questions.draw(&mut child(ui, "question", panes.question), scene, intents);
+        }
         let header = header.shrink2(vec2(GAP + 4.0, 0.0));
         header::draw(&mut child(ui, "header", header), scene, state, self.shows_settings, intents);
         if scene.caption.is_none() {
-            panes.drag_dividers(ui, &mut state.dividers);
+            self.questions.draw_tabs(ui, panes.tabs);
+            panes.drag_dividers(ui, &mut state.dividers, self.questions.tab == questions::Tab::Parts);
         }
         self.shows_settings ^= intents.toggles_settings;
         if self.shows_settings {

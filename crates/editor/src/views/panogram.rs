@@ -37,6 +37,7 @@ pub fn draw(ui: &Ui, rect: Rect, pan_axis: &PanAxis, scene: &Scene, heat: &mut H
     plot.draw_pan_grid();
     axis.draw_ticks(ui, &plot, scene);
     axis.draw_breaks(&plot, scene);
+    axis.draw_sections(&plot, scene);
     axis.draw_findings(&plot, scene);
     marks::draw_comparisons(&plot, scene);
     if let Some(source) = scene.focus() {

@@ -2,9 +2,9 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Sense, TextEdit, Ui, WidgetInfo, pos2, vec2};
 use panogram_analysis::{Source, WidePart};
+use panogram_report::answers::wide_name;
 use panogram_report::readout;
 
-use super::marks;
 use crate::intents::{Intents, Press};
 use crate::names::Names;
 use crate::render::theme;
@@ -252,7 +252,7 @@ pub fn draw_wide(
     scene: &Scene,
     intents: &mut Intents,
 ) {
-    let name = marks::wide_name(index);
+    let name = wide_name(index);
     let range = readout::range(part.low_hz, part.high_hz);
     let hint = "Sound with no one direction, such as a spaced pair, a stereo chorus or strong reverb. \
                 Its position is the side that it leans to.";

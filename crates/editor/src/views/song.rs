@@ -2,22 +2,20 @@
 
 use std::sync::Arc;
 
-use egui::{Align2, ColorImage, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
-use panogram_analysis::pictures::panogram::ANGLE_BINS;
+use egui::{Align2, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 use panogram_report::readout;
 use parking_lot::Mutex;
 
 use crate::deck::{PlayerState, Song};
 use crate::intents::Intents;
-use crate::render::heat::{self, Heat};
+use crate::render::heat::Heat;
 use crate::render::theme::{self, GAP};
-use crate::render::waterfall::{self, Grid};
+use crate::render::waterfall;
 use crate::render::widgets::{self, Look};
 use crate::state::SavedState;
 use crate::tasks::Purpose;
 
 const CONTROLS_WIDTH: f32 = 170.0;
-const MAX_COLUMNS: usize = 600;
 const BINS_PER_ROW: usize = 3;
 
 pub struct SongStrip {
@@ -88,7 +86,9 @@ impl SongStrip {
     fn draw_picture(&mut self, ui: &Ui, rect: Rect, deck: &PlayerState) {
         let painter = ui.painter();
         let song = &self.song;
-        self.heat.paint(painter, rect, (), || picture(song));
+        self.heat.paint(painter, rect, (), || {
+            waterfall::along_a_song(&song.densities, [0.0, song.duration_s], BINS_PER_ROW)
+        });
         for (text, at, anchor) in
             [("L", rect.left_top(), Align2::LEFT_TOP), ("R", rect.left_bottom(), Align2::LEFT_BOTTOM)]
         {
@@ -120,19 +120,4 @@ impl SongStrip {
             }
         }
     }
-}
-
-/// Time runs to the right, with the left channel on top as in a DAW's waveform.
-fn picture(song: &Song) -> ColorImage {
-    let columns = song.densities.len().clamp(1, MAX_COLUMNS);
-    let grid = Grid { row_s: (song.duration_s / columns as f64).max(1e-3), top_row: columns as i64 - 1, rows: columns };
-    let levels = waterfall::over_time(grid, song.densities.iter().rev().map(|row| (row.time_s, &row.values[..])), true);
-    let rows = ANGLE_BINS.div_ceil(BINS_PER_ROW);
-    let row = |row: usize| {
-        let brightest = move |column: &[f32; ANGLE_BINS]| {
-            column.iter().skip(row * BINS_PER_ROW).take(BINS_PER_ROW).copied().fold(0.0, f32::max)
-        };
-        levels.iter().rev().map(brightest).map(heat::colour)
-    };
-    ColorImage::new([columns, rows], (0..rows).flat_map(row).collect())
 }

@@ -107,6 +107,22 @@ impl TimeAxis {
         }
     }
 
+    /// A line where each section begins, and its number on the right edge.
+    pub fn draw_sections(&self, plot: &Plot, scene: &Scene) {
+        let sections = scene.timeline.record.layout.as_ref().map_or(&[][..], |layout| &layout.sections);
+        for (section, number) in sections.iter().zip(1..).filter(|_| sections.len() > 1) {
+            let down = self.y_of_span(section.span_s);
+            if number > 1 {
+                plot.painter.hline(plot.rect.x_range(), down.max, (1.0, theme::TEXT.gamma_multiply(0.35)));
+            }
+            let shown = down.intersection(self.y_range);
+            if shown.span() > LABEL_HEIGHT + 2.0 {
+                let at = pos2(plot.rect.right() - 2.0, shown.max - 1.0);
+                plot.chip(at, Align2::RIGHT_BOTTOM, &format!("Section {number}"), theme::DIM);
+            }
+        }
+    }
+
     /// An amber edge where any finding holds, and a frame around the span that the user jumped to.
     pub fn draw_findings(&self, plot: &Plot, scene: &Scene) {
         let edge = Rangef::new(plot.rect.left(), plot.rect.left() + 3.0);

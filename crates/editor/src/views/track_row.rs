@@ -59,6 +59,8 @@ fn explanation(track: &LinkedTrack, scene: &Scene) -> String {
             readout::mono_loss(image.meters.mono_loss_db),
         ));
     }
+    let answers = scene.answers().filter(|_| !track.covers.is_empty());
+    lines.extend(answers.map(|answers| format!("Covered most by {}.", answers.covers(track))));
     lines.push(tracks::remark(track).explanation.to_owned());
     let bus = scene.layout.filter(|_| track.is_bus());
     lines.extend(bus.map(|layout| format!("It sums {}.", layout.linked.member_names(track).join(", "))));

@@ -45,7 +45,7 @@ pub fn from_json(path: &Path) -> Result<Option<Reference>, Box<dyn Error>> {
     }
     Ok(last.map(|Exported { resting, mut reference, .. }| {
         reference.sources.extend(resting);
-        Reference { name: file_name(path), ..reference }.clamped()
+        Reference { name: file_name(path), audio_path: None, others: Vec::new(), ..reference }.clamped()
     }))
 }
 

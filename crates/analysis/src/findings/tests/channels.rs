@@ -111,6 +111,12 @@ fn offsets_that_are_near_are_one_and_others_are_listed_longest_first() {
 }
 
 #[test]
+fn an_offset_of_one_sample_counts_only_if_it_holds_for_much_of_the_song() {
+    let before_healthy = |seconds: f64| offsets(&[(7.0, Sound::late(1.0)), (seconds, Sound::healthy())]);
+    assert_eq!([3.0, 30.0].map(before_healthy), [vec![1.0], vec![]]);
+}
+
+#[test]
 fn an_offset_ends_when_something_is_on_time_and_not_when_nothing_can_be_told() {
     let spans_around = |timing| {
         let between = Sound { timing, ..Sound::healthy() };

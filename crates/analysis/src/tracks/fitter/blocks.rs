@@ -1,8 +1,6 @@
 //! The fitter's work on each block: solving the paths, and settling the lags, the buses and each track's status.
 
-use super::super::crowding::Presence;
 use super::super::fitted_track::FittedTrack;
-use super::super::ride::energy;
 use super::{Pass, TrackFitter};
 use crate::layout::track::Place;
 
@@ -46,6 +44,9 @@ impl TrackFitter {
             }
             Pass::Fine | Pass::Dry => self.fit.remember(1.0),
             Pass::Last => {}
+        }
+        if self.has_output() {
+            self.compare_block();
         }
         self.frames = 0;
         self.blocks += 1;
@@ -107,15 +108,6 @@ impl TrackFitter {
             }
             None => place,
         })
-    }
-
-    pub(super) fn note_meetings(&mut self, mix_energy: f32, span_s: [f64; 2]) {
-        let presence = |(index, track): (usize, &FittedTrack)| {
-            let place = self.present_place(track).filter(|_| !track.is_bus() && track.last_heard_s >= span_s[1])?;
-            Some(Presence { track: index, place, energies: track.image.last_step.map(|band| energy(band) as f32) })
-        };
-        let presences: Vec<Presence> = self.tracks.iter().enumerate().filter_map(presence).collect();
-        self.overlaps.add_step(&presences, mix_energy, span_s);
     }
 
     fn align(&mut self) {

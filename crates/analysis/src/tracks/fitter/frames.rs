@@ -19,13 +19,16 @@ impl TrackFitter {
         // Fitting the frames that overlap too was measured to gain nothing, but for the reverb's many numbers.
         let is_apart = self.frames.is_multiple_of(2);
         let is_fitted = is_apart || self.pass == Pass::Dry;
-        let has_output = matches!(self.pass, Pass::Live | Pass::Last);
+        let has_output = self.has_output();
         if is_fitted || has_output || self.pass == Pass::Fine {
             self.read_frames(is_apart);
             let has_sound = self.pass != Pass::Align && self.subtract();
             self.fit.reverb.iter_mut().for_each(|reverb| reverb.hear(&self.subtraction.images));
             if has_output {
                 self.make_output();
+            }
+            if has_output && has_sound && is_apart && !self.is_at_cut() {
+                self.compare_frame();
             }
             if has_sound && is_fitted && self.pass != Pass::Last && !self.is_at_cut() {
                 self.fit_frame();
@@ -134,8 +137,8 @@ impl TrackFitter {
                 track.show_image(&self.image_grid);
             }
         }
-        if matches!(self.pass, Pass::Live | Pass::Last) {
-            self.note_meetings(mix.all as f32, span_s);
+        if self.has_output() {
+            self.compare_step(mix.all as f32, span_s);
         }
         for energy in [&mut self.mix_energy, &mut self.left_energy, &mut self.remainder_energy] {
             energy.end_step();

@@ -6,11 +6,13 @@
 
 mod blocks;
 mod frames;
+mod pairs;
 mod recording;
 
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use super::aligner::Aligner;
+use super::cancelling::CancellingMeter;
 use super::cells::{BANDS, Grid, Pair, SILENCE};
 use super::crowding::Overlaps;
 use super::description::{Scope, describe};
@@ -18,6 +20,7 @@ use super::fit::Fit;
 use super::fitted_track::FittedTrack;
 use super::image::{EnergyMeter, ImageGrid, Period, share};
 use super::lag_search::SEARCHED_FRAMES;
+use super::masking::{MaskingMeter, Maskings};
 use super::output::{Output, Unmixed};
 use super::reading::PlaceEstimator;
 use super::recent_audio::RecentAudio;
@@ -25,7 +28,7 @@ use super::subtraction::Subtraction;
 use super::transform::Transform;
 use super::weights::Weights;
 use crate::input::error::Error;
-use crate::layout::track::{Label, Linked, Remainder};
+use crate::layout::track::{Label, Linked, LinkedTrack, Remainder};
 use crate::pictures::track_density::{Shape, TrackShapes};
 
 /// In frames, which overlap by half.
@@ -71,6 +74,10 @@ pub struct TrackFitter {
     left_energy: EnergyMeter,
     remainder_energy: EnergyMeter,
     overlaps: Overlaps,
+    cancelling: CancellingMeter,
+    masking: MaskingMeter,
+    recent_maskings: Maskings,
+    whole_maskings: Maskings,
     /// How many samples ago the next frame began.
     age: usize,
     /// The frames since the last block, and the blocks so far.
@@ -112,12 +119,21 @@ impl TrackFitter {
             left_energy: EnergyMeter::default(),
             remainder_energy: EnergyMeter::default(),
             overlaps: Overlaps::default(),
+            cancelling: CancellingMeter::new(grid),
+            masking: MaskingMeter::new(grid),
+            recent_maskings: Maskings::default(),
+            whole_maskings: Maskings::default(),
             age: grid.hop(),
             frames: 0,
             blocks: 0,
             start_s,
             step_start_s: start_s,
         })
+    }
+
+    /// Whether this pass subtracts the tracks, and describes them.
+    fn has_output(&self) -> bool {
+        matches!(self.pass, Pass::Live | Pass::Last)
     }
 
     pub fn track_count(&self) -> usize {
@@ -136,7 +152,7 @@ impl TrackFitter {
         self.fit.remove_track(track);
         let removed = self.tracks.remove(track);
         self.tracks.iter_mut().for_each(|bus| bus.members.retain(|&member| member != removed.id));
-        self.overlaps.remove(track);
+        self.forget_pairs_of(track, removed.id);
     }
 
     pub fn rename(&mut self, track: usize, label: Label) {
@@ -202,8 +218,17 @@ impl TrackFitter {
         let now_s = (self.pass == Pass::Live).then_some(self.output.time_s);
         let scope = Scope { period, now_s, whole_mix: self.mix_energy.over(Period::Whole), grid: &self.image_grid };
         let (mix, left) = (self.mix_energy.over(period), self.remainder_energy.over(period));
+        let maskings = if period == Period::Recent { &self.recent_maskings } else { &self.whole_maskings };
+        let described = |track: &FittedTrack| LinkedTrack {
+            covers: maskings.covers.get(&track.id).cloned().unwrap_or_default(),
+            ..describe(track, scope)
+        };
+        let name =
+            |id: u32| Some(self.tracks.iter().find(|track| track.id == id && !track.is_bus())?.label.name.clone());
         Linked {
-            tracks: self.tracks.iter().map(|track| describe(track, scope)).collect(),
+            tracks: self.tracks.iter().map(described).collect(),
+            maskings: maskings.listed.clone(),
+            cancelling: self.cancelling.faults(name),
             crowdings: self.overlaps.crowdings(|track| self.tracks[track].label.name.clone(), self.grid, now_s),
             remainder: Remainder {
                 level_share: share(left.all, mix.all),

@@ -112,6 +112,9 @@ impl TrackFitter {
         if self.frames > 0 {
             self.end_block();
         }
+        if self.has_output() {
+            self.conclude_pairs();
+        }
     }
 
     /// Solves the paths of the whole recording, and sets every track's status.

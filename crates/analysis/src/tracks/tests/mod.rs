@@ -3,6 +3,7 @@
 mod buses;
 mod images;
 mod motion;
+mod pairs;
 mod places;
 mod remainder;
 
@@ -20,6 +21,8 @@ const SECOND: usize = 48_000;
 struct Project {
     mix: Vec<[f32; 2]>,
     tracks: Vec<Vec<[f32; 2]>>,
+    /// A track that has none is called by its index.
+    names: Vec<&'static str>,
     seed: u64,
 }
 
@@ -54,7 +57,7 @@ fn late(mono: &[f32], samples: isize) -> Vec<f32> {
 
 impl Project {
     fn new(seconds: usize) -> Self {
-        Self { mix: vec![[0.0; 2]; seconds * SECOND], tracks: Vec::new(), seed: 0 }
+        Self { mix: vec![[0.0; 2]; seconds * SECOND], tracks: Vec::new(), names: Vec::new(), seed: 0 }
     }
 
     fn sound(&mut self) -> Vec<f32> {
@@ -104,7 +107,8 @@ impl Project {
     }
 
     fn labels(&self) -> Vec<Label> {
-        (0..self.tracks.len()).map(|index| Label { name: index.to_string(), colour: None }).collect()
+        let name = |index: usize| self.names.get(index).map_or(index.to_string(), ToString::to_string);
+        (0..self.tracks.len()).map(|index| Label { name: name(index), colour: None }).collect()
     }
 
     /// Passes each block of the mix, with the tracks from there on.
