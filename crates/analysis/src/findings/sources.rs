@@ -7,6 +7,8 @@ use crate::layout::{Layout, Source};
 
 /// A hard pan alone loses 3 dB in mono. A delay is reported once it costs this much more than the pan.
 const EXTRA_MONO_LOSS_DB: f32 = 1.0;
+/// A shorter delay has its first notch above 50 kHz. What such a part loses in mono comes from its width.
+const SHORTEST_DELAY_MS: f32 = 0.01;
 /// Sources quieter than this part of the mix (−27 dB) are not worth a warning.
 const AUDIBLE_SHARE: f32 = 0.002;
 /// A source is still listed for about 3 s after it stops, so a run must be longer than that.
@@ -20,7 +22,7 @@ fn cause(source: &Source) -> Option<Cause> {
     let pan_loss_db = -20.0 * source.angle_deg.to_radians().cos().log10();
     if source.inverted {
         Some(Cause::InvertedSource { loss_db, level_share })
-    } else if delay_ms != 0.0 && loss_db - pan_loss_db >= EXTRA_MONO_LOSS_DB {
+    } else if delay_ms.abs() >= SHORTEST_DELAY_MS && loss_db - pan_loss_db >= EXTRA_MONO_LOSS_DB {
         Some(Cause::DelayedSource { delay_ms, loss_db, level_share })
     } else {
         None
@@ -110,5 +112,16 @@ impl SourceFaultLog {
             Some(suspect.part.blamed_for(suspect.history.confirm(heard)?.into_fault(suspect.cause.clone())))
         };
         self.0.iter_mut().filter_map(fault).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wide_part_is_not_blamed_for_a_delay_that_could_cancel_nothing() {
+        let wide = |delay_ms| Source { delay_ms, level_share: 0.1, mono_loss_db: 3.3, ..Source::default() };
+        assert_eq!([1e-7, 0.4].map(|delay_ms| cause(&wide(Some(delay_ms))).is_some()), [false, true]);
     }
 }
