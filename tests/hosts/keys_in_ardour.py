@@ -9,8 +9,8 @@ from pathlib import Path
 from ardour import Ardour, ardour_with, wait_until, window_named, xdotool
 
 # In the editor at its first size. The last is Ardour's own button, above the editor.
-NOW, SINCE_RESET, FREEZE, PIN = (586, 23), (657, 23), (748, 23), (804, 23)
-FIRST_NAME, BYPASS = (914, 86), (1125, -18)
+NOW, SINCE_RESET, FREEZE, PIN = (744, 23), (815, 23), (905, 23), (962, 23)
+FIRST_ROW, RENAME, BYPASS = (900, 116), (1130, 508), (1125, -18)
 
 
 def space_starts_and_stops(ardour: Ardour, after: str) -> None:
@@ -59,7 +59,8 @@ def check_bypass(ardour: Ardour) -> None:
 
 
 def check_typing(ardour: Ardour) -> None:
-    ardour.click(*FIRST_NAME)
+    ardour.click(*FIRST_ROW)
+    ardour.click(*RENAME)
     xdotool("type", "--delay", 100, "Pink noise")
     xdotool("key", "ctrl+q")
     assert not ardour.is_rolling(), "the space in the name reached Ardour"

@@ -146,7 +146,7 @@ impl Analyzer {
                 on_event(Event::Column(Column { meters: self.meters.reading(), ..column }));
             }
             if self.engine.is_at_update() {
-                self.engine.track_shapes = fitter.map(TrackFitter::shapes);
+                self.engine.track_strokes = fitter.map(TrackFitter::strokes);
                 match self.engine.load {
                     Load::Normal => on_event(Event::Layout(self.update(fitter))),
                     Load::CatchingUp if self.is_summary_due() => self.find_sources(),

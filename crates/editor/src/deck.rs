@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use panogram_analysis::pictures::detail::Row;
+use panogram_analysis::pictures::strokes::StrokeRow;
 
 #[derive(Default)]
 pub struct Song {
     /// Without its folder or extension.
     pub name: String,
     pub duration_s: f64,
-    /// The sharp panogram of the whole song, in evenly spaced rows.
+    /// The sharp panogram of the whole song and its tracks, in evenly spaced rows.
     pub densities: Vec<Row>,
+    pub strokes: Vec<StrokeRow>,
 }
 
 #[derive(Clone, Default)]

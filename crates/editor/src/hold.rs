@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use egui::Ui;
 use panogram_analysis::Source;
+use panogram_analysis::layout::part::PartId;
 use panogram_live::reference_audio::{ReferenceAudio, ReferenceTake};
 use panogram_live::{Filter, Listen};
 
@@ -45,10 +46,13 @@ impl Hold {
         if let Some(press) = intents.presses {
             self.starts_s = if matches!(press, Press::Ellipse(_)) { now_s + ELLIPSE_WAIT_S } else { now_s };
             self.held = match press {
-                Press::ListenButton(id) | Press::Ellipse(id) => {
-                    chosen_first(scene, id).map(|sources| Listen::Source { sources, is_muted: false })
-                }
-                Press::Track(id) => Some(Listen::Track { id, is_muted: false }),
+                Press::ListenButton(id) | Press::Ellipse(id) => match id {
+                    PartId::Source(id) => {
+                        chosen_first(scene, id).map(|sources| Listen::Source { sources, is_muted: false })
+                    }
+                    PartId::Track(id) => Some(Listen::Track { id, is_muted: false }),
+                    PartId::Wide(_) => None,
+                },
                 Press::Filter(filter) => Some(Listen::Filter(filter)),
                 Press::Reference => reference.and_then(|audio| self.take_of(audio, scene)).map(Listen::Reference),
             };

@@ -1,16 +1,17 @@
 //! What the user asked for during one frame.
 
+use panogram_analysis::layout::part::PartId;
 use panogram_live::Filter;
 
 use crate::tasks::Purpose;
 
 #[derive(Default)]
 pub struct Intents {
-    pub hovers: Option<u32>,
-    /// The frequencies of the finding or the wide part that is pointed at.
+    pub hovers: Vec<PartId>,
+    /// The frequencies of the finding or the answer that is pointed at.
     pub hovers_range_hz: Option<[f32; 2]>,
     /// `Some(None)` is a click on nothing.
-    pub selects: Option<Option<u32>>,
+    pub selects: Option<Option<PartId>>,
     pub presses: Option<Press>,
     /// The band that is being dragged out.
     pub drags_band: Option<Filter>,
@@ -31,10 +32,8 @@ pub struct Intents {
 /// The pointer went down on something that can be held to listen.
 #[derive(Clone, Copy)]
 pub enum Press {
-    ListenButton(u32),
-    Ellipse(u32),
-    /// The Listen button of the track with this id.
-    Track(u32),
+    ListenButton(PartId),
+    Ellipse(PartId),
     Filter(Filter),
     Reference,
 }

@@ -14,6 +14,7 @@ mod instance;
 mod intents;
 mod names;
 mod panes;
+mod parts;
 pub mod picture;
 pub mod platform;
 mod render;
@@ -32,7 +33,7 @@ use std::time::Duration;
 use egui::Ui;
 use panogram_live::pin::Pin;
 use panogram_live::timeline::Timeline;
-use panogram_live::{EditorGuard, Shared};
+use panogram_live::{EditorGuard, Redraw, Shared};
 use parking_lot::Mutex;
 
 use self::comparisons::Comparer;
@@ -72,6 +73,8 @@ pub struct Editor {
     faults: u32,
     /// The host's reset count at the last frame.
     host_resets: u32,
+    /// Whether the window is minimised, or otherwise off the screen.
+    is_hidden: bool,
     /// For a picture: the title that replaces the controls.
     caption: Option<String>,
     #[cfg(test)]
@@ -92,6 +95,7 @@ impl Editor {
             comparer: Comparer::default(),
             views: Views::default(),
             faults: 0,
+            is_hidden: false,
             caption: None,
             #[cfg(test)]
             before_drawing: None,
@@ -182,6 +186,7 @@ impl Editor {
         } else {
             self.draw_analysis(ui, &shared, &before, &mut state)
         };
+        self.watcher.set_redraw(self.redraw(&state));
         if is_edited {
             self.instance.note_edit();
         }
@@ -196,6 +201,19 @@ impl Editor {
         }
     }
 
+    /// Frames cost more than the analysis does, so there are no more of them than what is shown needs.
+    fn redraw(&self, state: &SavedState) -> Redraw {
+        if self.is_hidden || self.is_frozen() {
+            Redraw::Never
+        } else if state.since_reset {
+            Redraw::EveryLayout
+        } else if state.shows_power || self.views.shows_meters() {
+            Redraw::EveryColumn
+        } else {
+            Redraw::EveryOtherColumn
+        }
+    }
+
     /// Returns whether the user changed `state`. A name that follows its source also changes `state`, but is no edit.
     fn draw_analysis(&mut self, ui: &mut Ui, shared: &Shared, before: &SavedState, state: &mut SavedState) -> bool {
         let live = shared.timeline.lock().recent(f64::from(state.span_s) + SETTLING_S);
@@ -207,12 +225,12 @@ impl Editor {
             Some(frozen) => Scene::new(&frozen.timeline, frozen.time_s, live.status, before),
             None => Scene::new(&live, live.span_s()[1], live.status, before),
         };
-        self.views.list.names.note_clears(scene.timeline.clears);
-        scene.names.extend(self.views.list.names.follow(&scene.sources, state, frozen.is_none()));
+        self.views.names.note_clears(scene.timeline.clears);
+        scene.names.extend(self.views.names.follow(&scene.sources, state, frozen.is_none()));
         scene.instance_counts = self.views.strip.is_none().then(|| shared.link.instance_counts());
         scene.comparisons = self.comparer.follow(&scene, self.instance.pin.lock().clone());
         scene.can_play_reference = self.instance.reference_audio.lock().is_some();
-        scene.attention = self.attention.clone();
+        scene.attend(self.attention.clone());
         scene.is_frozen = frozen.is_some();
         scene.is_bypassed = shared.controls.is_bypassed();
         scene.editor_faults = self.faults;
@@ -233,16 +251,16 @@ impl Editor {
 
     fn attend(&mut self, ui: &Ui, scene: &Scene, intents: &Intents) {
         let attention = &mut self.attention;
-        if (attention.hovered, attention.hovered_range_hz) != (intents.hovers, intents.hovers_range_hz) {
-            attention.hovered = intents.hovers;
+        if (&attention.hovered, attention.hovered_range_hz) != (&intents.hovers, intents.hovers_range_hz) {
+            attention.hovered.clone_from(&intents.hovers);
             attention.hovered_range_hz = intents.hovers_range_hz;
             ui.ctx().request_repaint();
         }
         if let Some(clicked) = intents.selects {
-            let is_again = clicked == attention.selected && intents.goes_to_s.is_none();
-            attention.selected = clicked.filter(|_| !is_again);
-            attention.span_s = intents.goes_to_s;
+            attention.selected = clicked.filter(|_| clicked != attention.selected);
+            attention.span_s = None;
         }
+        attention.span_s = intents.goes_to_s.or(attention.span_s);
         if let Some(time_s) = intents.chooses_section_s {
             attention.sections_s = attention.sections_s.pop().into_iter().chain([time_s]).collect();
         }

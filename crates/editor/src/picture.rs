@@ -1,16 +1,17 @@
 //! The contents and size of a PNG picture of the editor, and the picture on the page.
 
+use panogram_analysis::layout::part::PartId;
 use panogram_analysis::pictures::overview::Overview;
 use panogram_live::timeline::Timeline;
 use panogram_report::page::Panogram;
 
 use crate::comparisons::Comparer;
-use crate::panes::HEADER_HEIGHT;
-use crate::render::theme::GAP;
+use crate::panes::{HEADER_HEIGHT, SUMMARY_HEIGHT};
+use crate::render::theme::{self, GAP};
 use crate::render::{canvas, waterfall};
-use crate::scene::Scene;
+use crate::scene::{Attention, Scene};
 use crate::state::{DELAY_RANGES_MS, SavedState};
-use crate::views::{findings, sources};
+use crate::views::{findings, list};
 
 /// The views at one moment, with a caption in place of the controls.
 pub struct Picture {
@@ -18,7 +19,7 @@ pub struct Picture {
     pub time_s: f64,
     pub state: SavedState,
     pub caption: String,
-    pub selected: Option<u32>,
+    pub selected: Option<PartId>,
 }
 
 impl Picture {
@@ -26,9 +27,7 @@ impl Picture {
     pub fn of_whole(timeline: Timeline, mut state: SavedState, caption: String) -> Self {
         let sources = timeline.record.layout.iter().flat_map(|layout| &layout.sources);
         let longest_ms = sources.filter_map(|source| source.delay_ms).map(f32::abs).fold(0.0, f32::max);
-        let mut ranges_ms = DELAY_RANGES_MS.into_iter();
-        let widest_ms = DELAY_RANGES_MS[DELAY_RANGES_MS.len() - 1];
-        state.delay_range_ms = ranges_ms.find(|&range_ms| range_ms >= longest_ms).unwrap_or(widest_ms);
+        state.delay_range_ms = longest_ms.ceil().clamp(DELAY_RANGES_MS[0], DELAY_RANGES_MS[1]);
         state.since_reset = true;
         Self { timeline, time_s: 0.0, state, caption, selected: None }
     }
@@ -37,7 +36,8 @@ impl Picture {
     pub fn make_room(&mut self) {
         let mut scene = Scene::new(&self.timeline, self.time_s, self.timeline.status, &self.state);
         scene.comparisons = Comparer::default().follow(&scene, None);
-        let list_height = sources::height_needed(&scene) + GAP;
+        scene.attend(Attention::default());
+        let list_height = list::height_needed(&scene) + SUMMARY_HEIGHT + 2.0 * GAP;
         let findings_height = findings::height_needed(&scene) + GAP;
         let [width, height] = SavedState::default().size;
         let around = HEADER_HEIGHT + GAP;
@@ -53,5 +53,7 @@ impl Picture {
 /// The sharp panogram of the recording in `span_s`, if the method has made one.
 pub fn panogram(overview: &Overview, span_s: [f64; 2]) -> Option<Panogram> {
     let rows = Some(&overview.densities.rows).filter(|rows| rows.len() > 1)?;
-    Some(Panogram { png: canvas::encode(&waterfall::along_a_song(rows, span_s, 1)), span_s })
+    // The page has colours of its own for the parts, so here all the tracks have one.
+    let image = waterfall::along_a_song((rows, &overview.strokes.rows), span_s, 1, &|_| theme::WARNING);
+    Some(Panogram { png: canvas::encode(&image), span_s })
 }

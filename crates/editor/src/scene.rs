@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use egui::Color32;
+use panogram_analysis::layout::part::PartId;
 use panogram_analysis::layout::readings::Reading;
 use panogram_analysis::layout::track::LinkedTrack;
 use panogram_analysis::pictures::detail::Maps;
@@ -13,23 +14,24 @@ use panogram_live::link::InstanceCounts;
 use panogram_live::timeline::{Status, Timeline};
 use panogram_report::answers::Answers;
 use panogram_report::readout::{self, Readout};
+use panogram_report::reference::Place;
 
 use crate::comparisons::Comparisons;
-use crate::render::theme;
+use crate::parts::ShownPart;
 use crate::state::SavedState;
 
 pub const FAULT: &str = "Restarted after a fault. The audio was not affected.";
 /// For this long after the signal starts, an empty list only means that the analysis is still settling.
 pub const SETTLING_S: f64 = 4.0;
-/// The opacity of a resting source, and of any source while another has the focus.
-pub const RESTING_OPACITY: f32 = 0.35;
-const UNFOCUSED_OPACITY: f32 = 0.4;
+/// The opacity of a resting part, and of any part while another is lit.
+const RESTING_OPACITY: f32 = 0.3;
+const UNLIT_OPACITY: f32 = 0.3;
 
 /// What the user is pointing at, and has chosen.
 #[derive(Clone, Default)]
 pub struct Attention {
-    pub selected: Option<u32>,
-    pub hovered: Option<u32>,
+    pub selected: Option<PartId>,
+    pub hovered: Vec<PartId>,
     pub hovered_range_hz: Option<[f32; 2]>,
     /// The span of the finding that the user jumped to.
     pub span_s: Option<[f64; 2]>,
@@ -58,6 +60,9 @@ pub struct Scene<'a> {
     /// By source id: the user's name for it, or else its tracks'.
     pub names: BTreeMap<u32, String>,
     pub tracks: &'a [LinkedTrack],
+    pub parts: Vec<ShownPart>,
+    /// The parts that every view marks, while it dims the others.
+    pub lit: Vec<PartId>,
     /// The other instances, in a host.
     pub instance_counts: Option<InstanceCounts>,
     pub comparisons: Comparisons,
@@ -87,6 +92,8 @@ impl<'a> Scene<'a> {
             readout: state.readout(status.sample_rate_hz),
             names: BTreeMap::new(),
             tracks: &[],
+            parts: Vec::new(),
+            lit: Vec::new(),
             instance_counts: None,
             comparisons: Comparisons::default(),
             can_play_reference: false,
@@ -108,6 +115,20 @@ impl<'a> Scene<'a> {
             scene.tracks = &layout.linked.tracks;
         }
         scene
+    }
+
+    /// Completes the scene, once the user's names are among the others.
+    pub fn attend(&mut self, attention: Attention) {
+        self.parts
+            .extend(self.layout.into_iter().flat_map(|it| ShownPart::all(it, &self.names, &self.timeline.palette)));
+        self.attention = attention;
+        let Attention { hovered, selected, .. } = &self.attention;
+        let choices = [Vec::from_iter(self.listened_id()), hovered.clone(), Vec::from_iter(*selected)];
+        let with_members =
+            |part: &ShownPart| Vec::from_iter(part.members.iter().copied().map(PartId::Track).chain([part.id]));
+        let shown =
+            |ids: Vec<PartId>| Vec::from_iter(ids.into_iter().filter_map(|id| self.part(id)).flat_map(with_members));
+        self.lit = choices.into_iter().map(shown).find(|ids| !ids.is_empty()).unwrap_or_default();
     }
 
     fn show_record(&mut self) {
@@ -171,6 +192,11 @@ impl<'a> Scene<'a> {
         !self.state.shows_power && self.state.analysis.method == Method::Default
     }
 
+    /// Whether the plots draw the tracks' own images.
+    pub fn shows_tracks(&self) -> bool {
+        !self.state.shows_power && !self.tracks.is_empty()
+    }
+
     /// From the first audio since Reset to the newest.
     pub fn record_span_s(&self) -> [f64; 2] {
         let record = &self.timeline.record;
@@ -186,61 +212,46 @@ impl<'a> Scene<'a> {
         self.layout?.linked.track(id)
     }
 
-    /// The listed sources, and those fading out of the list.
-    pub fn visible_sources(&self) -> impl Iterator<Item = &'a Source> {
-        let fading = self.layout.into_iter().flat_map(|layout| &layout.fading);
-        self.sources.iter().copied().chain(fading.filter(|source| self.source(source.id).is_none()))
+    pub fn part(&self, id: PartId) -> Option<&ShownPart> {
+        self.parts.iter().find(|part| part.id == id)
     }
 
-    pub fn name(&self, source: &Source) -> String {
-        self.names.get(&source.id).cloned().unwrap_or_else(|| format!("Source {}", source.id))
+    pub fn name(&self, id: PartId) -> &str {
+        self.part(id).map_or("a part that has gone", |part| &part.name)
     }
 
-    pub fn listened_id(&self) -> Option<u32> {
-        match &self.attention.listening {
-            Some(Listen::Source { sources, .. }) => Some(sources[0].id),
-            _ => None,
+    pub fn listened_id(&self) -> Option<PartId> {
+        match self.attention.listening.as_ref()? {
+            Listen::Source { sources, .. } => Some(PartId::Source(sources[0].id)),
+            Listen::Track { id, .. } => Some(PartId::Track(*id)),
+            Listen::Filter(_) | Listen::Reference(_) => None,
         }
     }
 
-    /// The source that every view marks.
-    pub fn focus(&self) -> Option<&'a Source> {
-        let Attention { hovered, selected, .. } = self.attention;
-        [self.listened_id(), hovered, selected].into_iter().flatten().find_map(|id| self.source(id))
+    /// Since Reset, a part that rests now is shown like any other.
+    pub fn is_resting(&self, part: &ShownPart) -> bool {
+        part.last_heard_s.is_some() && !self.state.since_reset
     }
 
-    pub fn is_focus(&self, source: &Source) -> bool {
-        self.focus().is_some_and(|focus| focus.id == source.id)
-    }
-
-    /// Since Reset, a source that rests now is shown like any other.
-    pub fn is_dimmed(&self, source: &Source) -> bool {
-        source.last_heard_s.is_some() && !self.state.since_reset
-    }
-
-    pub fn full_colour(&self, source: &Source) -> Color32 {
-        theme::source_colour(self.timeline.palette.colour(source.id))
-    }
-
-    /// A source's colour, dimmed while it rests or fades, or while another has the focus.
-    pub fn colour(&self, source: &Source) -> Color32 {
-        let opacity = match self.focus() {
-            Some(focus) if focus.id == source.id => 1.0,
-            _ if self.is_dimmed(source) => RESTING_OPACITY,
-            Some(_) => UNFOCUSED_OPACITY,
-            None => 1.0,
+    /// A part is dimmed while it rests or fades, or while another is lit.
+    pub fn opacity(&self, part: &ShownPart) -> f32 {
+        let opacity = match self.lit.contains(&part.id) {
+            true => 1.0,
+            false if !self.lit.is_empty() => UNLIT_OPACITY,
+            false if self.is_resting(part) => RESTING_OPACITY,
+            false => 1.0,
         };
-        self.full_colour(source).gamma_multiply(source.presence * opacity)
+        opacity * part.fading.unwrap_or(1.0)
     }
 
-    pub fn is_track_dimmed(&self, track: &LinkedTrack) -> bool {
-        track.is_resting() && !self.state.since_reset
+    pub fn colour(&self, part: &ShownPart) -> Color32 {
+        part.colour.gamma_multiply(self.opacity(part))
     }
 
-    /// The track's own colour, or else its source's.
-    pub fn track_colour(&self, track: &LinkedTrack) -> Color32 {
-        let of_source = || Some(self.full_colour(self.source(track.source_id?)?));
-        track.label.colour.map(theme::legible).or_else(of_source).unwrap_or(theme::DIM)
+    /// The reference's sources, unless they are those of a different song.
+    pub fn reference_places(&self) -> &[Place] {
+        let is_other_song = self.comparisons.reference.as_ref().is_some_and(|changes| changes.same_song == Some(false));
+        self.state.reference.as_ref().filter(|_| !is_other_song).map_or(&[], |reference| &reference.sources)
     }
 
     /// A time as the host's clock or bars, or else as how long ago it was.

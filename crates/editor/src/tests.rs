@@ -3,19 +3,22 @@
 mod controls;
 mod files;
 mod guide;
+mod list;
 mod listening;
 mod made;
 mod pictures;
 mod questions;
 mod record;
 mod ridges;
+mod scripts;
 mod tracks;
 
 use std::sync::LazyLock;
 
 use egui::{Event, Modifiers, PointerButton, Pos2, Rect, UiBuilder, pos2, vec2};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
+use panogram_analysis::layout::part::PartId;
 use panogram_analysis::layout::track::Label;
 use panogram_analysis::{Settings, Source};
 use panogram_demo as demo;
@@ -217,8 +220,37 @@ impl Rig {
         self.settle();
     }
 
+    /// The row whose label begins with this name.
+    #[track_caller]
+    fn row(&self, name: &str) -> Rect {
+        let rows = self.rows();
+        let is_it = |(label, _): &&(String, Rect)| label.starts_with(&format!("{name} at "));
+        rows.iter().find(is_it).unwrap_or_else(|| panic!("no {name} in {rows:?}")).1
+    }
+
+    /// The labels of the rows, from the top down.
+    fn rows(&self) -> Vec<(String, Rect)> {
+        let rows = self.harness.query_all_by_role(egui::Role::ListItem);
+        let mut rows = Vec::from_iter(rows.map(|row| (row.accesskit_node().label().unwrap(), row.rect())));
+        rows.sort_by(|a, b| a.1.top().total_cmp(&b.1.top()));
+        rows
+    }
+
+    fn click_at(&mut self, at: Pos2) {
+        self.harness.drag_at(at);
+        self.harness.drop_at(at);
+        self.settle();
+    }
+
+    #[track_caller]
+    fn select(&mut self, name: &str) {
+        self.click_at(self.row(name).center());
+    }
+
     fn name(&mut self, angle_deg: f32, name: &str) {
-        self.click(&format!("Rename Source {}", self.id_at(angle_deg)));
+        self.select(&format!("Source {}", self.id_at(angle_deg)));
+        self.click("Rename");
         self.type_in(name);
+        self.click("Close the details");
     }
 }

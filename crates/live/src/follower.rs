@@ -54,8 +54,9 @@ impl Follower {
         self.analyzer.push_with_tracks(mix, tracks, |event| events.push(event));
         let mut output =
             AnalysisOutput { detail: self.collector.take(self.analyzer.engine()), ..AnalysisOutput::default() };
-        for row in output.detail.iter_mut().flat_map(|detail| &mut detail.densities) {
-            row.time_s += self.origin_s;
+        if let Some(detail) = &mut output.detail {
+            detail.densities.iter_mut().for_each(|row| row.time_s += self.origin_s);
+            detail.strokes.iter_mut().for_each(|row| row.time_s += self.origin_s);
         }
         for event in events {
             match event {

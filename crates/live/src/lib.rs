@@ -19,6 +19,7 @@ pub mod link;
 mod link_tests;
 mod linker;
 mod listener;
+mod mailbox;
 mod monitor;
 pub mod palette;
 pub mod pin;
@@ -38,10 +39,10 @@ use std::io;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use self::mailbox::Command;
 pub use self::monitor::Stream;
 pub use self::request::{Filter, Listen};
-use self::shared::Command;
-pub use self::shared::{EditorGuard, Setup, Shared};
+pub use self::shared::{EditorGuard, Redraw, Setup, Shared};
 pub use self::tap::{Bars, Tap, Transport};
 
 /// The worker and listener threads. Dropping this stops and joins them.
@@ -66,8 +67,8 @@ impl Threads {
 
 impl Drop for Threads {
     fn drop(&mut self) {
-        for (handle, (sender, _)) in self.handles.drain(..).zip([&self.shared.to_worker, &self.shared.to_listener]) {
-            let _ = sender.send(Command::Quit);
+        for (handle, mailbox) in self.handles.drain(..).zip([&self.shared.to_worker, &self.shared.to_listener]) {
+            mailbox.send(Command::Quit);
             let _ = handle.join();
         }
     }

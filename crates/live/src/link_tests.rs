@@ -105,7 +105,7 @@ impl Master {
         // The second wake is taken only when the step that emptied the ring is over.
         for _ in 0..2 {
             self.instance.shared.wake_worker();
-            wait_until(|| self.instance.tap.is_empty() && self.instance.shared.to_worker.0.is_empty());
+            wait_until(|| self.instance.tap.is_empty() && self.instance.shared.to_worker.is_empty());
         }
     }
 

@@ -14,10 +14,11 @@ use panogram_analysis::separation::wiener::Wiener;
 use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use crate::filters::FilterRenderer;
+use crate::mailbox::Command;
 use crate::monitor::ListenerEnd;
 use crate::reference_audio::ReferenceRenderer;
 use crate::request::Listen;
-use crate::shared::{Command, Shared};
+use crate::shared::Shared;
 use crate::solo::SoloQueue;
 
 const POLL: Duration = Duration::from_millis(2);
@@ -59,8 +60,7 @@ pub fn run(shared: &Shared, mut end: ListenerEnd) {
     let mut renderer = None;
     loop {
         let is_busy = end.flags.is_wanted.load(Ordering::Relaxed);
-        let commands = &shared.to_listener.1;
-        if let Some(Command::Quit) = if is_busy { commands.recv_timeout(POLL).ok() } else { commands.recv().ok() } {
+        if let Some(Command::Quit) = shared.to_listener.receive(if is_busy { POLL } else { Duration::MAX }) {
             return end.flags.is_wanted.store(false, Ordering::Release);
         }
         let listen = shared.listening();

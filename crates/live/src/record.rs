@@ -14,11 +14,3 @@ pub struct Record {
     /// The time of the first audio.
     pub start_s: Option<f64>,
 }
-
-impl Record {
-    /// When a source has played.
-    pub fn active_s(&self, id: u32) -> &[[f64; 2]] {
-        let mut sources = self.layout.iter().flat_map(|layout| &layout.sources);
-        sources.find(|source| source.id == id).map_or(&[], |source| &source.active_s)
-    }
-}

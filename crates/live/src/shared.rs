@@ -1,31 +1,21 @@
 //! The state that the worker, listener and editor threads share.
 //!
-//! The audio thread must not take its locks or use its channels. It touches only atomics: the [`Controls`], and whether
+//! The audio thread must not take its locks or use its mailboxes. It touches only atomics: the [`Controls`], and whether
 //! the link is active.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use crossbeam_channel::{Receiver, Sender};
 use panogram_analysis::Settings;
 use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
 use crate::controls::Controls;
 use crate::link::{Membership, Registry};
+use crate::mailbox::{Command, Mailbox};
 use crate::request::{Listen, Request};
 use crate::solo::SoloQueue;
 use crate::timeline::Timeline;
-
-/// A message to the worker or the listener.
-pub(super) enum Command {
-    /// Look at the shared state now.
-    Wake,
-    Reset,
-    Quit,
-    #[cfg(test)]
-    Panic,
-}
 
 /// What the user has chosen, as far as it concerns the worker and the link.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +27,18 @@ pub struct Setup {
     pub sends: bool,
     /// The track's name and colour in the masters. Empty fields are taken from the host.
     pub label: Label,
+}
+
+/// Which results are worth a frame of the editor. A change of status always is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Redraw {
+    /// 31 times a second.
+    #[default]
+    EveryColumn,
+    EveryOtherColumn,
+    /// Four times a second.
+    EveryLayout,
+    Never,
 }
 
 /// What the threads of one instance share.
@@ -52,10 +54,11 @@ pub struct Shared {
     forgotten: Mutex<Vec<u32>>,
     /// Asks the open editor to draw again.
     repaint: Mutex<Option<Box<dyn Fn() + Send>>>,
+    redraw: Mutex<Redraw>,
     pub(super) request: Mutex<Option<Request>>,
     pub(super) solo: Mutex<SoloQueue>,
-    pub(super) to_worker: (Sender<Command>, Receiver<Command>),
-    pub(super) to_listener: (Sender<Command>, Receiver<Command>),
+    pub(super) to_worker: Mailbox,
+    pub(super) to_listener: Mailbox,
 }
 
 /// An instance that no other can reach.
@@ -77,10 +80,11 @@ impl Shared {
             is_hidden: AtomicBool::new(false),
             forgotten: Mutex::default(),
             repaint: Mutex::new(None),
+            redraw: Mutex::default(),
             request: Mutex::new(None),
             solo: Mutex::default(),
-            to_worker: crossbeam_channel::unbounded(),
-            to_listener: crossbeam_channel::unbounded(),
+            to_worker: Mailbox::default(),
+            to_listener: Mailbox::default(),
         }
     }
 
@@ -105,6 +109,10 @@ impl Shared {
         self.watchers.load(Ordering::Relaxed) > 0 && !self.is_hidden.load(Ordering::Relaxed)
     }
 
+    pub fn redraw(&self) -> Redraw {
+        if self.is_watched() { *self.redraw.lock() } else { Redraw::Never }
+    }
+
     pub fn repaint(&self) {
         if let Some(repaint) = &*self.repaint.lock() {
             repaint();
@@ -118,7 +126,7 @@ impl Shared {
 
     /// Makes the worker check its ring and the open editors now, not at its next poll.
     pub fn wake_worker(&self) {
-        let _ = self.to_worker.0.send(Command::Wake);
+        self.to_worker.send(Command::Wake);
     }
 
     /// Drops a resting source from the list, until it is heard again.
@@ -135,7 +143,7 @@ impl Shared {
     /// Forgets all that has been heard.
     pub fn reset(&self) {
         self.timeline.lock().clear();
-        let _ = self.to_worker.0.send(Command::Reset);
+        self.to_worker.send(Command::Reset);
     }
 }
 
@@ -164,12 +172,16 @@ impl EditorGuard {
         *self.shared.repaint.lock() = Some(Box::new(repaint));
     }
 
+    pub fn set_redraw(&self, redraw: Redraw) {
+        *self.shared.redraw.lock() = redraw;
+    }
+
     /// Starts, renews or ends listening. A request that is not renewed lapses within half a second.
     pub fn listen(&self, listen: Option<Listen>) {
         let is_wanted = listen.is_some();
         let earlier = std::mem::replace(&mut *self.shared.request.lock(), listen.map(Request::new));
         if is_wanted || earlier.is_some() {
-            let _ = self.shared.to_listener.0.send(Command::Wake);
+            self.shared.to_listener.send(Command::Wake);
         }
     }
 }
@@ -179,6 +191,7 @@ impl Drop for EditorGuard {
         self.listen(None);
         if self.shared.watchers.fetch_sub(1, Ordering::Relaxed) == 1 {
             *self.shared.repaint.lock() = None;
+            self.set_redraw(Redraw::default());
         }
     }
 }

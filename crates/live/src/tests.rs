@@ -157,7 +157,7 @@ fn a_panic_in_the_worker_is_reported_and_analysis_restarts() {
     let mut rig = Rig::new();
     let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&[20.0], 1.0, 48_000.0);
-    rig.shared.to_worker.0.send(Command::Panic).unwrap();
+    rig.shared.to_worker.send(Command::Panic);
     wait_until(|| rig.shared.timeline.lock().status.faults == 1);
     assert_eq!(rig.shared.timeline.lock().clears, 1);
     rig.play(&ANGLES_DEG, 3.0, 48_000.0);
@@ -170,7 +170,7 @@ fn reset_forgets_the_sources() {
     let _watcher = EditorGuard::new(rig.shared.clone());
     rig.play(&ANGLES_DEG, 3.0, 48_000.0);
     rig.shared.reset();
-    wait_until(|| rig.shared.to_worker.0.is_empty() && rig.sources().is_empty());
+    wait_until(|| rig.shared.to_worker.is_empty() && rig.sources().is_empty());
     rig.play(&[12.0], 1.5, 48_000.0);
     rig.expect(&[12.0]);
     assert_eq!(rig.shared.timeline.lock().moments.back().unwrap().layout.resting, []);

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use panogram_analysis::pictures::detail::{Maps, Row};
 use panogram_analysis::pictures::overview::Overview;
+use panogram_analysis::pictures::strokes::StrokeRow;
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Column, Layout};
 use panogram_dsp::spans::Joining;
@@ -97,8 +98,9 @@ impl Clock {
 pub struct Timeline {
     pub status: Status,
     pub columns: VecDeque<Arc<Column>>,
-    /// The sharp panogram.
+    /// The sharp panogram, and the tracks that are drawn over it.
     pub densities: VecDeque<Arc<Row>>,
+    pub strokes: VecDeque<StrokeRow>,
     pub moments: VecDeque<Moment>,
     pub clocks: VecDeque<Clock>,
     /// The newest audio, for the vectorscope.
@@ -141,6 +143,7 @@ impl Timeline {
         Self {
             columns: tail(&self.columns, |column| column.time_s < since_s),
             densities: tail(&self.densities, |row| row.time_s < since_s),
+            strokes: tail(&self.strokes, |row| row.time_s < since_s),
             moments: tail(&self.moments, |moment| moment.layout.time_s < since_s),
             clocks: self.clocks.clone(),
             scope: self.scope.clone(),
@@ -171,6 +174,7 @@ impl Timeline {
             Arc::make_mut(&mut self.record).overview.add_detail(&detail);
             Arc::make_mut(&mut self.maps).blend(&detail.maps, MAP_PART);
             self.densities.extend(detail.densities.into_iter().map(Arc::new));
+            self.strokes.extend(detail.strokes);
             self.revision += 1;
         }
         output.updates.into_iter().for_each(|update| self.add_moment(update));
@@ -199,6 +203,7 @@ impl Timeline {
         self.columns.push_back(Arc::new(column));
         while self.columns.pop_front_if(|column| column.time_s < oldest_s).is_some() {}
         while self.densities.pop_front_if(|row| row.time_s < oldest_s).is_some() {}
+        while self.strokes.pop_front_if(|row| row.time_s < oldest_s).is_some() {}
         while self.moments.pop_front_if(|moment| moment.layout.time_s < oldest_s).is_some() {}
     }
 

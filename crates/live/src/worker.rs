@@ -11,9 +11,10 @@ use panogram_analysis::engine::Load;
 
 use super::shared::Setup;
 use crate::backlog::{Backlog, Stretch};
-use crate::follower::Follower;
+use crate::follower::{AnalysisOutput, Follower};
 use crate::linker::Linker;
-use crate::shared::{Command, Shared};
+use crate::mailbox::Command;
+use crate::shared::{Redraw, Shared};
 use crate::tap::Feed;
 use crate::timeline::{Activity, Status};
 
@@ -42,6 +43,8 @@ pub struct Worker {
     layout_settings: Option<Settings>,
     /// How far on the time axis the audio has reached.
     time_s: f64,
+    /// The columns that the editor has not been asked to draw.
+    undrawn_columns: usize,
     status: Status,
     last_block: Option<Instant>,
     behind_since: Option<Instant>,
@@ -52,7 +55,7 @@ pub fn run(shared: &Shared, mut feed: Feed) {
     let mut worker = Worker::new();
     let mut wait = BUSY_POLL;
     loop {
-        let command = shared.to_worker.1.recv_timeout(wait).ok();
+        let command = shared.to_worker.receive(wait);
         let step = catch_unwind(AssertUnwindSafe(|| {
             match command {
                 Some(Command::Quit) => return None,
@@ -99,6 +102,7 @@ impl Worker {
             linker: Linker::default(),
             layout_settings: None,
             time_s: 0.0,
+            undrawn_columns: 0,
             status: Status::default(),
             last_block: None,
             behind_since: None,
@@ -233,12 +237,27 @@ impl Worker {
             self.layout_settings = Some(settings);
         }
         shared.solo.lock().push(&output.solo, sample_rate_hz);
+        let has_news = self.is_worth_a_frame(&output, shared.redraw());
         let mut timeline = shared.timeline.lock();
-        let has_news = !output.columns.is_empty();
         let was_blank = timeline.is_blank();
         timeline.note_transport(start_s, stretch.transport, gap_s);
         timeline.add(output);
         has_news && !(was_blank && timeline.is_blank())
+    }
+
+    fn is_worth_a_frame(&mut self, output: &AnalysisOutput, redraw: Redraw) -> bool {
+        self.undrawn_columns += output.columns.len();
+        let has_layout = !output.updates.is_empty();
+        let is_due = match redraw {
+            Redraw::EveryColumn => self.undrawn_columns >= 1,
+            Redraw::EveryOtherColumn => self.undrawn_columns >= 2 || has_layout,
+            Redraw::EveryLayout => has_layout,
+            Redraw::Never => false,
+        };
+        if is_due {
+            self.undrawn_columns = 0;
+        }
+        is_due
     }
 
     /// Applies changed settings to the last layout, for when no audio will bring a new one. Returns whether it did.
@@ -302,6 +321,27 @@ mod tests {
             }
         }
         shared
+    }
+
+    #[test]
+    fn frames_are_asked_for_only_as_often_as_the_editor_wants_and_never_while_it_is_hidden() {
+        let frames_asked_for = |redraw: Redraw, is_hidden: bool| {
+            let (editor, mut worker) = (crate::EditorGuard::new(Default::default()), Worker::new());
+            editor.set_redraw(redraw);
+            editor.shared.set_hidden(is_hidden);
+            let transport = Transport { sample_rate_hz: 48_000.0, is_playing: true, ..Transport::default() };
+            let is_drawn = |frames: &&[[f32; 2]]| {
+                let block = tap::Block { transport, frames: frames.to_vec(), is_mono: false, dropped_before: 0 };
+                worker.backlog.push(block);
+                let stretch = worker.backlog.pop().unwrap();
+                worker.analyse(&editor.shared, &stretch, Settings::default())
+            };
+            let mix = pluck_mix(1, &[Placement::panned(0.0)], 2.1, 48_000.0);
+            mix[..64 * 1536].chunks(1536).filter(is_drawn).count()
+        };
+        let all = [Redraw::EveryColumn, Redraw::EveryOtherColumn, Redraw::EveryLayout, Redraw::Never];
+        assert_eq!(all.map(|redraw| frames_asked_for(redraw, false)), [62, 31, 8, 0]);
+        assert_eq!(frames_asked_for(Redraw::EveryColumn, true), 0);
     }
 
     #[test]

@@ -37,6 +37,14 @@ pub enum PanLaw {
     /// Sine and cosine, as in Ableton Live.
     #[default]
     SineCosine,
+    /// Sine and cosine to the power 1.5, 4.5 dB down in the centre.
+    #[serde(rename = "sine-4.5db")]
+    #[cfg_attr(feature = "clap", value(name = "sine-4.5db"))]
+    SineThreeHalves,
+    /// Sine and cosine squared, 6 dB down in the centre.
+    #[serde(rename = "sine-6db")]
+    #[cfg_attr(feature = "clap", value(name = "sine-6db"))]
+    SineSquared,
     /// Square root.
     SquareRoot,
     /// Linear, 6 dB down in the centre.
@@ -53,6 +61,8 @@ impl PanLaw {
         const ARDOUR_SCALE: f32 = -0.831_783_1;
         match self {
             Self::SineCosine => (toward * std::f32::consts::FRAC_PI_2).sin(),
+            Self::SineThreeHalves => Self::SineCosine.gain(toward).max(0.0).powf(1.5),
+            Self::SineSquared => Self::SineCosine.gain(toward).powi(2),
             Self::SquareRoot => toward.sqrt(),
             Self::Linear => toward,
             Self::Balance => (2.0 * toward).min(1.0),
@@ -140,6 +150,10 @@ impl Readout {
 
     /// The inverse of [`angle_deg`](Self::angle_deg), by bisection, without its sign.
     fn size(&self, angle_deg: f32) -> f32 {
+        // The steep laws are so flat at the end of the knob that the search would stop short.
+        if angle_deg.abs() >= HARD_PAN_DEG {
+            return self.full_scale();
+        }
         let (mut low, mut high) = (0.0, self.full_scale());
         for _ in 0..20 {
             let middle = 0.5 * (low + high);
@@ -202,6 +216,11 @@ fn side(value: f32) -> char {
 
 pub fn share(share: f32) -> String {
     if share > 0.0 && share < 0.0095 { format!("{:.1}%", 100.0 * share) } else { format!("{:.0}%", 100.0 * share) }
+}
+
+/// A part of the mix's energy in decibels, without the unit. A part that has not been measured has a dash.
+pub fn share_db(share: f32) -> String {
+    if share > 0.0 { format!("{:.1}", 10.0 * share.log10()).replace("-0.0", "0.0") } else { "–".to_owned() }
 }
 
 /// Such as `R 1.2 dB`, `even` or `L only`.
@@ -280,9 +299,10 @@ pub fn clock(time_s: f64) -> String {
     format!("{}{}:{:02}", if time_s <= -0.5 { "-" } else { "" }, whole / 60, whole % 60)
 }
 
-/// Such as `0:04–0:12, 1:30–1:42`.
+/// Such as `0:04–0:12, 0:34, 1:30–1:42`.
 pub fn spans(spans_s: &[[f64; 2]]) -> String {
-    let spans: Vec<String> = spans_s.iter().map(|span| span.map(clock).join("–")).collect();
+    let text = |[start, end]: [String; 2]| if start == end { start } else { format!("{start}–{end}") };
+    let spans: Vec<String> = spans_s.iter().map(|span_s| text(span_s.map(clock))).collect();
     match &spans[..] {
         [.., last] if spans.len() > MAX_SPANS => format!("{}, … {last}", spans[..MAX_SPANS - 1].join(", ")),
         _ => spans.join(", "),
@@ -296,9 +316,9 @@ mod tests {
     #[test]
     fn a_half_turned_knob_reads_fifty_under_each_law() {
         use PanLaw::*;
-        for (pan_law, angle_deg) in
-            [(SquareRoot, 15.0), (Balance, 18.4), (Ardour, 20.9), (SineCosine, 22.5), (Linear, 26.6)]
-        {
+        let sines = [(SineCosine, 22.5), (SineThreeHalves, 30.1), (SineSquared, 35.3)];
+        let others = [(SquareRoot, 15.0), (Balance, 18.4), (Ardour, 20.9), (Linear, 26.6)];
+        for (pan_law, angle_deg) in sines.into_iter().chain(others) {
             let readout = Readout { unit: PositionUnit::Knob, pan_law, ..Readout::default() };
             assert_eq!([angle_deg, -45.0, 0.0].map(|angle| readout.position(angle)), ["R 50", "L 100", "C"]);
         }

@@ -22,7 +22,7 @@ use crate::cli::view::{analyze_demo, demo_labels};
 
 fn song(name: String, offline: OfflineAnalyzer) -> Song {
     let (layout, overview) = offline.finish_with_overview();
-    Song { name, duration_s: layout.time_s, densities: overview.densities.rows }
+    Song { name, duration_s: layout.time_s, densities: overview.densities.rows, strokes: overview.strokes.rows }
 }
 
 fn about_spool(error: io::Error) -> String {

@@ -123,7 +123,7 @@ impl Daw {
 fn listen_gives_the_chosen_source_steadily_even_in_bursts_and_then_the_input_again() {
     let mut daw = Daw::open(&ANGLES_DEG);
     ANGLES_DEG.into_iter().for_each(|angle_deg| drop(daw.pins_with(angle_deg)));
-    daw.press_at(place("Listen to"));
+    daw.press_at(place("Listen to Source"));
     daw.hear_only(0);
     daw.set_key(Key::Shift, true);
     daw.hear_only(1);
@@ -134,7 +134,7 @@ fn listen_gives_the_chosen_source_steadily_even_in_bursts_and_then_the_input_aga
     // 200 ms at once.
     daw.playback.set_pace(1.0, 20);
     daw.play_for_s(1.0);
-    daw.press_at(place("Listen to"));
+    daw.press_at(place("Listen to Source"));
     daw.hear_only(0);
     daw.release();
     daw.hear_the_input();
@@ -145,7 +145,7 @@ fn listen_gives_the_chosen_source_steadily_even_in_bursts_and_then_the_input_aga
 fn a_held_listen_reaches_neither_a_render_nor_a_bypassed_output() {
     let mut daw = Daw::open(&ANGLES_DEG);
     ANGLES_DEG.into_iter().for_each(|angle_deg| drop(daw.pins_with(angle_deg)));
-    daw.press_at(place("Listen to"));
+    daw.press_at(place("Listen to Source"));
     // One render is known only by the host's word, and the other only by its pace.
     for (mode, speed) in [(RenderMode::Offline, 1.0), (RenderMode::Realtime, 2.0)] {
         daw.hear_only(0);
@@ -196,6 +196,7 @@ fn keys_reach_the_host_except_while_a_name_is_typed() {
     daw.set_key(Key::Ctrl, false);
     daw.expect_keys(&[Key::Space, Key::Ctrl, Key::Q]);
 
+    daw.click(" at L ");
     daw.click("Rename");
     daw.tap_keys(&[Key::Q, Key::Space, Key::Q, Key::Enter]);
     daw.wait_until("the name is saved", |daw| daw.host.settings()["names"][0]["name"] == "q q");

@@ -14,10 +14,10 @@ use crate::planar;
 
 pub const SIZE: [u32; 2] = [1000, 640];
 pub const ANGLES_DEG: [f32; 2] = [-30.0, 25.0];
-/// The last two are in the first row of the list, which is the leftmost source's.
-const LABELS: [&str; 5] = ["Freeze", "Pin", "Since Reset", "Listen to", "Rename"];
+/// The next two are in the first row of the list, which is the leftmost source's. The last shows once that is selected.
+const LABELS: [&str; 6] = ["Freeze", "Pin", "Since Reset", "Listen to Source", " at L ", "Rename"];
 
-static PLACES: LazyLock<[Pos2; 5]> = LazyLock::new(|| {
+static PLACES: LazyLock<[Pos2; 6]> = LazyLock::new(|| {
     let instance = Arc::<Instance>::default();
     let (_threads, mut tap) = Threads::start(&instance.shared).unwrap();
     let draw = |ui: &mut Ui, editor: &mut Editor| {
@@ -36,8 +36,11 @@ static PLACES: LazyLock<[Pos2; 5]> = LazyLock::new(|| {
     });
     harness.run_steps(4);
     LABELS.map(|label| {
-        let in_list = format!("{label} Source");
-        let found = harness.query_all_by_label(label).chain(harness.query_all_by_label_contains(&in_list));
+        if label == "Rename" {
+            harness.get_by_label_contains(" at L ").click();
+            harness.run_steps(4);
+        }
+        let found = harness.query_all_by_label_contains(label);
         found.map(|node| node.rect().center()).min_by(|a, b| a.y.total_cmp(&b.y)).unwrap()
     })
 });

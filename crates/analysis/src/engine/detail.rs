@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use panogram_dsp::history;
-use panogram_dsp::slices::add_scaled;
 
 use super::Engine;
 use crate::pictures::detail::{Detail, Row};
 use crate::pictures::sharp_panogram::Density;
-use crate::pictures::track_density::TrackShapes;
+use crate::pictures::strokes::StrokeRow;
 use crate::sources::locator::{Dot, UPDATE_SAMPLES};
 use crate::sources::measure::block::{BLOCK_SAMPLES, Block};
 
@@ -53,23 +52,19 @@ impl DetailCollector {
         }
         let part = (by_block.len().max(1) as f32).recip();
         detail.maps.density.as_flattened_mut().iter_mut().for_each(|sum| *sum *= part);
-        if let Some(tracks) = &engine.track_shapes {
-            add_tracks(tracks, &mut detail);
+        if let Some(tracks) = &engine.track_strokes {
+            let (gain, rows) = (tracks.remainder_gain(), detail.densities.iter_mut().map(|row| &mut row.values));
+            rows.chain(&mut detail.maps.density).flatten().for_each(|value| *value *= gain);
+            let time_s = engine.time_s(until - UPDATE_SAMPLES / 2);
+            detail.strokes = Some(StrokeRow { time_s, strokes: tracks.strokes.clone() });
         }
         Some(detail)
     }
 }
 
-fn add_tracks(tracks: &TrackShapes, detail: &mut Detail) {
-    let rows = detail.densities.iter_mut().map(|row| &mut row.values);
-    rows.chain(&mut detail.maps.density).flatten().for_each(|value| *value *= tracks.remainder_gain());
-    let by_angle = tracks.draw(&mut detail.maps.density);
-    detail.densities.iter_mut().for_each(|row| add_scaled(&mut row.values, &by_angle, 1.0));
-}
-
 /// About `most` measurements, or fewer of a remainder, as it is quieter than the mix.
 fn cloud(engine: &Engine, since: u64, most: usize) -> Vec<Dot> {
-    let part = engine.track_shapes.as_ref().map_or(1.0, |tracks| tracks.remainder_share.sqrt());
+    let part = engine.track_strokes.as_ref().map_or(1.0, |tracks| tracks.remainder_share.sqrt());
     engine.locator.cloud(since, ((part * most as f32) as usize).max(1), &engine.settings)
 }
 

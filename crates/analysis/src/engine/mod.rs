@@ -18,7 +18,7 @@ use crate::input::settings::{Method, Settings};
 use crate::papers::{GaussianLocator, LaplacianLocator};
 use crate::parts::covariances::Covariances;
 use crate::pictures::panogram::{Column, Panogram};
-use crate::pictures::track_density::TrackShapes;
+use crate::pictures::strokes::TrackStrokes;
 use crate::sources::default_locator::DefaultLocator;
 use crate::sources::locator::{Detection, Locator, UPDATE_SAMPLES};
 use crate::sources::measure::side::filter::Undoing;
@@ -52,7 +52,7 @@ pub struct Engine {
     pub covariances: Covariances,
     pub panogram: Panogram,
     /// The tracks as they were at the last update, if there are any.
-    pub track_shapes: Option<TrackShapes>,
+    pub track_strokes: Option<TrackStrokes>,
     sample_rate_hz: f64,
     feed: Feed,
     /// The mix, if it is not what is analysed.
@@ -78,7 +78,7 @@ impl Engine {
             locator: locator_for(settings.method, 0),
             covariances: Covariances::new(spectrum.bin_count(), spectrum.bin_hz()),
             panogram: Panogram::new(spectrum.bin_count(), spectrum.bin_hz()),
-            track_shapes: None,
+            track_strokes: None,
             sample_rate_hz,
             feed: Feed::new(sample_rate_hz),
             mix: None,
@@ -125,7 +125,7 @@ impl Engine {
     pub fn begin_afresh(&mut self, is_remainder: bool) {
         self.locator = locator_for(self.settings.method, self.audio.end());
         self.fresh_since = self.audio.end();
-        self.track_shapes = None;
+        self.track_strokes = None;
         self.set_remainder(is_remainder);
     }
 

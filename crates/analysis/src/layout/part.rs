@@ -7,7 +7,7 @@ use super::{Layout, Source, WidePart};
 use crate::meters::powers::Powers;
 use crate::parts::spectrum::HALF_OCTAVES;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum PartId {
     Track(u32),
     Source(u32),
@@ -72,7 +72,7 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn of_wide((index, part): (usize, &'a WidePart)) -> Self {
+    pub fn of_wide((index, part): (usize, &'a WidePart)) -> Self {
         let (right, left) = f64::from(part.angle_deg + 45.0).to_radians().sin_cos();
         let in_phase = f64::from(part.correlation) * left * right;
         let powers = Powers { left: left * left, right: right * right, in_phase, quadrature: 0.0 };

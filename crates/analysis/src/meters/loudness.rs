@@ -6,6 +6,7 @@ use ebur128::{EbuR128, Mode};
 use panogram_dsp::spans::Joining;
 
 use super::meter::keep_last;
+use super::true_peak::TruePeakMeter;
 use crate::layout::loudness::Loudness;
 
 /// Below this rate the K-weighting's shelf does not fit under half the rate.
@@ -23,7 +24,7 @@ const STEEP: f32 = 0.002;
 const JOINING: Joining = Joining { max_pause: 2.0, max_spans: 16 };
 
 pub struct LoudnessMeter {
-    meter: Option<EbuR128>,
+    meters: Option<(EbuR128, TruePeakMeter)>,
     loudness: Loudness,
     /// The latest momentary loudnesses as powers, and the time of the last.
     moments: VecDeque<f64>,
@@ -34,9 +35,12 @@ pub struct LoudnessMeter {
 impl LoudnessMeter {
     pub fn new(sample_rate_hz: f64) -> Self {
         // The histogram keeps the memory flat, and costs at most 0.05 LU.
-        let meter = EbuR128::new(2, sample_rate_hz as u32, Mode::I | Mode::TRUE_PEAK | Mode::HISTOGRAM);
+        let meter = EbuR128::new(2, sample_rate_hz as u32, Mode::I | Mode::HISTOGRAM);
         Self {
-            meter: meter.ok().filter(|_| sample_rate_hz >= LOWEST_RATE_HZ),
+            meters: meter
+                .ok()
+                .zip(TruePeakMeter::new(sample_rate_hz as u32))
+                .filter(|_| sample_rate_hz >= LOWEST_RATE_HZ),
             loudness: Loudness::default(),
             moments: VecDeque::new(),
             moment_s: f64::MIN,
@@ -51,12 +55,12 @@ impl LoudnessMeter {
             self.loudness.clipped_samples += clipped;
             JOINING.push(&mut self.loudness.clipped_s, span_s);
         }
-        let Some(meter) = &mut self.meter else { return };
+        let Some((meter, peaks)) = &mut self.meters else { return };
         if meter.add_frames_planar_f32(&channels).is_err() {
             return;
         }
-        let peak = [0, 1].into_iter().flat_map(|channel| meter.true_peak(channel)).fold(0.0, f64::max);
-        let peak_db = (peak > 0.0).then(|| 20.0 * peak.log10() as f32);
+        peaks.add(channels);
+        let peak_db = (peaks.peak > 0.0).then(|| 20.0 * peaks.peak.log10());
         if peak_db > self.loudness.true_peak_db {
             (self.loudness.true_peak_db, self.loudness.peak_s) = (peak_db, span_s[0]);
         }
@@ -70,7 +74,7 @@ impl LoudnessMeter {
     pub fn loudness(&self) -> Loudness {
         let audible = |lufs: f64| (lufs > SILENT_LUFS).then_some(lufs as f32);
         Loudness {
-            integrated_lufs: self.meter.as_ref().and_then(|meter| audible(meter.loudness_global().ok()?)),
+            integrated_lufs: self.meters.as_ref().and_then(|(meter, _)| audible(meter.loudness_global().ok()?)),
             recent_lufs: audible(10.0 * (self.moments.iter().sum::<f64>() / self.moments.len() as f64).log10()),
             ..self.loudness.clone()
         }

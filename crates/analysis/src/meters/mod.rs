@@ -14,3 +14,4 @@ mod sections;
 pub mod signature;
 pub mod thirds;
 mod time_domain;
+mod true_peak;

@@ -44,7 +44,7 @@ impl FittingHalf {
         self.engine.locator.adopt(batch.blocks);
         self.engine.feed(&batch.frames);
         self.engine.feed_mix(&batch.mix);
-        self.engine.track_shapes = batch.track_shapes;
+        self.engine.track_strokes = batch.track_strokes;
         while self.step() {
             if self.engine.audio.end() == self.summary.divided_until() + WINDOW_SAMPLES {
                 let detections = self.engine.locate();

@@ -11,7 +11,7 @@ use crate::layout::Layout;
 use crate::meters::meter::Meters;
 use crate::parts::joining::{self, TrackSources};
 use crate::parts::leftovers;
-use crate::pictures::track_density::TrackShapes;
+use crate::pictures::strokes::TrackStrokes;
 use crate::sources::locator::UPDATE_SAMPLES;
 use crate::sources::measure::{Measured, Measurer};
 use crate::tracks::Period;
@@ -23,7 +23,7 @@ pub struct Batch {
     pub blocks: Vec<Measured>,
     /// With tracks, `frames` is their remainder. The pictures then need the mix too, and the tracks as they are now.
     pub mix: Vec<[f32; 2]>,
-    pub track_shapes: Option<TrackShapes>,
+    pub track_strokes: Option<TrackStrokes>,
 }
 
 pub struct MeasuringHalf {
@@ -97,8 +97,8 @@ impl MeasuringHalf {
         let frames: Vec<[f32; 2]> = self.waiting.drain(..count).collect();
         self.audio.extend(&frames);
         let mix = self.mix.iter_mut().flat_map(|(_, waiting)| waiting.drain(..count)).collect();
-        let track_shapes = fitter.filter(|_| self.mix.is_some()).map(TrackFitter::shapes);
-        Batch { frames, blocks: Vec::new(), mix, track_shapes }
+        let track_strokes = fitter.filter(|_| self.mix.is_some()).map(TrackFitter::strokes);
+        Batch { frames, blocks: Vec::new(), mix, track_strokes }
     }
 
     /// The last batch has the whole steps that are left, measured as if silence completed their update.

@@ -8,6 +8,8 @@ use crate::layout::{Layout, Source};
 /// A source has this part of the mix while it plays. Distortion is on one side at a time, so a hard pan needs more.
 const MIN_SHARE: f32 = 0.002;
 const MIN_HARD_SHARE: f32 = 0.008;
+/// A track that is panned hard is exact, since one channel has none of it. What scatters more is reverb that leans.
+const MAX_HARD_WIDTH_DEG: f32 = 3.0;
 /// Hysteresis: live, a source that is listed needs only this fraction of that.
 const STAYING_PART: f32 = 0.5;
 /// Live, a track that plays something new is in the remainder until its paths have followed. A source outlasts that.
@@ -15,7 +17,11 @@ const MIN_PLAYED_S: f64 = 2.0;
 
 /// The part of the mix that a source needs.
 fn min_share(source: &Source) -> f32 {
-    if source.delay_ms.is_none() { MIN_HARD_SHARE } else { MIN_SHARE }
+    match source.delay_ms {
+        Some(_) => MIN_SHARE,
+        None if source.width_deg <= MAX_HARD_WIDTH_DEG => MIN_HARD_SHARE,
+        None => f32::INFINITY,
+    }
 }
 
 /// How many times as loud as it need be a source of the remainder is.

@@ -3,6 +3,7 @@
 use panogram_dsp::slices::blend;
 
 use super::panogram::{ANGLE_BINS, ByAngle, FREQUENCY_ROWS, FrequencyMap};
+use super::strokes::StrokeRow;
 use crate::sources::locator::Dot;
 
 /// One moment of a panogram.
@@ -10,6 +11,14 @@ use crate::sources::locator::Dot;
 pub struct Row {
     pub time_s: f64,
     pub values: ByAngle,
+}
+
+impl Row {
+    /// Moves `part` of the way to `other`.
+    pub fn blend(&mut self, other: &Self, part: f32) {
+        self.time_s += f64::from(part) * (other.time_s - self.time_s);
+        blend(&mut self.values, &other.values, part);
+    }
 }
 
 /// Two maps of pan by frequency, as means over time: of power, and of patch density.
@@ -38,8 +47,9 @@ impl Maps {
 /// The plot data that is new since the previous `Detail`.
 #[derive(Default)]
 pub struct Detail {
-    /// The sharp panogram's rows, oldest first.
+    /// The sharp panogram's rows, oldest first. With tracks they show the remainder alone.
     pub densities: Vec<Row>,
+    pub strokes: Option<StrokeRow>,
     pub maps: Maps,
     pub dots: Vec<Dot>,
     /// The newest audio, for a vectorscope.

@@ -4,4 +4,4 @@ pub mod detail;
 pub mod overview;
 pub mod panogram;
 pub mod sharp_panogram;
-pub mod track_density;
+pub mod strokes;

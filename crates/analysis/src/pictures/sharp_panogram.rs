@@ -17,7 +17,7 @@ use crate::sources::measure::patch::Patch;
 
 /// A bump's standard deviation is this part of the patch's error, within these limits.
 const DEVIATION_PER_ERROR: f32 = 0.5;
-pub(super) const NARROWEST_DEG: f32 = 0.6;
+const NARROWEST_DEG: f32 = 0.6;
 const WIDEST_DEG: f32 = 4.5;
 /// A bump ends at this many standard deviations.
 const REACH: f32 = 2.5;
@@ -33,7 +33,7 @@ const WEIGHT_EXPONENT: f32 = 0.55;
 const LEVEL_EXPONENT: f32 = 0.18;
 const DEVIATION_EXPONENT: f32 = -0.6;
 /// Levels are tilted up by 3 dB an octave from here on, so that the bass does not hide the rest.
-pub(super) const TILT_FROM_HZ: f32 = 100.0;
+const TILT_FROM_HZ: f32 = 100.0;
 /// A patch at this frequency counts half, and higher ones less. The treble has most of the patches.
 const HALF_WEIGHT_HZ: f32 = 3400.0;
 /// A patch that is out of phase has this part of a bump, at its level ratio. Reverb has many such
@@ -138,7 +138,7 @@ impl Density {
 }
 
 /// A few bumps of one width.
-pub(super) struct Bumps {
+struct Bumps {
     reach_bins: f32,
     pub values: ByAngle,
     /// Those that any bump reaches.
@@ -196,7 +196,7 @@ fn add_haze(patch: &Patch, gain: f32, haze: &mut ByAngle, rows: &mut [ByAngle]) 
 }
 
 /// Adds `values` from `first_bin` on to `by_angle`, and in equal parts to the rows.
-pub(super) fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, rows: &mut [ByAngle]) {
+fn spread(values: &[f32], first_bin: usize, gain: f32, by_angle: &mut ByAngle, rows: &mut [ByAngle]) {
     add_scaled(&mut by_angle[first_bin..], values, gain);
     let part = gain / rows.len() as f32;
     rows.iter_mut().for_each(|row| add_scaled(&mut row[first_bin..], values, part));

@@ -144,10 +144,6 @@ impl Course {
         })
     }
 
-    pub fn speed_deg_per_s(&self) -> f64 {
-        self.legs.last().map_or(0.0, |open| open.clear_slope().abs())
-    }
-
     /// When the pan was last seen to change.
     pub fn last_move_s(&self) -> Option<f64> {
         let open = self.legs.last()?;

@@ -1,7 +1,5 @@
 //! Meters a track's image in the mix: the covariance of its two sides by band, over the last seconds and over all time.
 
-use std::ops::Range;
-
 use panogram_dsp::bands::BandGrid;
 use panogram_dsp::simd::LANES;
 use panogram_dsp::spans::Joining;
@@ -27,7 +25,7 @@ const JOINING: Joining = Joining { max_pause: 2.0, max_spans: 256 };
 
 /// The fit's bands, and how they divide among those of an [`Image`].
 pub struct ImageGrid {
-    bands: BandGrid,
+    pub bands: BandGrid,
     bass_count: usize,
     /// A band of the fit, a band of the image, and the part of the first that lies in the second.
     overlaps: Vec<(usize, usize, f32)>,
@@ -44,10 +42,6 @@ impl ImageGrid {
         }
         let bass_count = (0..BANDS).take_while(|&band| bands.middle_hz(band) < BASS_HZ).count();
         Self { bands, bass_count, overlaps }
-    }
-
-    pub fn range_hz(&self, band: usize) -> Range<f32> {
-        self.bands.range_hz(band)
     }
 }
 

@@ -24,12 +24,45 @@ pub fn defer_repaints(context: &egui::Context, wake: impl Fn(Duration) + Send + 
     context.set_request_repaint_callback(move |request| wake(request.delay.max(Duration::from_millis(1))));
 }
 
+/// Hands a trackpad's pinch to egui with the next frame's input.
+#[derive(Default)]
+pub struct Pinch(Vec<f32>);
+
+impl Pinch {
+    pub fn add(context: &egui::Context, factor: f32) {
+        context.with_plugin(|pinch: &mut Self| pinch.0.push(factor));
+        context.request_repaint();
+    }
+}
+
+impl egui::Plugin for Pinch {
+    fn debug_name(&self) -> &'static str {
+        "pinch"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut egui::RawInput) {
+        input.events.extend(self.0.drain(..).map(egui::Event::Zoom));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
     use std::sync::atomic::{AtomicBool, Ordering};
 
     use super::*;
+
+    #[test]
+    fn the_pinches_since_the_last_frame_zoom_the_next_one_only() {
+        let context = egui::Context::default();
+        context.add_plugin(Pinch::default());
+        [2.0, 1.5].into_iter().for_each(|factor| Pinch::add(&context, factor));
+        let zooms = [(); 2].map(|()| {
+            context.run_ui(egui::RawInput::default(), |_| {}).textures_delta.clear();
+            context.input(egui::InputState::zoom_delta)
+        });
+        assert_eq!(zooms, [3.0, 1.0]);
+    }
 
     /// Tests against a model of baseview's display link, which loses an immediate request made during a frame.
     #[test]

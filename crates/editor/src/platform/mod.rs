@@ -4,4 +4,5 @@
 mod first_frame;
 pub mod keyboard;
 pub mod macos;
+mod native;
 pub mod window;

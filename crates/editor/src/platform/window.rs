@@ -6,15 +6,20 @@ use egui::{CursorIcon, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{App, Frame};
 
+use super::native::NativeWindow;
 use crate::Editor;
 use crate::render::theme;
 use crate::state::SMALLEST_SIZE;
+use crate::tasks::dialog;
 
 /// The interval for the framework's repaint timer. The worker asks for each repaint itself.
 pub const NO_POLLING: Duration = Duration::from_secs(1 << 24);
+/// Where nothing says that a hidden window is back, it looks this often.
+const HIDDEN_POLL: Duration = Duration::from_millis(500);
 
 pub struct Windowed {
     pub editor: Editor,
+    native: Option<NativeWindow>,
     has_corner: bool,
     has_drawn: bool,
     /// Whether the last frame was a sender's.
@@ -37,12 +42,25 @@ impl Windowed {
             sends: state.sends,
             smallest: state.smallest_size().into(),
             editor,
+            native: None,
             has_corner,
             has_drawn: false,
             #[cfg(target_os = "linux")]
             prompter: None,
             grip: None,
             wanted_size: None,
+        }
+    }
+
+    fn follow_the_system(&mut self, ui: &Ui) {
+        let Some(native) = &self.native else { return };
+        self.editor.is_hidden = native.is_hidden();
+        if self.editor.is_hidden && !NativeWindow::WAKES_WHEN_SHOWN {
+            ui.ctx().request_repaint_after(HIDDEN_POLL);
+        }
+        // A host can move the editor into another window, so its holder is looked up at each click.
+        if !self.has_drawn || ui.input(|input| input.pointer.any_pressed()) {
+            self.editor.tasks.ask = dialog::of_the_system(native.dialog_parent());
         }
     }
 
@@ -98,6 +116,7 @@ impl App for Windowed {
             let waker = frame.baseview_window().waker();
             super::macos::defer_repaints(&context, move |delay| waker.request_redraw_after(delay));
         }
+        self.native = NativeWindow::new(&context, frame.baseview_window());
         #[cfg(target_os = "linux")]
         {
             self.prompter = super::first_frame::FirstFrameRequester::start(frame);
@@ -106,6 +125,7 @@ impl App for Windowed {
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+        self.follow_the_system(ui);
         if !std::mem::replace(&mut self.has_drawn, true) {
             #[cfg(target_os = "linux")]
             drop(self.prompter.take());

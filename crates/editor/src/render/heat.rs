@@ -8,12 +8,19 @@ use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle};
 
 use super::theme;
 
+pub type Palette = [Color32; 256];
+
 /// The Magma colour map, which rises evenly in lightness and so reads the same to colour-blind eyes.
-static PALETTE: LazyLock<[Color32; 256]> = LazyLock::new(|| {
+pub static MAGMA: LazyLock<Palette> = LazyLock::new(|| {
     std::array::from_fn(|index| {
         let shade = colorous::MAGMA.eval_continuous((index as f64 / 255.0).powf(1.7));
         theme::PLOT.lerp_to_gamma(Color32::from_rgb(shade.r, shade.g, shade.b), (index as f32 / 60.0).min(1.0))
     })
+});
+
+/// For the remainder, which leaves colour to the tracks.
+pub static GREY: LazyLock<Palette> = LazyLock::new(|| {
+    std::array::from_fn(|index| theme::PLOT.lerp_to_gamma(theme::REMAINDER, (index as f32 / 255.0).powi(2)))
 });
 
 /// From 0 at `range_db` below `reference` to 1 at it.
@@ -23,15 +30,19 @@ pub fn level(power: f32, reference: f32, range_db: f32) -> f32 {
     (1.0 + db / range_db).clamp(0.0, 1.0)
 }
 
-pub fn colour(level: f32) -> Color32 {
-    PALETTE[(level * 255.0) as usize]
+pub fn colour(level: f32, palette: &Palette) -> Color32 {
+    palette[usize::from((level * 255.0) as u8)]
 }
 
 /// Rows of levels, from the top down.
-pub fn image(rows: &[ByAngle]) -> ColorImage {
-    let palette = &*PALETTE;
-    let pixels = rows.as_flattened().iter().map(|level| palette[usize::from((level * 255.0) as u8)]);
-    ColorImage::new([ANGLE_BINS, rows.len()], pixels.collect())
+pub fn image(rows: &[ByAngle], palette: &Palette) -> ColorImage {
+    ColorImage::new([ANGLE_BINS, rows.len()], rows.as_flattened().iter().map(|&level| colour(level, palette)).collect())
+}
+
+pub fn hash_of(key: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    key.hash(&mut hasher);
+    hasher.finish()
 }
 
 /// The power that takes the brightest colour: the 90th percentile of `peaks`, which ignores rare outliers.
@@ -69,9 +80,7 @@ impl Heat {
         key: impl Hash,
         draw: impl FnOnce() -> ColorImage,
     ) {
-        let mut hasher = DefaultHasher::new();
-        key.hash(&mut hasher);
-        let key = hasher.finish();
+        let key = hash_of(key);
         let texture = match self.texture.take() {
             Some((drawn, texture)) if drawn == key => texture,
             Some((_, mut texture)) => {

@@ -1,10 +1,7 @@
 //! Colours, type and the look of the controls.
 
-use std::sync::Arc;
-
 use egui::{
-    Align2, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Id, Painter, Pos2, Rect,
-    Stroke, TextStyle, vec2,
+    Align2, Color32, Context, CornerRadius, FontFamily, FontId, Id, Painter, Pos2, Rect, Stroke, TextStyle, vec2,
 };
 use panogram_live::palette::COLOURS;
 
@@ -21,30 +18,37 @@ pub const FAINT: Color32 = Color32::from_rgb(98, 107, 126);
 pub const ACCENT: Color32 = Color32::from_rgb(122, 184, 255);
 pub const GOOD: Color32 = Color32::from_rgb(94, 214, 178);
 pub const WARNING: Color32 = Color32::from_rgb(255, 190, 84);
-/// Green, because nothing in the heat maps is.
-pub const REFERENCE: Color32 = Color32::from_rgb(166, 232, 110);
+/// Almost white, which stays apart from amber and from blue for every kind of colour blindness.
+pub const REFERENCE: Color32 = Color32::from_rgb(240, 238, 244);
+/// What the linked tracks leave of the mix.
+pub const REMAINDER: Color32 = Color32::from_rgb(172, 178, 190);
 pub const CORNER: u8 = 8;
 /// The space between panels.
 pub const GAP: f32 = 8.0;
 
-/// Okabe and Ito's colour-blind-safe set, lightened for a dark ground, and three more. Colour is
-/// never the only cue: every source carries its number too.
+/// Okabe and Ito's colour-blind-safe set, lightened for a dark ground, and four more. Colour is never the only cue:
+/// every part has its name beside it, and lights up when it is pointed at.
 const SOURCE_COLOURS: [[u8; 3]; COLOURS] = [
     [86, 180, 233],
     [240, 170, 20],
     [40, 200, 150],
     [226, 140, 190],
-    [240, 228, 66],
-    [240, 115, 50],
     [130, 145, 255],
-    [225, 225, 230],
+    [250, 100, 120],
+    [170, 205, 90],
     [170, 235, 245],
-    [200, 175, 135],
+    [240, 115, 50],
+    [240, 228, 66],
 ];
 
 pub fn source_colour(index: usize) -> Color32 {
     let [red, green, blue] = SOURCE_COLOURS[index % COLOURS];
     Color32::from_rgb(red, green, blue)
+}
+
+/// The colour of a track that the host gives none. Ids count from 1.
+pub fn track_colour(id: u32) -> Color32 {
+    source_colour(id.saturating_sub(1) as usize)
 }
 
 /// A host's colour, lightened if it would be lost on the dark ground.
@@ -74,12 +78,6 @@ pub fn label(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString, f
     painter.text(at, anchor, text, font, colour)
 }
 
-/// A source's number on a disc of its colour.
-pub fn badge(painter: &Painter, centre: Pos2, id: u32, colour: Color32) {
-    painter.circle_filled(centre, 9.0, PLOT.gamma_multiply(f32::from(colour.a()) / 255.0).blend(colour));
-    label(painter, centre, Align2::CENTER_CENTER, id, strong(if id < 100 { 11.0 } else { 8.0 }), BACKGROUND);
-}
-
 /// The mark of the reference.
 pub fn diamond(painter: &Painter, centre: Pos2, radius: f32) {
     let corners =
@@ -95,7 +93,7 @@ pub fn install(context: &Context) -> bool {
     let is_requested =
         context.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(Id::unique("theme")), true));
     if !is_requested {
-        context.set_fonts(fonts());
+        super::fonts::install(context);
         context.set_theme(egui::Theme::Dark);
         context.all_styles_mut(style);
         // These keys are the host's.
@@ -103,20 +101,6 @@ pub fn install(context: &Context) -> bool {
     }
     context.request_repaint();
     false
-}
-
-fn fonts() -> FontDefinitions {
-    let mut fonts = FontDefinitions::default();
-    let fallbacks = fonts.families[&FontFamily::Proportional].clone();
-    let faces: [(&str, &[u8], FontFamily); 2] = [
-        ("Inter Medium", include_bytes!("../../fonts/Inter-Medium.otf"), FontFamily::Proportional),
-        ("Inter SemiBold", include_bytes!("../../fonts/Inter-SemiBold.otf"), strong(1.0).family),
-    ];
-    for (name, bytes, family) in faces {
-        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
-        fonts.families.insert(family, [name.into()].into_iter().chain(fallbacks.clone()).collect());
-    }
-    fonts
 }
 
 fn style(style: &mut egui::Style) {
@@ -153,5 +137,40 @@ fn style(style: &mut egui::Style) {
         widget.fg_stroke = Stroke::new(1.5, TEXT);
         widget.corner_radius = CornerRadius::same(6);
         widget.expansion = 0.0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::Rgba;
+
+    use super::*;
+
+    /// Full deuteranopia, protanopia and tritanopia in linear RGB, by Machado, Oliveira and Fernandes (2009).
+    const SIMULATIONS: [[[f32; 3]; 3]; 3] = [
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+    ];
+
+    /// The least distance between two colours under any of those, in steps of sRGB.
+    fn least_distance(colours: [Color32; 2]) -> f32 {
+        let distance = |simulation: &[[f32; 3]; 3]| {
+            let [a, b] = colours.map(Rgba::from).map(|colour| {
+                let seen = simulation.map(|row| row[0] * colour.r() + row[1] * colour.g() + row[2] * colour.b());
+                seen.map(|linear| f32::from(egui::ecolor::gamma_u8_from_linear_f32(linear)))
+            });
+            a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt()
+        };
+        SIMULATIONS.iter().map(distance).fold(f32::MAX, f32::min)
+    }
+
+    #[test]
+    fn the_reference_a_warning_and_the_mix_stay_apart_for_colour_blind_eyes() {
+        const APART: f32 = 80.0;
+        for pair in [[REFERENCE, WARNING], [REFERENCE, ACCENT], [WARNING, ACCENT]] {
+            assert!(least_distance(pair) > APART, "{pair:?}: {}", least_distance(pair));
+        }
+        assert!(least_distance([Color32::from_rgb(166, 232, 110), WARNING]) < APART, "a light green is not");
     }
 }

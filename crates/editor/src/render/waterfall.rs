@@ -1,14 +1,17 @@
 //! Turns a panogram's values into levels of colour, from 0 to 1.
 
-use egui::ColorImage;
+use std::sync::Arc;
+
+use egui::{Color32, ColorImage};
 use panogram_analysis::pictures::detail::Row;
 use panogram_analysis::pictures::panogram::{ANGLE_BINS, ByAngle, FrequencyMap};
+use panogram_analysis::pictures::strokes::{Stroke, StrokeRow};
 use panogram_dsp::slices::add_scaled;
 
-use super::heat;
+use super::{heat, strokes};
 
 /// How far below the brightest the colours of power reach.
-pub const POWER_RANGE_DB: f32 = 36.0;
+const POWER_RANGE_DB: f32 = 36.0;
 /// Density has a fixed scale, so that reverb alone stays a haze and a loud centre dims nothing else.
 const BRIGHTEST_DENSITY: f32 = 90.0;
 const DENSITY_RANGE_DB: f32 = 39.0;
@@ -45,6 +48,27 @@ impl Grid {
     pub fn row_of(&self, time_s: f64) -> i64 {
         (time_s / self.row_s + 0.499).floor() as i64
     }
+
+    pub fn track_style(&self) -> strokes::Style {
+        strokes::Style {
+            own_exponent: 0.0,
+            smoothed_rows: ((DENSITY_BLUR_S / self.row_s).round() as usize).clamp(1, 8),
+        }
+    }
+
+    /// For each row, newest first, the nearest of the tracks' rows, which are `spacing_s` apart at most.
+    pub fn strokes(&self, oldest_first: &[&StrokeRow], spacing_s: f64) -> Vec<Arc<[Stroke]>> {
+        let at = |row: usize| {
+            // A little early, so that a row that lies just between two always takes the same one.
+            let time_s = ((self.top_row - row as i64) as f64 - 0.01) * self.row_s;
+            let later = oldest_first.partition_point(|row| row.time_s < time_s);
+            let around = oldest_first[later.saturating_sub(1)..].iter().take(2);
+            let off_s = |row: &StrokeRow| (row.time_s - time_s).abs();
+            let nearest = around.min_by(|a, b| off_s(a).total_cmp(&off_s(b)));
+            nearest.filter(|row| off_s(row) <= spacing_s.max(self.row_s)).map(|row| row.strokes.clone())
+        };
+        (0..self.rows).map(|row| at(row).unwrap_or_default()).collect()
+    }
 }
 
 /// The colour levels of pan over time, newest row first.
@@ -69,18 +93,31 @@ pub fn over_time<'a>(grid: Grid, newest_first: impl Iterator<Item = (f64, &'a [f
     rows
 }
 
-/// The sharp panogram with time running to the right, and the left channel on top as in a DAW's waveform.
-pub fn along_a_song(densities: &[Row], [start_s, end_s]: [f64; 2], bins_per_row: usize) -> ColorImage {
+/// The sharp panogram and the tracks, with time running to the right, and the left channel on top as in a DAW's waveform.
+pub fn along_a_song(
+    (densities, tracks): (&[Row], &[StrokeRow]),
+    [start_s, end_s]: [f64; 2],
+    bins_per_row: usize,
+    colour: &dyn Fn(u32) -> Color32,
+) -> ColorImage {
     let columns = densities.len().clamp(1, MAX_COLUMNS);
-    let grid =
-        Grid { row_s: ((end_s - start_s) / columns as f64).max(1e-3), top_row: columns as i64 - 1, rows: columns };
-    let levels = over_time(grid, densities.iter().rev().map(|row| (row.time_s - start_s, &row.values[..])), true);
+    let row_s = ((end_s - start_s) / columns as f64).max(1e-3);
+    let grid = Grid { row_s, top_row: (start_s / row_s) as i64 + columns as i64 - 1, rows: columns };
+    let levels = over_time(grid, densities.iter().rev().map(|row| (row.time_s, &row.values[..])), true);
+    let spacing_s = (end_s - start_s) / tracks.len().max(1) as f64;
+    let strokes = strokes::marks(&grid.strokes(&Vec::from_iter(tracks), spacing_s), grid.track_style());
+    let palette = if tracks.is_empty() { &*heat::MAGMA } else { &*heat::GREY };
+    let column = |(levels, strokes): (&ByAngle, &strokes::Marks)| {
+        let in_front = strokes.pixels(colour);
+        Vec::from_iter(levels.iter().zip(in_front).map(|(&level, pixel)| heat::colour(level, palette).blend(pixel)))
+    };
+    let pixels: Vec<Vec<Color32>> = levels.iter().zip(&strokes).rev().map(column).collect();
     let rows = ANGLE_BINS.div_ceil(bins_per_row);
     let row = |row: usize| {
-        let brightest = move |column: &ByAngle| {
-            column.iter().skip(row * bins_per_row).take(bins_per_row).copied().fold(0.0, f32::max)
-        };
-        levels.iter().rev().map(brightest).map(heat::colour)
+        pixels.iter().filter_map(move |column| {
+            let bins = column.iter().skip(row * bins_per_row).take(bins_per_row);
+            bins.copied().max_by(|a, b| a.intensity().total_cmp(&b.intensity()))
+        })
     };
     ColorImage::new([columns, rows], (0..rows).flat_map(row).collect())
 }

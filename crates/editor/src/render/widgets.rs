@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
-use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, Color32, FontId, Galley, Mesh, Painter, Rect, Response, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{
+    Align2, Color32, FontId, Galley, Mesh, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
+};
+use panogram_report::text::one_line;
+use unicode_segmentation::UnicodeSegmentation;
 
+use super::fonts::in_reading_order;
 use super::theme;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +39,7 @@ pub fn button(
     let (fill, ink) = match look {
         Look::Held => (theme::WARNING, theme::BACKGROUND),
         Look::Chosen => (theme::CHOSEN, theme::TEXT),
-        Look::Disabled => (theme::RAISED, theme::FAINT),
+        Look::Disabled => (Color32::TRANSPARENT, theme::FAINT),
         _ if response.hovered() => (theme::HOVERED.lerp_to_gamma(theme::DIM, 0.2), theme::TEXT),
         Look::Plain => (theme::HOVERED, theme::TEXT),
         Look::Bare => (Color32::TRANSPARENT, theme::DIM),
@@ -62,11 +67,41 @@ pub fn explain(ui: &Ui, rect: Rect, id: &str, name: &dyn Fn() -> String, hint: &
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, name()));
 }
 
-/// One line, which ends in an ellipsis if it is longer than `width`.
-pub fn shortened(painter: &Painter, text: String, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
-    let mut job = LayoutJob::simple_singleline(text, font, colour);
-    job.wrap = TextWrapping::truncate_at_width(width.max(0.0).floor());
-    painter.layout_job(job)
+/// One line of a user's text. If it is longer than `width` it loses its middle, since names and titles differ at the end.
+pub fn shortened(painter: &Painter, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
+    let text = one_line(text);
+    let set = |text: &str| painter.layout_no_wrap(in_reading_order(text).into_owned(), font.clone(), colour);
+    let whole = set(&text);
+    if whole.size().x <= width {
+        return whole;
+    }
+    let letters: Vec<&str> = text.graphemes(true).collect();
+    let keeping = |count: usize| {
+        let (start, end) = (letters[..count.div_ceil(2)].concat(), letters[letters.len() - count / 2..].concat());
+        set(&format!("{}…{}", start.trim_end(), end.trim_start()))
+    };
+    let counts: Vec<usize> = (1..letters.len()).collect();
+    keeping(counts.partition_point(|&count| keeping(count).size().x <= width))
+}
+
+/// Paints [`shortened`] text from the left of `room`, and returns where it is.
+pub fn name(painter: &Painter, room: Rect, text: &str, font: FontId, colour: Color32) -> Rect {
+    let galley = shortened(painter, text, font, colour, room.width());
+    let rect = Align2::LEFT_CENTER.anchor_size(room.left_center(), galley.size());
+    painter.galley(rect.min, galley, colour);
+    rect
+}
+
+/// Wrapped text, which may hold users' names.
+pub fn paragraph(painter: &Painter, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
+    painter.layout(in_reading_order(text).into_owned(), font, colour, width)
+}
+
+/// A small triangle around `centre` that points in `direction`.
+pub fn arrow(painter: &Painter, centre: Pos2, direction: Vec2, colour: Color32) {
+    let (along, across) = (3.5 * direction, 4.0 * direction.rot90());
+    let corners = vec![centre + along, centre - along - across, centre - along + across];
+    painter.add(Shape::convex_polygon(corners, colour, Stroke::NONE));
 }
 
 /// An upright dashed line from `top` to `bottom`.

@@ -23,8 +23,8 @@ pub const SMALLEST_SIZE: [f32; 2] = [720.0, 450.0];
 /// The size of the editor of an instance that sends its track.
 pub const SENDER_SIZE: [f32; 2] = [440.0, 250.0];
 const LARGEST_SIZE: f32 = 8192.0;
-/// The steps of the delay axis.
-pub const DELAY_RANGES_MS: [f32; 4] = [1.0, 3.0, 10.0, 30.0];
+/// The shortest and the longest that the delay axis can be.
+pub const DELAY_RANGES_MS: [f32; 2] = [1.0, 30.0];
 const MAX_SAVED_POSITIONS: usize = 64;
 /// The deepest nesting of any setting, which is a field of a reference's source.
 const MAX_DEPTH: usize = 4;
@@ -150,7 +150,7 @@ impl SavedState {
         self.version = VERSION;
         self.size = [0, 1].map(|axis| self.size[axis].clamp(SMALLEST_SIZE[axis], LARGEST_SIZE));
         self.analysis = self.analysis.clamped();
-        self.delay_range_ms = self.delay_range_ms.clamp(1.0, 30.0);
+        self.delay_range_ms = self.delay_range_ms.clamp(DELAY_RANGES_MS[0], DELAY_RANGES_MS[1]);
         self.span_s = self.span_s.clamp(5.0, LONGEST_SPAN_S as f32);
         self.dividers = self.dividers.clamped();
         self.pan_range = self.pan_range.clamped();

@@ -8,14 +8,16 @@ use serde::{Deserialize, Serialize};
 pub struct Dividers {
     pub below_plane: f32,
     pub below_panogram: f32,
+    /// Above the findings.
     pub below_list: f32,
+    /// Before the meters, and the other tabs that are wider than the list.
     pub before_meters: f32,
     pub before_list: f32,
 }
 
 impl Default for Dividers {
     fn default() -> Self {
-        Self { below_plane: 0.22, below_panogram: 0.57, below_list: 0.78, before_meters: 0.52, before_list: 0.71 }
+        Self { below_plane: 0.31, below_panogram: 0.74, below_list: 0.8, before_meters: 0.52, before_list: 0.665 }
     }
 }
 

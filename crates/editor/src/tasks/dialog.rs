@@ -5,6 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use raw_window_handle::{
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
+};
 use rfd::{AsyncFileDialog, FileHandle};
 
 /// A dialog that cannot be shown looks like a cancelled one. An answer faster than this cannot be the user's.
@@ -29,14 +32,43 @@ pub type Pending = Box<dyn FnOnce() -> Answer + Send>;
 /// Opens a dialog without waiting. It is called on the editor's thread, as macOS needs.
 pub type Ask = Arc<dyn Fn(Question) -> Pending + Send + Sync>;
 
-pub fn ask_the_system(question: Question) -> Pending {
-    match question {
-        Question::Open { title } => pending(AsyncFileDialog::new().set_title(title).pick_file()),
-        Question::Save { name, extension } => {
-            let dialog = AsyncFileDialog::new().set_title("Export").add_filter(extension.to_uppercase(), &[extension]);
-            pending(dialog.set_file_name(format!("{name}.{extension}")).save_file())
-        }
+/// The window that a dialog opens in front of.
+#[derive(Clone, Copy)]
+pub struct Parent {
+    pub window: RawWindowHandle,
+    pub display: RawDisplayHandle,
+}
+
+// SAFETY: the handles are used only when a dialog is asked for, which is on the window's own thread.
+unsafe impl Send for Parent {}
+unsafe impl Sync for Parent {}
+
+impl HasWindowHandle for Parent {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        // SAFETY: a dialog is asked for only while the window draws a frame.
+        Ok(unsafe { WindowHandle::borrow_raw(self.window) })
     }
+}
+
+impl HasDisplayHandle for Parent {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        // SAFETY: it holds no pointer.
+        Ok(unsafe { DisplayHandle::borrow_raw(self.display) })
+    }
+}
+
+/// Asks with the system's own dialogs.
+pub fn of_the_system(parent: Option<Parent>) -> Ask {
+    Arc::new(move |question| {
+        let dialog = parent.iter().fold(AsyncFileDialog::new(), AsyncFileDialog::set_parent);
+        match question {
+            Question::Open { title } => pending(dialog.set_title(title).pick_file()),
+            Question::Save { name, extension } => {
+                let dialog = dialog.set_title("Export").add_filter(extension.to_uppercase(), &[extension]);
+                pending(dialog.set_file_name(format!("{name}.{extension}")).save_file())
+            }
+        }
+    })
 }
 
 fn pending(dialog: impl Future<Output = Option<FileHandle>> + Send + 'static) -> Pending {

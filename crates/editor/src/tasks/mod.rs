@@ -75,7 +75,7 @@ pub struct BackgroundTasks {
 
 impl BackgroundTasks {
     pub fn new(instance: &Arc<Instance>) -> Self {
-        let ask = Arc::new(dialog::ask_the_system);
+        let ask = dialog::of_the_system(None);
         Self { task_status: Arc::default(), ask, folder: None, open_song: None, instance: Arc::downgrade(instance) }
     }
 

@@ -32,8 +32,8 @@ impl Rig {
 
     pub(super) fn load_reference(&mut self, answer: Answer) {
         self.script_dialogs().1.send(answer).unwrap();
-        self.click("Reference");
-        self.click("Load audio or JSON…");
+        self.click("Compare");
+        self.click(if self.state().reference.is_some() { "Replace…" } else { "Load a reference…" });
     }
 
     fn playing(song: Song, open_song: OpenSong) -> (Self, Arc<Mutex<PlayerState>>) {
@@ -125,10 +125,11 @@ fn an_audio_reference_is_saved_with_the_project_and_outlives_its_file() {
         reopened.shows("Moved: source 5, from R 36.0° to R 33.0°") && reopened.shows("Appeared: source 1 at L 45.0°")
     );
     assert!(reopened.state().reference == rig.state().reference && rig.state().reference.unwrap().bands.len() == 31);
+    reopened.click("Meters");
     reopened.event(Event::PointerMoved(reopened.rect("Meters by band").center()));
     reopened.wait_for("Correlation +0.40, reference +0.");
-    reopened.click("Reference");
-    reopened.click("Remove the reference");
+    reopened.click("Compare");
+    reopened.click("Remove");
     assert!(reopened.state().reference.is_none() && !reopened.shows("Against"));
 }
 
@@ -168,7 +169,7 @@ fn an_export_is_a_reference_and_with_no_dialog_its_path_is_typed_and_a_bad_file_
     rig.load_reference(Answer::Unavailable);
     rig.wait_for("type or paste the path");
     rig.type_in(&format!("\"{}\"", path.display()));
-    rig.wait_for("Against before.json. No source moved, appeared or went");
+    rig.wait_for("No source moved, appeared or went");
 
     let reference = rig.state().reference;
     for (content, cause) in [("{\"mood\": 3}", "missing field `sources`"), ("hello", "not an audio file")] {

@@ -26,7 +26,7 @@ fn save(rig: &Rig, path: &str) {
 fn the_manuals_pictures_show_what_their_captions_say() {
     let mut rig = Rig::on(&LINKED_DEMO);
     rig.leave();
-    assert!(rig.shows("Kick, Snare, Bass at C") && rig.shows("1 finding"));
+    assert!(rig.shows("Kick at C") && rig.shows("1 finding"));
     save(&rig, "assets/demo.png");
 
     let mut rig = named(&DEMO);
@@ -54,8 +54,25 @@ fn the_manuals_pictures_show_what_their_captions_say() {
     rig.change_state(|state| {
         state.reference = Some(Reference::of(&offline.finish(), Path::new("earlier bounce.wav")));
         state.since_reset = true;
-        state.dividers.below_list = 0.5;
     });
+    rig.click("Compare");
+    rig.leave();
     assert!(rig.shows("Moved: Guitar"));
     save(&rig, "docs/images/reference.png");
+
+    // The flute stands in for a vocal, under a copy of itself that is a fifth of a second late and louder.
+    let flute = demo::mix_and_tracks().1.into_iter().find(|track| track.name == "Flute").unwrap().frames;
+    let pad = Vec::from_iter(
+        [&[[0.0; 2]; 9600], &flute[..flute.len() - 9600]].concat().iter().map(|it| it.map(|it| 1.4 * it)),
+    );
+    let mix = Vec::from_iter(
+        flute.iter().zip(&pad).map(|(vocal, pad)| [0.9 * vocal[0] + pad[0], 0.9 * vocal[1] + 0.8 * pad[1]]),
+    );
+    let tracks =
+        [("Vocal", flute), ("Pad", pad)].map(|(name, frames)| (Label { name: name.to_owned(), colour: None }, frames));
+    let mut rig = Rig::around(Rig::editor_on(&analysed_with_tracks(&mix, &tracks)), [1000.0, 480.0], 1.0);
+    rig.click("Masking");
+    rig.leave();
+    assert!(rig.shows("Pad covers Vocal"));
+    save(&rig, "docs/images/masking.png");
 }

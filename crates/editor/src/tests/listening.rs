@@ -38,6 +38,7 @@ fn every_kind_of_listening_lasts_only_while_held_and_is_plainly_shown() {
     for (gesture, what) in gestures {
         for way_out in [None, Some(Event::PointerGone), Some(Event::WindowFocused(false))] {
             let mut rig = Rig::new();
+            rig.click(if what == "Source 5" { "Parts" } else { "Meters" });
             let [from, to] = gesture(&rig);
             rig.hold([from, to]);
             assert!(rig.shows(&format!("Listening to {what}")) && rig.editor().attention.listening.is_some(), "{what}");
@@ -95,6 +96,7 @@ fn listening_starts_although_the_press_briefly_takes_the_pointer_and_the_focus()
 #[test]
 fn it_says_why_there_is_no_listening_while_bypassed_or_rendering() {
     let mut rig = Rig::new();
+    rig.click("Mono");
     rig.shared.controls.set_rendering(true);
     rig.button(rig.rect("Hear mono").center(), true);
     assert!(rig.shows("Listening needs playback in real time") && rig.heard().is_none());
@@ -107,7 +109,7 @@ fn it_says_why_there_is_no_listening_while_bypassed_or_rendering() {
 #[test]
 fn a_panic_in_the_drawing_is_contained_and_ends_listening_but_keeps_the_analysis() {
     let mut rig = Rig::new();
-    rig.button(rig.rect("Hear mono").center(), true);
+    rig.button(rig.rect("Listen to Source 5").center(), true);
     rig.harness.state_mut().before_drawing = Some(Box::new(|| panic!("a fault in the drawing")));
     rig.settle();
     rig.harness.state_mut().before_drawing = None;

@@ -67,7 +67,7 @@ fn erasing_any_one_label_fails_the_comparison() {
     let wordless = shrink(&rig.canvas.lock().paint(&rig.harness.ctx, &output), BLOCK);
     let whole = shrink(&rig.painted(), BLOCK);
     let texts = rig.texts();
-    assert!(texts.len() > 100);
+    assert!(texts.len() > 60);
     for (text, rect) in texts {
         let blocks = (rect / BLOCK as f32).expand(1.0);
         let [left, top, width, height] =
@@ -146,8 +146,8 @@ fn a_crowded_mix_as_power_with_a_gap_and_boundaries() {
     let mut timeline = made::timeline(&tracks, 12.0);
     timeline.note_transport(7.0, Transport { position_s: Some(130.0), ..timeline.clocks[0].transport }, Some(0.8));
     let mut rig = Rig::on(&timeline);
-    rig.click("Power");
-    rig.change_state(|state| state.shows_boundaries = true);
+    rig.click("Meters");
+    rig.change_state(|state| (state.shows_power, state.shows_boundaries) = (true, true));
     rig.leave();
     rig.assert_looks_like("crowded");
 }

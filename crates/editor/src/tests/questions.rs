@@ -42,18 +42,22 @@ fn saved(folder: &TempDir, name: &str, frames: &[[f32; 2]]) -> PathBuf {
 #[test]
 fn masking_and_mono_are_each_one_click_away_and_a_row_marks_its_range() {
     let mut rig = Rig::on(&covered_vocal());
+    assert!(rig.shows("Covers the vocal: Pad, "));
+    rig.select("Vocal");
+    assert!(rig.shows("Covered by Pad "));
+    rig.click("Close the details");
     rig.click("Masking");
     rig.leave();
-    assert!(rig.shows("Pad covers Vocal") && rig.shows("Pan Pad ") && !rig.shows("Track Vocal"));
+    assert!(rig.shows("Pad covers Vocal") && rig.shows("Pan Pad ") && !rig.shows("Vocal at C"));
     rig.assert_looks_like("masking");
 
     let mut rig = Rig::on(&LINKED_DEMO);
-    rig.click("In mono");
+    rig.click("Mono");
     let row = rig.harness.get_by_label_contains("Guitar: -2.").rect();
     rig.event(Event::PointerMoved(row.center()));
     assert!(rig.editor().attention.hovered_range_hz.is_some() && rig.shows("Hear mono"));
     rig.click("Parts");
-    assert!(rig.shows("Track Kick") && rig.shows(" LUFS, true peak "));
+    assert!(rig.shows("Kick at C") && rig.shows(" LUFS, true peak "));
 
     let mut blind = Rig::new();
     blind.click("Masking");
@@ -122,8 +126,7 @@ fn a_reference_is_drawn_behind_the_mix_and_heard_at_its_loudness_only_while_held
     rig.click("Load a reference…");
     rig.wait_for("A different song");
     answer.send(Answer::Chosen(saved(&folder, "other hit.wav", &song(8, &[-45.0, 0.0, 45.0], 12.0)))).unwrap();
-    rig.click("Reference");
-    rig.click("Add another…");
+    rig.click("Add…");
     rig.wait_for("Against hit.wav and other hit.wav");
     rig.leave();
     rig.assert_looks_like("compare");

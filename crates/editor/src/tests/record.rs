@@ -8,59 +8,9 @@ use panogram_live::follower::AnalysisOutput;
 use super::*;
 
 #[test]
-fn a_row_notes_only_what_is_unusual_and_wide_parts_are_listed() {
+fn findings_do_not_move_under_the_pointer() {
     let mut rig = Rig::new();
-    rig.change_layout(|layout| layout.sources[1].inverted = true);
-    for row in
-        ["Source 3 at C", "Source 4 at R 21.0°, +0.40 ms", "Source 2 at L 17.0°, Ø inverted", "Wide A, 400 Hz–3 kHz"]
-    {
-        assert!(rig.harness.query_by_label(row).is_some(), "{row}");
-    }
-    // Once in the list, and once on its band.
-    assert_eq!(rig.texts().iter().filter(|(text, _)| text == "Wide A").count(), 2);
-}
-
-#[test]
-fn twelve_rows_fit_at_the_usual_size() {
-    let places: Vec<(f32, f32)> = (0..12u8).map(|index| (7.0 * f32::from(index) - 40.0, 200.0)).collect();
-    let rig = Rig::on(&made::timeline(&made::tracks(&places), 1.0));
-    let rows: Vec<Rect> = rig.harness.query_all_by_role(Role::ListItem).map(|row| row.rect()).collect();
-    assert!(rows.len() == 12 && rows[11].bottom() <= rig.rect("Divider below the list").top());
-}
-
-#[test]
-fn a_source_that_stops_keeps_its_row_and_can_be_forgotten() {
-    let mut rig = Rig::new();
-    let row = rig.rect("Source 2 at L 17.0°");
-    assert!(!rig.shows("Forget Source 2"));
-    rig.change_layout(|layout| layout.resting.push(Source { last_heard_s: Some(12.0), ..layout.sources.remove(1) }));
-    assert_eq!(rig.rect("Source 2 at L 17.0°, heard 1:12"), row);
-    rig.click("Forget Source 2");
-    assert_eq!(rig.shared.take_forgotten(), [2]);
-}
-
-#[test]
-fn nothing_moves_under_a_hovering_or_pressed_pointer() {
-    for is_pressed in [false, true] {
-        let mut rig = Rig::new();
-        let row = rig.rect("Source 3 at C");
-        rig.event(Event::PointerMoved(row.center()));
-        if is_pressed {
-            rig.button(rig.rect("Listen to Source 3").center(), true);
-            rig.event(Event::PointerMoved(pos2(300.0, 300.0)));
-        }
-        rig.change_layout(|layout| {
-            layout.sources[0].id = 9;
-            layout.sources[1].angle_deg = 10.0;
-        });
-        assert_eq!(rig.rect("Source 3 at C"), row);
-        assert!(rig.shows("Source 1 at L 45.0°, gone") && rig.rect("Source 9 at L 45.0°").top() > row.top());
-        rig.button(pos2(300.0, 20.0), false);
-        assert!(!rig.shows("Source 1 at") && rig.rect("Source 9 at L 45.0°").top() < row.top());
-        assert!(rig.rect("Source 2 at R 10.0°").top() > rig.rect("Source 3 at C").top());
-    }
-
-    let mut rig = Rig::new();
+    rig.change_state(|state| state.dividers.below_list = 0.6);
     let time = rig.rect("Go to 1:10–1:12");
     rig.event(Event::PointerMoved(time.center()));
     Arc::make_mut(&mut rig.shared.timeline.lock().findings).reverse();
@@ -78,13 +28,16 @@ fn one_switch_turns_every_view_to_all_since_reset() {
         let image = rig.painted();
         views.map(|view| image.region(&rig.rect(view), None))
     };
+    assert!(rig.shows("heard 1:06"));
+    rig.click("Meters");
     let now = pixels(&rig);
-    assert!(rig.shows("Correlation +0.75") && rig.shows("heard 1:06") && !rig.paints("1:05"));
+    assert!(rig.shows("Correlation +0.75") && !rig.paints("1:04"));
     rig.click("Since Reset");
-    assert!(rig.shows("Correlation +0.50") && rig.shows("Level -20.0 dB") && rig.paints("1:05"));
-    // It played for 6 s of 16, with 13% of the level.
-    assert!(!rig.shows("heard") && rig.paints("5%"));
+    assert!(rig.shows("Correlation +0.50") && rig.shows("Level -20.0 dB") && rig.paints("1:04"));
     let whole = pixels(&rig);
+    rig.click("Parts");
+    // It played for 6 s of 16, with 13% of the level.
+    assert!(!rig.shows("heard") && rig.paints("-13.0"));
     for ((view, now), whole) in views.iter().zip(&now).zip(&whole) {
         assert!(now != whole, "{view}");
     }
@@ -93,6 +46,7 @@ fn one_switch_turns_every_view_to_all_since_reset() {
     let mut emptied = BAND.clone();
     Arc::make_mut(&mut emptied.record).overview = Default::default();
     let mut rig = Rig::on(&emptied);
+    rig.click("Meters");
     rig.click("Since Reset");
     for ((view, whole), emptied) in views.iter().zip(whole).zip(pixels(&rig)) {
         assert_eq!(whole == emptied, *view == "Meters by band", "{view}");
@@ -102,12 +56,14 @@ fn one_switch_turns_every_view_to_all_since_reset() {
 #[test]
 fn the_meters_follow_every_column_and_a_band_reads_out() {
     let mut rig = Rig::new();
+    rig.click("Meters");
     let newest = Column::clone(BAND.columns.back().unwrap());
     let meters = Reading { balance_db: 200.0, mono_loss_db: 3.0, ..made::NOW };
     let columns = vec![Column { time_s: newest.time_s + 0.032, meters, ..newest }];
     rig.shared.timeline.lock().add(AnalysisOutput { columns, ..AnalysisOutput::default() });
     rig.settle();
     assert!(["Balance R only", "Correlation –", "Mono loss 3.0 dB"].iter().all(|text| rig.shows(text)));
+    assert!(rig.paints("! R only") && rig.paints("3.0 dB"), "amber is never the only warning");
 
     rig.event(Event::PointerMoved(rig.rect("Meters by band").center()));
     rig.wait_for("631 Hz, at -30.0 dB\nCorrelation +0.40\nBalance L 2.5 dB\nMono loss 1.5 dB");
@@ -116,6 +72,7 @@ fn the_meters_follow_every_column_and_a_band_reads_out() {
 #[test]
 fn a_click_on_a_finding_or_any_of_its_times_goes_there() {
     let mut rig = Rig::new();
+    rig.change_state(|state| state.dividers.below_list = 0.6);
     rig.click("Go to 1:08–1:09");
     assert!(rig.shows("Frozen at 1:09") && rig.editor().attention.span_s == Some([8.0, 9.0]));
     assert_eq!(rig.editor().attention.hovered_range_hz, Some([50.0, 120.0]));
@@ -125,7 +82,11 @@ fn a_click_on_a_finding_or_any_of_its_times_goes_there() {
     rig.click("Since Reset");
     rig.harness.get_by_label_contains("first comb notch").click();
     rig.settle();
-    assert!(rig.shows("Frozen at 1:05") && !rig.state().since_reset && rig.editor().attention.selected == Some(4));
+    assert!(
+        rig.shows("Frozen at 1:05")
+            && !rig.state().since_reset
+            && rig.editor().attention.hovered == [PartId::Source(4)]
+    );
 }
 
 #[test]
@@ -147,12 +108,12 @@ fn a_whole_recordings_picture_shows_its_sources_at_any_length() {
         offline.push(opening);
         offline.push(&vec![[0.0; 2]; frames - opening.len()]);
         let (layout, overview) = offline.finish_with_overview();
-        let listed = layout.sources.len();
+        let listed = layout.sources.len() + layout.wide_parts.len();
         let timeline = Timeline::of_whole(layout, overview, 0.0, 48_000.0);
         let (editor, size) = Picture::of_whole(timeline, SavedState::default(), "mix.wav".into()).into_editor();
         let rig = Rig::around(editor, size, 1.0);
         assert_eq!(rig.harness.query_all_by_role(Role::ListItem).count(), listed, "{seconds} s");
         assert!(if seconds < 0.1 { rig.shows("too short") } else { listed > 0 }, "{seconds} s");
-        assert!(rig.shows("Vectorscope") && rig.shows("Level -") && !rig.shows("fault"), "{seconds} s");
+        assert!(rig.shows("Pan by frequency") && !rig.shows("fault"), "{seconds} s");
     }
 }

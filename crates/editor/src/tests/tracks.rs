@@ -1,6 +1,5 @@
 //! Linked tracks in a master's views, and a sender's panel.
 
-use panogram_analysis::pictures::panogram::angle_bin;
 use panogram_live::Listen;
 use panogram_live::link::{Membership, Registry};
 
@@ -24,51 +23,90 @@ fn ellipses_rows_and_findings_carry_the_tracks_names_now_and_since_reset() {
         let plane = rig.rect("Angle and delay");
         let labels: Vec<String> =
             rig.texts().into_iter().filter(|text| plane.contains_rect(text.1)).map(|text| text.0).collect();
-        for label in ["Kick, Snare, Bass", "Flute", "Bell", "Pad", "  wide"] {
+        for label in ["Kick", "Snare", "Bass", "Flute", "Bell", "Pad"] {
             assert!(labels.iter().any(|shown| shown == label), "{label} in {labels:?}");
         }
-        assert!(rig.shows("Track Guitar at L 45.0°") && rig.shows(", bus") && rig.shows(", moving"));
-        assert!(rig.shows("Keys: Delayed on one side") && !rig.shows("Wide A"));
+        assert!(rig.shows("Guitar at L 45.0°") && rig.shows("Fold Drums") && rig.shows(", moving"));
+        assert!(rig.shows("Keys: Delayed on one side") && !rig.shows("Wide A") && !rig.shows("Source"));
+    }
+}
+
+impl Rig {
+    /// The id of the track with this name.
+    fn track(&self, name: &str) -> u32 {
+        let layout = self.shared.timeline.lock().moments.back().unwrap().layout.clone();
+        layout.linked.tracks.iter().find(|track| track.label.name == name).unwrap().id
+    }
+}
+
+/// How alike two colours are in hue, up to 1.
+fn likeness(a: egui::Color32, b: egui::Color32) -> f32 {
+    let [a, b] = [a, b].map(|colour| [colour.r(), colour.g(), colour.b()].map(f32::from));
+    let dot = |a: [f32; 3], b: [f32; 3]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
+}
+
+#[test]
+fn the_panogram_draws_each_track_in_its_colour_as_a_line_a_curve_or_a_band() {
+    let mut rig = master();
+    let plot = rig.rect("Pan over time");
+    let newest_s = LINKED_DEMO.span_s()[1] as f32;
+    let place = |rig: &Rig, angle_deg: f32, age_s: f32| {
+        pos2(rig.point("Pan over time", angle_deg).x, plot.top() + age_s / 10.0 * plot.height())
+    };
+    let bell = [1.0, 3.0].map(|age_s| ("Bell", demo::bell_angle_deg(newest_s - age_s), age_s));
+    for (name, angle_deg, age_s) in
+        [("Guitar", -45.0, 2.5), ("Flute", -17.0, 5.5), ("Pad", 40.0, 3.0)].into_iter().chain(bell)
+    {
+        let (at, id) = (place(&rig, angle_deg, age_s), rig.track(name));
+        let around = rig.painted().region(&Rect::from_center_size(at, vec2(16.0, 2.0)), None);
+        let brightest = around.pixels.into_iter().max_by(|a, b| a.intensity().total_cmp(&b.intensity())).unwrap();
+        assert!(likeness(brightest, theme::track_colour(id)) > 0.97, "{name}: {brightest:?}");
+        rig.event(Event::PointerMoved(at));
+        assert_eq!(rig.editor().attention.hovered, [PartId::Track(id)], "{name}");
+        rig.leave();
     }
 }
 
 #[test]
-fn the_sharp_panogram_draws_the_tracks_that_were_subtracted() {
-    let row = &LINKED_DEMO.densities.back().unwrap().values;
-    let at = |angle_deg: f32| row[angle_bin(angle_deg).round() as usize];
-    let bell_deg = demo::bell_angle_deg(25.7);
-    for angle_deg in [-45.0, 0.0, 33.0] {
-        assert!(at(angle_deg) > 4.0 * at(10.0), "{angle_deg}°: {row:?}");
+fn pointing_at_a_part_anywhere_lights_it_in_every_view_and_dims_the_others() {
+    let mut rig = master();
+    let brightness = |rig: &Rig| {
+        let image = rig.painted();
+        let strip = |plot: &str, angle_deg: f32| {
+            Rect::from_x_y_ranges(
+                egui::Rangef::point(rig.point(plot, angle_deg).x).expand(2.0),
+                rig.rect(plot).y_range().shrink(30.0),
+            )
+        };
+        let plots = ["Angle and delay", "Pan over time", "Pan by frequency"];
+        [("Flute", -17.0), ("Keys", 21.0)].map(|(name, angle_deg)| {
+            let rects = plots.map(|plot| strip(plot, angle_deg)).into_iter().chain([rig.row(name)]);
+            Vec::from_iter(
+                rects.map(|rect| image.region(&rect, None).pixels.iter().map(|it| it.intensity()).fold(0.0, f32::max)),
+            )
+        })
+    };
+    let [flute, keys] = brightness(&rig);
+    for at in [rig.row("Flute").left_center() + vec2(4.0, 0.0), rig.point("Pan by frequency", -17.0) - vec2(5.0, 10.0)]
+    {
+        rig.event(Event::PointerMoved(at));
+        let [lit, unlit] = brightness(&rig);
+        assert!(lit.iter().zip(&flute).all(|(now, before)| *now > 0.8 * before), "{lit:?} after {flute:?}");
+        assert!(unlit.iter().zip(&keys).all(|(now, before)| *now < 0.7 * before), "{unlit:?} after {keys:?}");
     }
-    assert!((-4..=4).any(|step| at(bell_deg + 0.5 * step as f32) > 2.0 * at(10.0)), "{bell_deg}°: {row:?}");
-    // Only the pad is there.
-    assert!(at(10.0) > 0.01 * at(0.0), "{row:?}");
 }
 
 #[test]
 fn a_track_is_heard_while_its_button_is_held() {
-    let mut rig = Rig::around(Rig::editor_on(&LINKED_DEMO), [1200.0, 1100.0], 1.0);
-    let button = rig.rect("Listen to track Pad").center();
+    let mut rig = master();
+    let button = rig.rect("Listen to Pad").center();
     rig.button(button, true);
-    let tracks = &LINKED_DEMO.moments.back().unwrap().layout.linked.tracks;
-    let id = tracks.iter().find(|track| track.label.name == "Pad").unwrap().id;
+    let id = rig.track("Pad");
     assert_eq!(rig.editor().attention.listening, Some(Listen::Track { id, is_muted: false }));
     assert!(rig.shows("Listening to Pad"));
     rig.button(button, false);
     assert_eq!(rig.editor().attention.listening, None);
-}
-
-#[test]
-fn a_typed_name_goes_before_the_tracks_and_theirs_are_never_saved() {
-    let mut rig = master();
-    rig.click("Rename Kick, Snare, Bass");
-    rig.type_in("");
-    assert!(rig.state().names.is_empty());
-    rig.click("Rename Kick, Snare, Bass");
-    rig.type_in("Middle");
-    assert!(rig.shows("Middle at C") && rig.shows("Track Kick at C"));
-    rig.click("Track Kick at C");
-    assert_eq!(rig.editor().attention.selected, Some(rig.id_at(0.0)));
 }
 
 #[test]
@@ -79,7 +117,7 @@ fn an_instance_is_set_to_send_named_coloured_and_set_back() {
     let mut rig = within(&registry, USUAL_SIZE);
     rig.shared.link.set_active(true);
     rig.shared.link.set_host_label(Label { name: "Audio 3".into(), colour: Some([1, 2, 3]) });
-    rig.click("Tracks");
+    rig.click("Settings");
     rig.click("Send this track");
     assert!(rig.shows("Linked as Audio 3") && !rig.shows("Freeze"));
     assert_eq!(master.receivers()[0].label().colour, Some([1, 2, 3]));
@@ -95,13 +133,13 @@ fn an_instance_is_set_to_send_named_coloured_and_set_back() {
 
 /// Each process has a registry of its own.
 #[test]
-fn in_separate_processes_both_ends_say_what_was_not_found_and_why() {
+fn in_separate_processes_a_sender_says_why_it_is_not_linked_and_a_master_how_to_link() {
     let [mut master, mut sender] = [USUAL_SIZE, SENDER_SIZE].map(|size| within(&Arc::default(), size));
     [&master, &sender].iter().for_each(|rig| rig.shared.link.set_active(true));
     sender.instance.change_state(|state| state.sends = true);
     sender.settle();
     assert!(sender.shows("No master found") && sender.shows("separate processes"));
     sender.assert_looks_like("sender");
-    master.click("Tracks");
-    assert!(master.shows("No track found") && master.shows("separate processes"));
+    master.click("Masking");
+    assert!(master.shows("choose Send this track"));
 }

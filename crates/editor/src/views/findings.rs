@@ -2,6 +2,7 @@
 //! against the pin and the reference.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use panogram_analysis::layout::part::PartId;
 use panogram_analysis::{FindingKind, Settings};
 use panogram_report::findings::Finding;
 use panogram_report::reference::changes::Changes;
@@ -61,7 +62,7 @@ fn notes(scene: &Scene) -> Vec<Note> {
     let (pin, reference) = (scene.comparisons.pin.as_deref(), scene.comparisons.reference.as_deref());
     let notes = [
         peaks,
-        pin.map(|changes| compared(changes, theme::TEXT, "What has changed since you pressed Pin")),
+        pin.map(|changes| compared(changes, theme::ACCENT, "What has changed since you pressed Pin")),
         reference.map(|it| compared(it, theme::REFERENCE, "How everything since Reset differs from the reference")),
     ];
     notes.into_iter().flatten().collect()
@@ -74,7 +75,7 @@ impl Log {
         ui.painter().rect_filled(room, theme::CORNER, theme::PANEL);
         let (heading, below) = room.split_top_bottom_at_y(room.top() + HEADING_HEIGHT);
         let title = match self.findings.len() {
-            0 => "No findings".to_owned(),
+            0 => "No faults".to_owned(),
             1 => "1 finding".to_owned(),
             count => format!("{count} findings"),
         };
@@ -128,7 +129,7 @@ impl Log {
 fn draw_paragraphs(ui: &mut Ui, paragraphs: &[(&str, Color32)]) -> Rect {
     let width = ui.available_width();
     let layout = |&(text, colour): &(&str, Color32)| {
-        ui.painter().layout(text.to_owned(), theme::small(), colour, width - INDENT - MARGIN)
+        widgets::paragraph(ui.painter(), text, theme::small(), colour, width - INDENT - MARGIN)
     };
     let galleys: Vec<_> = paragraphs.iter().map(layout).collect();
     let height = TITLE_HEIGHT + galleys.iter().map(|galley| galley.size().y + PARAGRAPH_GAP).sum::<f32>() + 4.0;
@@ -145,7 +146,11 @@ fn draw_paragraphs(ui: &mut Ui, paragraphs: &[(&str, Color32)]) -> Rect {
 
 fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Intents) {
     let ink = if finding.ongoing { theme::TEXT } else { theme::DIM };
-    let message = finding.named_message();
+    let parts = parts_behind(finding, scene);
+    let message = match parts[..] {
+        [id @ PartId::Source(_)] => format!("{}: {}", scene.name(id), finding.message),
+        _ => finding.named_message(),
+    };
     let rect = draw_paragraphs(ui, &[(&message, ink), (&finding.advice, theme::DIM)]);
     let entry = ui.interact(rect, ui.make_persistent_id("entry"), Sense::CLICK);
     entry.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &message));
@@ -156,15 +161,13 @@ fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Int
     };
     if ui.rect_contains_pointer(rect) {
         ui.painter().rect_filled(rect.shrink2(vec2(3.0, 0.0)), 6.0, theme::TEXT.gamma_multiply(0.05));
-        intents.hovers = finding.source_id;
+        intents.hovers = parts;
         let low_hz = finding.low_hz.unwrap_or(*Settings::FREQUENCY_HZ.start());
         intents.hovers_range_hz = finding.high_hz.map(|high_hz| [low_hz, high_hz]);
     }
     let marker = rect.min + vec2(18.0, 0.5 * TITLE_HEIGHT + 1.0);
-    match finding.source_id.and_then(|id| scene.source(id)) {
-        Some(source) => theme::badge(ui.painter(), marker, source.id, scene.full_colour(source)),
-        None => drop(theme::label(ui.painter(), marker, Align2::CENTER_CENTER, "!", theme::strong(15.0), colour)),
-    }
+    let sign = if colour == theme::WARNING { "!" } else { "•" };
+    theme::label(ui.painter(), marker, Align2::CENTER_CENTER, sign, theme::strong(15.0), colour);
     let at = pos2(rect.left() + INDENT, marker.y);
     let title = theme::label(
         ui.painter(),
@@ -177,10 +180,17 @@ fn draw_finding(ui: &mut Ui, finding: &Finding, scene: &Scene, intents: &mut Int
 
     let times = Rect::from_x_y_ranges(title.right() + 4.0..=rect.right() - MARGIN, marker.y - 9.0..=marker.y + 9.0);
     let chosen = draw_times(ui, times, finding, scene).or(finding.spans_s.last().copied().filter(|_| entry.clicked()));
-    if chosen.is_some() {
-        intents.goes_to_s = chosen;
-        intents.selects = Some(finding.source_id);
-    }
+    intents.goes_to_s = chosen.or(intents.goes_to_s);
+}
+
+/// The tracks that a finding names, or else its source.
+fn parts_behind(finding: &Finding, scene: &Scene) -> Vec<PartId> {
+    let is_behind = |id: &PartId| match *id {
+        PartId::Track(id) => scene.track(id).is_some_and(|track| finding.tracks.contains(&track.label.name)),
+        PartId::Source(id) => finding.tracks.is_empty() && finding.source_id == Some(id),
+        PartId::Wide(_) => false,
+    };
+    scene.parts.iter().map(|part| part.id).filter(is_behind).collect()
 }
 
 /// The latest spans that fit, and the number of those before them. Returns the one that is clicked.
@@ -243,8 +253,7 @@ fn draw_note(ui: &mut Ui, Note { title, lines, colour, hint }: &Note) {
     } else {
         painter.circle_stroke(marker, 4.5, (1.3, *colour));
     }
-    let galley =
-        widgets::shortened(painter, title.clone(), theme::strong(12.5), *colour, rect.width() - INDENT - MARGIN);
+    let galley = widgets::shortened(painter, title, theme::strong(12.5), *colour, rect.width() - INDENT - MARGIN);
     painter.galley(pos2(rect.left() + INDENT, marker.y - 0.5 * galley.size().y), galley, *colour);
     widgets::explain(ui, rect, hint, &|| format!("{title}. {}", lines.join(". ")), hint);
 }

@@ -12,7 +12,7 @@ use crate::scene::Scene;
 const LOWEST_HZ: f32 = 20.0 / HALF_THIRD;
 const HIGHEST_HZ: f32 = 20_000.0 * HALF_THIRD;
 /// Below this height only the decades are marked.
-const ROOMY: f32 = 170.0;
+const ROOMY: f32 = 220.0;
 
 #[derive(Clone, Copy)]
 pub struct FrequencyAxis(pub Rangef);

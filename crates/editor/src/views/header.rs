@@ -1,17 +1,13 @@
 //! The bar along the top: what is going on, and the controls.
 
-use egui::{Align, Button, Label, Layout, Popup, RichText, Sense, Ui, vec2};
+use egui::{Align, Button, Label, Layout, Popup, RichText, Sense, Slider, Ui, vec2};
 use panogram_analysis::{Method, Settings};
-use panogram_report::readout;
-use panogram_report::reference::MAX_REFERENCES;
 
 use super::headline::headline;
-use super::{link, settings};
 use crate::intents::{Format, Intents};
-use crate::render::theme;
+use crate::render::{theme, widgets};
 use crate::scene::Scene;
 use crate::state::SavedState;
-use crate::tasks::Purpose;
 
 /// A narrower header leaves out the product's name, and has smaller buttons.
 const ROOMY: f32 = 980.0;
@@ -27,16 +23,13 @@ pub fn draw(ui: &mut Ui, scene: &Scene, state: &mut SavedState, shows_settings: 
         if scene.caption.is_none() {
             let settings = ui.add(Button::new("Settings").selected(shows_settings));
             intents.toggles_settings = settings.on_hover_text("Analysis and display settings").clicked();
-            if let Some(instance_counts) = scene.instance_counts {
-                link::draw_menu(ui, instance_counts, state);
-            }
             export_menu(ui, scene, intents);
             controls(ui, scene, state, intents);
         }
         // Only the warning that listening is changing the sound takes priority over this.
-        if let Some(text) = unusual_analysis(&scene.state.analysis).filter(|_| scene.attention.listening.is_none()) {
-            let hint = "The analysis is not the default one. Settings changes it back.";
-            ui.label(RichText::new(text).font(theme::small()).color(theme::WARNING)).on_hover_text(hint);
+        if is_unusual(&scene.state.analysis) && scene.attention.listening.is_none() {
+            let hint = "The method or the frequency range is not the usual one. Settings changes it back.";
+            ui.label(RichText::new("Custom analysis").font(theme::small()).color(theme::WARNING)).on_hover_text(hint);
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if is_roomy {
@@ -50,20 +43,29 @@ pub fn draw(ui: &mut Ui, scene: &Scene, state: &mut SavedState, shows_settings: 
                 ui.painter().circle_filled(lamp.center(), 4.0, colour);
             }
             let font = if scene.attention.listening.is_some() { theme::strong(16.0) } else { theme::body() };
-            ui.add(Label::new(RichText::new(text).font(font).color(colour)).truncate());
+            let galley = widgets::shortened(ui.painter(), &text, font, colour, ui.available_width());
+            ui.add(Label::new(galley));
+            if scene.is_frozen && scene.caption.is_none() && !scene.state.since_reset {
+                draw_moment_slider(ui, scene, intents);
+            }
         });
     });
 }
 
-fn unusual_analysis(analysis: &Settings) -> Option<String> {
-    let method = settings::METHODS.iter().find(|(method, _)| *method == analysis.method && *method != Method::Default);
-    let is_narrowed = (analysis.min_hz..=analysis.max_hz) != Settings::FREQUENCY_HZ;
-    let range = is_narrowed.then(|| readout::range(analysis.min_hz, analysis.max_hz));
-    method
-        .map(|(_, name)| (*name).to_owned())
-        .into_iter()
-        .chain(range)
-        .reduce(|method, range| format!("{method}, {range}"))
+fn is_unusual(analysis: &Settings) -> bool {
+    analysis.method != Method::Default || (analysis.min_hz..=analysis.max_hz) != Settings::FREQUENCY_HZ
+}
+
+/// It keeps to the right, so that it stays put while the time beside it changes.
+fn draw_moment_slider(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
+    let [oldest_s, newest_s] = scene.timeline.span_s();
+    let mut time_s = scene.time_s;
+    let room = ui.max_rect().with_min_x(ui.max_rect().left() + 0.5 * ui.max_rect().width()).shrink(8.0);
+    ui.spacing_mut().slider_width = room.width();
+    let slider = Slider::new(&mut time_s, oldest_s..=newest_s).show_value(false).smart_aim(false);
+    if ui.place(room, slider).on_hover_text("The moment shown").changed() {
+        intents.scrolls_to_s = Some(time_s);
+    }
 }
 
 fn export_menu(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
@@ -84,34 +86,13 @@ fn export_menu(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
     });
 }
 
-fn reference_menu(ui: &mut Ui, state: &mut SavedState, intents: &mut Intents) {
-    let button = ui.add(Button::new("Reference").selected(state.reference.is_some()));
-    let hint = "Compare with a released song, an earlier bounce or an exported JSON";
-    Popup::menu(&button.on_hover_text(hint)).show(|ui| {
-        ui.spacing_mut().button_padding = vec2(10.0, 5.0);
-        if ui.button("Load audio or JSON…").clicked() {
-            intents.loads = Some(Purpose::Reference);
-        }
-        let has_room = state.reference.as_ref().is_some_and(|first| first.others.len() + 1 < MAX_REFERENCES);
-        let add = ui.add_enabled(has_room, Button::new("Add another…"));
-        if add.on_hover_text("Compare the mix's width with the range of several songs").clicked() {
-            intents.loads = Some(Purpose::OtherReference);
-        }
-        if ui.add_enabled(state.reference.is_some(), Button::new("Remove the reference")).clicked() {
-            state.reference = None;
-        }
-    });
-}
-
 /// Draws the buttons from right to left.
 fn controls(ui: &mut Ui, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
     let reset = ui.button("Reset").on_hover_text("Forget what has been heard. Names, the pin and the reference stay.");
     intents.resets |= reset.clicked();
-    reference_menu(ui, state, intents);
     let is_pinned = !state.pinned.is_empty();
     let pin = ui.add_enabled(is_pinned || !scene.sources.is_empty(), Button::new("Pin").selected(is_pinned));
-    intents.toggles_pin =
-        pin.on_hover_text("Keep this mix as dashed outlines, and list what changes from now on").clicked();
+    intents.toggles_pin = pin.on_hover_text("Mark where the parts are, and list what changes from now on").clicked();
     let freeze = ui.add(Button::new("Freeze").selected(scene.is_frozen));
     intents.toggles_freeze =
         freeze.on_hover_text("Stop the picture, and look back through the last five minutes").clicked();

@@ -34,7 +34,7 @@ pub fn headline(scene: &Scene) -> (String, Color32) {
         Activity::Running if scene.layout.is_none() => ("Still listening", theme::DIM),
         _ if is_silent_now => ("No signal", theme::DIM),
         _ if scene.status.is_mono => ("Mono track: everything is in the centre", theme::DIM),
-        _ if scene.sources.is_empty() && scene.is_settling() => ("Still listening", theme::DIM),
+        _ if scene.parts.is_empty() && scene.is_settling() => ("Still listening", theme::DIM),
         _ => ("Live", theme::GOOD),
     };
     (text.to_owned(), colour)
@@ -42,10 +42,8 @@ pub fn headline(scene: &Scene) -> (String, Color32) {
 
 fn describe(scene: &Scene, listen: &Listen) -> String {
     match listen {
-        Listen::Source { sources, is_muted: false } => scene.name(&sources[0]),
-        Listen::Source { sources, is_muted: true } => format!("all but {}", scene.name(&sources[0])),
-        Listen::Track { id, is_muted } => {
-            let name = scene.track(*id).map_or("a track", |track| &track.label.name);
+        Listen::Source { is_muted, .. } | Listen::Track { is_muted, .. } => {
+            let name = scene.listened_id().map_or("", |id| scene.name(id));
             if *is_muted { format!("all but {name}") } else { name.to_owned() }
         }
         Listen::Reference(take) => match take.shortfall_db {

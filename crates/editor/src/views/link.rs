@@ -1,6 +1,6 @@
-//! The link's controls: a master's Tracks menu, and the small panel of an instance that sends its track.
+//! The small panel of an instance that sends its track.
 
-use egui::{Button, Color32, Popup, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
+use egui::{Button, Color32, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
 use panogram_analysis::layout::track::Label;
 use panogram_live::link::InstanceCounts;
 use panogram_live::palette::COLOURS;
@@ -8,34 +8,9 @@ use panogram_live::palette::COLOURS;
 use crate::render::theme::{self, GAP};
 use crate::state::{LONGEST_NAME, SENDER_SIZE, SavedState};
 
-const MENU_WIDTH: f32 = 300.0;
+pub const HOW_TO_LINK: &str = "Put Panogram last on each track too, and in its Settings choose Send this track.";
 const APART: &str = "this host keeps plugins in separate processes, where they cannot reach each other. Turn off its \
                      sandboxing or bridging for Panogram, and use one format, VST3 or CLAP, throughout.";
-
-pub fn draw_menu(ui: &mut Ui, instance_counts: InstanceCounts, state: &mut SavedState) {
-    let button = ui.add(Button::new("Tracks").selected(instance_counts.senders > 0));
-    Popup::menu(&button.on_hover_text("Link tracks to the master, to see them by name")).show(|ui| {
-        ui.set_width(MENU_WIDTH);
-        ui.spacing_mut().button_padding = vec2(10.0, 5.0);
-        // A menu's own layout would justify the text.
-        ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| {
-            state.sends |= ui.add(Button::new("Send this track").fill(theme::CHOSEN)).clicked();
-            let effect = "This instance then stops analysing, and the one on the master shows its track by name.";
-            ui.label(RichText::new(effect).color(theme::DIM));
-            ui.add_space(GAP);
-            let title = match instance_counts.senders {
-                0 => "No track found".to_owned(),
-                1 => "1 track is linked".to_owned(),
-                count => format!("{count} tracks are linked"),
-            };
-            ui.label(RichText::new(title).font(theme::strong(14.0)));
-            if instance_counts.senders == 0 {
-                let advice = format!("Put Panogram on a track, and choose Send this track there. If you have, {APART}");
-                ui.label(RichText::new(advice).color(theme::DIM));
-            }
-        });
-    });
-}
 
 /// `label` is what the masters call the track.
 pub fn draw_sender(ui: &mut Ui, instance_counts: InstanceCounts, label: &Label, state: &mut SavedState) {

@@ -1,12 +1,14 @@
 //! The views. Each draws its part of a scene, and notes what the user asked for.
 
-mod bands;
+mod details;
 pub mod findings;
 mod frequency;
 mod frequency_axis;
+mod glance;
 mod header;
 mod headline;
 pub mod link;
+pub mod list;
 mod marks;
 mod meters;
 mod notice;
@@ -14,22 +16,20 @@ pub mod pan_axis;
 pub mod panogram;
 mod plane;
 mod plot;
-pub mod questions;
-mod row;
-mod rows;
-mod scope;
+mod questions;
 mod settings;
 pub mod song;
-pub mod sources;
 mod time_axis;
-mod toolbar;
-mod track_row;
+mod track_layer;
 
 use egui::{Rect, Ui, UiBuilder, vec2};
 
 use self::pan_axis::PanAxis;
+use self::questions::Tab;
+use self::track_layer::Layers;
 use crate::intents::Intents;
-use crate::panes::{HEADER_HEIGHT, Panes};
+use crate::names::Names;
+use crate::panes::{HEADER_HEIGHT, Panes, Side};
 use crate::render::heat::Heat;
 use crate::render::theme::{self, GAP};
 use crate::scene::Scene;
@@ -39,23 +39,31 @@ use crate::tasks::BackgroundTasks;
 /// What the views keep from frame to frame.
 #[derive(Default)]
 pub struct Views {
-    pub list: sources::List,
+    pub names: Names,
     pub strip: Option<song::SongStrip>,
+    list: list::List,
     log: findings::Log,
     questions: questions::Questions,
-    plane_heat: Heat,
-    panogram_heat: Heat,
-    frequency_heat: Heat,
-    scope_heat: Heat,
+    cloud: Heat,
+    panogram: Layers,
+    frequency: Layers,
     shows_settings: bool,
+}
+
+fn child(ui: &mut Ui, salt: &str, rect: Rect) -> Ui {
+    ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect))
 }
 
 impl Views {
     /// Drops all that came from the audio.
     pub fn forget(&mut self) {
-        let tab = self.questions.tab;
+        let (tab, order) = (self.questions.tab, self.list.order);
         *self = Self { strip: self.strip.take(), shows_settings: self.shows_settings, ..Self::default() };
-        self.questions.tab = tab;
+        (self.questions.tab, self.list.order) = (tab, order);
+    }
+
+    pub fn shows_meters(&self) -> bool {
+        self.questions.tab == Tab::Meters
     }
 
     pub fn draw(
@@ -71,43 +79,61 @@ impl Views {
         let (header, body) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
         let body = Rect::from_min_max(body.min + vec2(GAP, 0.0), body.max - vec2(GAP, GAP));
         let body = self.strip.as_mut().map_or(body, |strip| strip.draw(ui, body, state, intents));
-        let panes = Panes::new(body, &scene.state.dividers, scene.caption.is_none());
-        let child = |ui: &mut Ui, salt: &str, rect: Rect| ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect));
+        let side = if scene.caption.is_some() { Side::Bare } else { self.questions.tab.side() };
+        let panes = Panes::new(body, &scene.state.dividers, side);
 
-        ui.painter().rect_filled(panes.plots_panel, theme::CORNER, theme::PANEL);
-        let axis = PanAxis::new(panes.pan_axis, scene.state.pan_range, &scene.readout);
-        toolbar::draw(&mut child(ui, "toolbar", panes.toolbar), scene, state, intents);
-        plane::draw(ui, panes.plane, &axis, scene, state, &mut self.plane_heat, intents);
-        panogram::draw(ui, panes.panogram, &axis, scene, &mut self.panogram_heat, intents);
-        frequency::draw(ui, panes.frequency, &axis, scene, &mut self.frequency_heat, intents);
-        axis.draw(ui, &scene.readout);
-        axis.follow_pointer(ui, panes.plane.union(panes.frequency), &mut state.pan_range);
-
-        if self.questions.tab == questions::Tab::Parts {
-            ui.painter().rect_filled(panes.meters_panel, theme::CORNER, theme::PANEL);
-            let scope = meters::draw(ui, panes.meters, scene, intents);
-            scope::draw(ui, scope, scene, &mut self.scope_heat);
-            bands::draw(ui, panes.bands, panes.band_headings, scene, intents);
-            self.list.draw(&mut child(ui, "sources", panes.list), scene, state, intents);
-            self.log.draw(&mut child(ui, "findings", panes.findings), scene, intents);
+        self.draw_plots(ui, &panes, scene, state, intents);
+        if self.questions.tab == Tab::Parts {
+            self.draw_parts(ui, &panes, scene, state, intents);
         } else {
-            self.list.names.typing = None;
-            self.questions.draw(&mut child(ui, "question", panes.question), scene, intents);
+            self.names.typing = None;
+            self.questions.draw(&mut child(ui, "question", panes.question), scene, state, intents);
         }
         let header = header.shrink2(vec2(GAP + 4.0, 0.0));
         header::draw(&mut child(ui, "header", header), scene, state, self.shows_settings, intents);
         if scene.caption.is_none() {
             self.questions.draw_tabs(ui, panes.tabs);
-            panes.drag_dividers(ui, &mut state.dividers, self.questions.tab == questions::Tab::Parts);
+            panes.drag_dividers(ui, &mut state.dividers);
         }
         self.shows_settings ^= intents.toggles_settings;
         if self.shows_settings {
-            let beside_list = body.with_max_x(panes.list.left() - GAP);
-            self.shows_settings = settings::draw(ui, beside_list, state, self.strip.is_none());
+            self.shows_settings =
+                settings::draw(ui, body.with_max_x(panes.tabs.left() - GAP), state, self.strip.is_none());
         }
         notice::draw(ui, whole, tasks);
         if scene.attention.listening.is_some() {
             ui.painter().rect_stroke(whole, 0.0, (3.0, theme::WARNING), egui::StrokeKind::Inside);
+        }
+    }
+
+    fn draw_plots(&mut self, ui: &Ui, panes: &Panes, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
+        ui.painter().rect_filled(panes.plots_panel, theme::CORNER, theme::PANEL);
+        let axis = PanAxis::new(panes.pan_axis, scene.state.pan_range, &scene.readout);
+        plane::draw(ui, panes.plane, &axis, scene, state, &mut self.cloud, intents);
+        panogram::draw(ui, panes.panogram, &axis, scene, &mut self.panogram, intents);
+        if let Some(rect) = panes.frequency {
+            frequency::draw(ui, rect, &axis, scene, &mut self.frequency, intents);
+        }
+        axis.draw(ui, &scene.readout);
+        axis.follow_pointer(ui, panes.plots_panel, &mut state.pan_range);
+        if scene.caption.is_none() {
+            axis.draw_zoom_buttons(ui, scene, &mut state.pan_range);
+        }
+    }
+
+    /// The selected part's details take the summary's place, or in a low window that of the findings.
+    fn draw_parts(&mut self, ui: &mut Ui, panes: &Panes, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
+        self.list.draw(&mut child(ui, "list", panes.list), scene, intents);
+        let selected = scene.attention.selected.and_then(|id| scene.part(id));
+        if let Some(part) = selected {
+            let room = panes.summary.unwrap_or(panes.findings);
+            details::draw(&mut child(ui, "details", room), part, scene, &mut self.names, state, intents);
+        } else {
+            self.names.typing = None;
+            panes.summary.inspect(|&room| glance::draw(ui, room, scene, &mut self.questions.tab, intents));
+        }
+        if selected.is_none() || panes.summary.is_some() {
+            self.log.draw(&mut child(ui, "findings", panes.findings), scene, intents);
         }
     }
 }

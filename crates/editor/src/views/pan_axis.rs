@@ -1,10 +1,12 @@
 //! The pan axis that the three plots share, and zooming it.
 
-use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
+use egui::{CursorIcon, Rangef, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 use panogram_dsp::stokes::HARD_PAN_DEG;
 use panogram_report::readout::{KnobScale, PositionUnit, Readout};
 
 use crate::render::theme;
+use crate::render::widgets::{self, Look};
+use crate::scene::Scene;
 use crate::state::panes::PanRange;
 
 /// The axis runs this much beyond its range, so that a hard-panned source is seen whole.
@@ -12,6 +14,11 @@ const HEADROOM: f32 = 1.06;
 const MIN_TICK_SPACING: f32 = 52.0;
 /// Scrolling this far zooms by a factor of two.
 const SCROLL_PER_DOUBLING: f32 = 120.0;
+
+/// How much this frame's scrolling zooms in, by a wheel or by a trackpad.
+pub fn scrolled_zoom(ui: &Ui) -> f32 {
+    (ui.input(|input| input.smooth_scroll_delta.y) / SCROLL_PER_DOUBLING).exp2()
+}
 
 pub struct PanAxis {
     rect: Rect,
@@ -84,13 +91,28 @@ impl PanAxis {
         }
     }
 
+    /// They stand before the axis, and centre on the selected part if there is one.
+    pub fn draw_zoom_buttons(&self, ui: &Ui, scene: &Scene, range: &mut PanRange) {
+        let selected = scene.attention.selected.and_then(|id| scene.part(id)?.place);
+        let centre_deg = selected.map_or(range.centre_deg, |place| place.angle_deg);
+        for (x, sign, name, factor) in
+            [(-42.0, "−", "Zoom the pan axis out", 0.5), (-22.0, "+", "Zoom the pan axis in", 2.0)]
+        {
+            let rect = Rect::from_center_size(self.rect.left_center() + vec2(x, 0.0), vec2(18.0, 18.0));
+            let zoomed = PanRange { centre_deg, width_deg: range.width_deg / factor }.clamped();
+            let look = if zoomed.width_deg == range.width_deg { Look::Disabled } else { Look::Bare };
+            if widgets::button(ui, rect, name, sign, &|| name.to_owned(), look).on_hover_text(name).clicked() {
+                *range = zoomed;
+            }
+        }
+    }
+
     /// The wheel zooms over the axis, and with Ctrl, or as a pinch, over the `plots` too.
     pub fn follow_pointer(&self, ui: &Ui, plots: Rect, range: &mut PanRange) {
         let response = ui.interact(self.rect, ui.make_persistent_id("pan axis"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(egui::Role::ScrollBar, true, "Pan axis"));
-        let (pinch, scroll, at) =
-            ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta.y, input.pointer.hover_pos()));
-        let factor = if response.hovered() { pinch * (scroll / SCROLL_PER_DOUBLING).exp2() } else { pinch };
+        let (pinch, at) = ui.input(|input| (input.zoom_delta(), input.pointer.hover_pos()));
+        let factor = if response.hovered() { pinch * scrolled_zoom(ui) } else { pinch };
         if let Some(at) = at.filter(|_| factor != 1.0 && ui.rect_contains_pointer(plots)) {
             *range = range.zoomed(factor, self.angle_deg(at.x));
         }

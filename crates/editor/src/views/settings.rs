@@ -7,7 +7,7 @@ use panogram_report::readout::{self, KnobScale, PanLaw, PositionUnit};
 use crate::render::theme;
 use crate::state::{LONGEST_NAME, SavedState};
 
-pub const METHODS: [(Method, &str); 4] = [
+const METHODS: [(Method, &str); 4] = [
     (Method::Default, "Default"),
     (Method::Icassp2018, "2018 paper"),
     (Method::Thesis2017, "Thesis"),
@@ -50,6 +50,9 @@ fn housekeeping(ui: &mut Ui, state: &mut SavedState, is_in_host: bool) {
         ui.end_row();
         let hint = "Resting costs almost nothing. The last 12 seconds are analysed on opening.";
         choice(ui, "When closed", hint, &mut state.keeps_analysing, &[(false, "Rest"), (true, "Keep analysing")]);
+        let hint =
+            "An instance that sends its track stops analysing, and the one on the master shows the track by name.";
+        choice(ui, "This one", hint, &mut state.sends, &[(false, "Analyses"), (true, "Send this track")]);
     }
 }
 
@@ -108,6 +111,9 @@ fn display(ui: &mut Ui, state: &mut SavedState) {
         &mut state.span_s,
         &[(5.0, "5 s"), (10.0, "10 s"), (30.0, "30 s"), (60.0, "60 s")],
     );
+    let hint = "Sharp draws each part as a line or a band. Power is the level ratio of each frequency, as other analyzers \
+                show it, in which overlapping tracks pull each other inward.";
+    choice(ui, "Picture", hint, &mut state.shows_power, &[(false, "Sharp"), (true, "Power")]);
     choice(
         ui,
         "Segments",
@@ -127,15 +133,20 @@ fn knob(ui: &mut Ui, state: &mut SavedState) {
     choice(ui, "As in", "Sets the pan law and the scale, for the DAWs of which both are known.", &mut chosen, &daws);
     (state.pan_law, state.knob_scale) = chosen;
 
-    let laws = [
+    let sine_laws = [
         (PanLaw::SineCosine, "Sin/cos"),
+        (PanLaw::SineThreeHalves, "Sine −4.5 dB"),
+        (PanLaw::SineSquared, "Sine −6 dB"),
+    ];
+    let other_laws = [
         (PanLaw::SquareRoot, "Root"),
         (PanLaw::Linear, "Linear"),
         (PanLaw::Balance, "Balance"),
         (PanLaw::Ardour, "Ardour"),
     ];
     let hint = "The audio shows the gain ratio, not the knob. The law leads from one to the other.";
-    choice(ui, "Pan law", hint, &mut state.pan_law, &laws);
+    choice(ui, "Pan law", hint, &mut state.pan_law, &sine_laws);
+    choice(ui, "", hint, &mut state.pan_law, &other_laws);
     let scales = [
         (KnobScale::Percent, "±100"),
         (KnobScale::Fifty, "±50"),

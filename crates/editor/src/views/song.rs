@@ -59,7 +59,7 @@ impl SongStrip {
     }
 
     fn draw_controls(&self, ui: &Ui, rect: Rect, deck: &PlayerState, intents: &mut Intents) {
-        let name = widgets::shortened(ui.painter(), self.song.name.clone(), theme::small(), theme::TEXT, rect.width());
+        let name = widgets::shortened(ui.painter(), &self.song.name, theme::small(), theme::TEXT, rect.width());
         ui.painter().galley(pos2(rect.left(), rect.center().y - 20.0), name, theme::TEXT);
         let place =
             |index: f32| Rect::from_min_size(pos2(rect.left() + 58.0 * index, rect.center().y - 1.0), vec2(54.0, 21.0));
@@ -87,7 +87,12 @@ impl SongStrip {
         let painter = ui.painter();
         let song = &self.song;
         self.heat.paint(painter, rect, (), || {
-            waterfall::along_a_song(&song.densities, [0.0, song.duration_s], BINS_PER_ROW)
+            waterfall::along_a_song(
+                (&song.densities, &song.strokes),
+                [0.0, song.duration_s],
+                BINS_PER_ROW,
+                &theme::track_colour,
+            )
         });
         for (text, at, anchor) in
             [("L", rect.left_top(), Align2::LEFT_TOP), ("R", rect.left_bottom(), Align2::LEFT_BOTTOM)]
@@ -98,7 +103,7 @@ impl SongStrip {
         painter.vline(x, rect.y_range().expand(3.0), (2.0, theme::TEXT));
         if let Some(cause) = &deck.silence {
             let text = format!("No sound: {cause}");
-            let galley = widgets::shortened(painter, text.clone(), theme::small(), theme::WARNING, rect.width() - 30.0);
+            let galley = widgets::shortened(painter, &text, theme::small(), theme::WARNING, rect.width() - 30.0);
             let chip = Align2::RIGHT_TOP.anchor_size(rect.right_top(), galley.size() + vec2(10.0, 4.0));
             painter.rect_filled(chip, 3.0, theme::RAISED);
             painter.galley(chip.min + vec2(5.0, 2.0), galley, theme::WARNING);

@@ -87,18 +87,19 @@ pub fn process() {
     println!("  and {:.1}× a copy that never leaves the first-level cache", own_s / cached_s);
 }
 
-/// The CPU time of the rig's threads. Linux only.
-pub fn cpu_s() -> Option<f64> {
+/// The CPU time of a process's threads whose names count. Linux only.
+pub fn threads_cpu_s(process: u32, is_counted: fn(&str) -> bool) -> Option<f64> {
     let of_task = |task: std::fs::DirEntry| {
         let read = |name: &str| std::fs::read_to_string(task.path().join(name)).ok();
-        read("schedstat")
-            .filter(|_| read("comm").is_some_and(|name| name.starts_with("panogram")))?
-            .split(' ')
-            .next()?
-            .parse::<f64>()
-            .ok()
+        let times = read("schedstat").filter(|_| read("comm").is_some_and(|name| is_counted(name.trim())))?;
+        times.split(' ').next()?.parse::<f64>().ok()
     };
-    Some(std::fs::read_dir("/proc/self/task").ok()?.flatten().filter_map(of_task).sum::<f64>() / 1e9)
+    Some(std::fs::read_dir(format!("/proc/{process}/task")).ok()?.flatten().filter_map(of_task).sum::<f64>() / 1e9)
+}
+
+/// The CPU time of the rig's threads.
+pub fn cpu_s() -> Option<f64> {
+    threads_cpu_s(std::process::id(), |name| name.starts_with("panogram"))
 }
 
 pub fn closed_then_opened() {
@@ -143,8 +144,8 @@ pub fn editor_frame() {
         ..Default::default()
     };
     let frame = |_| {
-        // Every frame has a new column, and every eighth a new update, as when playing.
-        rig.play_analysed(3);
+        // Every frame has two new columns, and every fourth a new update, as when playing.
+        rig.play_analysed(6);
         sleep(Duration::from_millis(20));
         seconds(|| {
             let mut output = context.run_ui(input.clone(), |ui| editor.ui(ui));
@@ -160,7 +161,7 @@ pub fn editor_frame() {
         1000.0 * times[150],
         1000.0 * times[285]
     );
-    println!("  that is {:.1}% of the 32 ms between columns", times[150] / 0.032 * 100.0);
+    println!("  their mean is {:.1}% of the 64 ms between frames", times.iter().sum::<f64>() / 300.0 / 0.064 * 100.0);
     println!("  the first frame, which draws the glyphs: {:.0} ms", 1000.0 * first_s[0]);
 }
 

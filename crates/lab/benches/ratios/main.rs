@@ -10,6 +10,7 @@ mod material;
 mod memory;
 mod release;
 mod tracks;
+mod window;
 
 use std::time::Instant;
 
@@ -49,6 +50,7 @@ fn main() {
         ("closed", live::closed_then_opened),
         ("opened", live::opened),
         ("editor", live::editor_frame),
+        ("window", window::against_release),
         ("memory", || live::memory(0.25)),
         ("tracks", tracks::linked),
         ("files", files::long_files),

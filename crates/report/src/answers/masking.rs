@@ -1,6 +1,7 @@
 //! What is in the vocal's way?
 
 use panogram_analysis::layout::masking::{Masking, Remedy};
+use panogram_analysis::layout::part::PartId;
 use panogram_analysis::layout::track::LinkedTrack;
 
 use super::{Answer, Answers};
@@ -8,13 +9,13 @@ use crate::readout::{self, PositionUnit};
 
 /// Every mix has some masking. A pair is shown from this amount on, or from the lower if the lead vocal is covered.
 const MIN_SHOWN: f32 = 0.35;
-const MIN_SHOWN_FOR_VOCAL: f32 = 0.2;
+pub const MIN_SHOWN_FOR_VOCAL: f32 = 0.2;
 const MAX_SHOWN: usize = 5;
 /// A remedy is advised only if it leaves less than this part of the amount.
 const HELPS_PART: f32 = 0.9;
 
 impl Answers<'_> {
-    /// The pairs that are worth a listen, worst first.
+    /// The pairs that are worth a listen: those of the lead vocal and then the others, each worst first.
     pub fn masking(&self) -> Vec<Answer> {
         let linked = &self.layout.linked;
         let answer = |masking: &Masking| Answer {
@@ -23,27 +24,30 @@ impl Answers<'_> {
             size: masking.cover.amount,
             detail: format!("Mostly at {}.", readout::round_range(&masking.range_hz)),
             advice: self.remedy(masking),
+            parts: vec![PartId::Track(masking.track), PartId::Track(masking.cover.by)],
             range_hz: Some(masking.range_hz.clone()),
             spans_s: masking.spans_s.clone(),
         };
         let is_vocals = |masking: &Masking| linked.track(masking.track).is_some_and(LinkedTrack::leads);
         let least = |masking: &Masking| if is_vocals(masking) { MIN_SHOWN_FOR_VOCAL } else { MIN_SHOWN };
         let mut shown: Vec<&Masking> = linked.maskings.iter().filter(|it| it.cover.amount >= least(it)).collect();
-        // What covers the lead vocal is the last to make way.
-        while shown.len() > MAX_SHOWN {
-            let last = shown.iter().rposition(|masking| !is_vocals(masking));
-            shown.remove(last.unwrap_or(MAX_SHOWN));
-        }
-        shown.into_iter().map(answer).collect()
+        shown.sort_by_key(|masking| !is_vocals(masking));
+        shown.into_iter().take(MAX_SHOWN).map(answer).collect()
+    }
+
+    /// The loudest track whose name says that it is the lead vocal.
+    pub fn lead_vocal(&self) -> Option<&LinkedTrack> {
+        let level = |track: &LinkedTrack| track.status.place().map_or(0.0, |place| place.level_share);
+        let vocals = self.layout.linked.tracks.iter().filter(|track| level(track) > 0.0 && track.leads());
+        vocals.max_by(|a, b| level(a).total_cmp(&level(b)))
     }
 
     /// The sentence above that list, which tells how the lead vocal fares.
     pub fn masking_summary(&self) -> String {
-        let tracks = &self.layout.linked.tracks;
-        let level = |track: &LinkedTrack| track.status.place().map_or(0.0, |place| place.level_share);
-        let vocals = tracks.iter().filter(|track| track.leads() && level(track) > 0.0);
-        match vocals.max_by(|a, b| level(a).total_cmp(&level(b))) {
-            _ if tracks.is_empty() => "Masking is measured between tracks, so it needs the mix's tracks.".to_owned(),
+        match self.lead_vocal() {
+            _ if self.layout.linked.tracks.is_empty() => {
+                "Masking is measured between tracks, so it needs the mix's tracks.".to_owned()
+            }
             Some(vocal) if vocal.covers.first().is_some_and(|cover| cover.amount >= MIN_SHOWN_FOR_VOCAL) => {
                 format!("In the way of {}: {}.", vocal.label.name, self.covers(vocal))
             }

@@ -14,6 +14,7 @@ use std::ops::Range;
 use panogram_analysis::Layout;
 use panogram_analysis::layout::part::PartId;
 
+pub use self::masking::MIN_SHOWN_FOR_VOCAL;
 use crate::readout::Readout;
 
 /// One line of a ranked list.
@@ -28,6 +29,7 @@ pub struct Answer {
     pub detail: String,
     /// What to try. It may be empty.
     pub advice: String,
+    pub parts: Vec<PartId>,
     pub range_hz: Option<Range<f32>>,
     pub spans_s: Vec<[f64; 2]>,
 }

@@ -34,6 +34,7 @@ impl Answers<'_> {
                 size: (-change_db / FULL_DB).min(1.0),
                 detail: format!("Mostly at {}.", readout::round_range(&part.lost_range_hz)),
                 advice: advice.to_owned(),
+                parts: vec![part.id],
                 range_hz: Some(part.lost_range_hz),
                 spans_s: Vec::new(),
             }
@@ -51,8 +52,8 @@ impl Answers<'_> {
         let whole = format!("The whole mix {}", crate::findings::loses(meters.mono_loss_db));
         match self.mono().len() {
             0 => format!("{whole}, and no part sinks against the rest."),
-            1 => format!("{whole}. One part sinks against the rest."),
-            _ => format!("{whole}. These parts sink against the rest."),
+            1 => format!("{whole}. One part sinks against the rest, by this much."),
+            _ => format!("{whole}. These parts sink against the rest, by this much."),
         }
     }
 }

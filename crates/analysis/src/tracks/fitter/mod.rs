@@ -13,7 +13,7 @@ use panogram_dsp::resampling::SAMPLE_RATES_HZ;
 
 use super::aligner::Aligner;
 use super::cancelling::CancellingMeter;
-use super::cells::{BANDS, Grid, Pair, SILENCE};
+use super::cells::{Grid, Pair, SILENCE};
 use super::crowding::Overlaps;
 use super::description::{Scope, describe};
 use super::fit::Fit;
@@ -29,7 +29,7 @@ use super::transform::Transform;
 use super::weights::Weights;
 use crate::input::error::Error;
 use crate::layout::track::{Label, Linked, LinkedTrack, Remainder};
-use crate::pictures::track_density::{Shape, TrackShapes};
+use crate::pictures::strokes::{Stroke, TrackStrokes};
 
 /// In frames, which overlap by half.
 const STEP_FRAMES: usize = 12;
@@ -239,17 +239,18 @@ impl TrackFitter {
     }
 
     /// The tracks' images in the last step, for the pictures.
-    pub fn shapes(&self) -> TrackShapes {
-        let mut shapes = Vec::new();
+    pub fn strokes(&self) -> TrackStrokes {
+        let mut strokes = Vec::new();
         for track in self.tracks.iter().filter(|track| !track.is_bus() && track.last_heard_s >= self.step_start_s) {
             let Some(place) = self.present_place(track) else { continue };
-            let travel_deg = track.motion.course.speed_deg_per_s() * self.grid.seconds(STEP_FRAMES * self.grid.hop());
             let is_point = track.motion.is_point || (!track.estimate.is_spread && place.is_delayed());
-            let point = is_point.then_some((place.angle_deg, travel_deg as f32));
-            let of_band = |band| Shape::new(self.image_grid.range_hz(band), track.image.last_step[band], point);
-            shapes.extend((0..BANDS).filter_map(of_band));
+            let point_deg = is_point.then_some(place.angle_deg);
+            let stroke = Stroke::of_bands(track.id, &track.image.last_step, &self.image_grid.bands, point_deg);
+            // As in its description, a track is as wide as its paths or as its loudest notes, whichever is wider.
+            let least_deg = if is_point { 0.0 } else { place.width_deg };
+            strokes.extend(stroke.map(|stroke| Stroke { width_deg: stroke.width_deg.max(least_deg), ..stroke }));
         }
-        TrackShapes { shapes, remainder_share: self.remainder_share() }
+        TrackStrokes { strokes: strokes.into(), remainder_share: self.remainder_share() }
     }
 
     /// The part of the mix's energy that the tracks have left in the last seconds.

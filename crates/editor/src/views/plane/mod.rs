@@ -1,25 +1,39 @@
-//! The angle/delay plane: the cloud of measurements, and an ellipse for each source and each wide track.
+//! The angle/delay plane: an ellipse for each part, over the cloud of measurements. When nothing is delayed, its height
+//! shows level.
 
+mod delay;
 mod geometry;
 mod labels;
-mod loose;
 
-use egui::{Align2, Color32, ColorImage, Rect, Shape, Ui, vec2};
-use panogram_analysis::pictures::panogram::{ANGLE_BINS, angle_bin};
-use panogram_analysis::sources::locator::Dot;
+use egui::{Rect, Shape, Ui, vec2};
+use panogram_analysis::layout::part::PartId;
+use panogram_analysis::layout::tolerance::Tolerance;
+use panogram_analysis::layout::track::Place;
 
-use self::geometry::{HEADROOM, Plane, SMALLEST_RADIUS};
-use self::loose::{UnmatchedTracks, loose_colour, loose_tracks};
+use self::geometry::{Ellipse, Height, Plane, QUIETEST_DB};
+use self::labels::Labeller;
+use super::marks;
 use super::pan_axis::PanAxis;
 use super::plot::Plot;
 use crate::intents::{Intents, Press};
-use crate::render::heat::{self, Heat};
+use crate::parts::ShownPart;
+use crate::render::heat::Heat;
 use crate::render::theme;
-use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
-use crate::state::{DELAY_RANGES_MS, SavedPosition, SavedState};
+use crate::state::{SavedPosition, SavedState};
 
-const CLOUD_ROWS: usize = 61;
+/// Only the loudest this many parts have a label, and any that is lit.
+const MAX_LABELS: usize = 20;
+/// A label may cover an ellipse that is wider than this radius.
+const COVERABLE: f32 = 24.0;
+const LEVEL_STEP_DB: f32 = 10.0;
+
+struct Drawn<'a> {
+    part: &'a ShownPart,
+    place: Place,
+    ellipse: Ellipse,
+    label: Option<Rect>,
+}
 
 pub fn draw(
     ui: &Ui,
@@ -27,116 +41,129 @@ pub fn draw(
     axis: &PanAxis,
     scene: &Scene,
     state: &mut SavedState,
-    heat: &mut Heat,
+    cloud: &mut Heat,
     intents: &mut Intents,
 ) {
-    let plane = Plane { plot: Plot::new(ui, rect, axis, "Angle and delay"), range_ms: scene.state.delay_range_ms };
+    let plane = Plane { plot: Plot::new(ui, rect, axis, "Angle and delay"), height: Height::of(scene) };
     let plot = &plane.plot;
-    let image = Rect::from_x_y_ranges(axis.bins_x(), rect.y_range());
-    let key = (scene.revision(), plane.range_ms.to_bits());
-    heat.paint(&plot.painter, image, key, || cloud(scene.cloud, plane.range_ms * HEADROOM));
+    let taken = match plane.height {
+        Height::Delay { range_ms } => delay::draw_ground(ui, &plane, range_ms, scene, state, cloud),
+        Height::Level => draw_level_ground(ui, &plane),
+    };
     plot.draw_pan_grid();
-    let steps: &[f32] = if rect.height() > 150.0 { &[-1.0, -0.5, 0.0, 0.5, 1.0] } else { &[-1.0, 0.0, 1.0] };
-    for delay_ms in steps.iter().map(|step| step * plane.range_ms) {
-        let text = scene.readout.delay(Some(delay_ms)).replace(".00 ", " ").replace(".50 ", ".5 ").replace(".0 ", " ");
-        plot.draw_row(ui, rect.center().y - delay_ms * plane.points_per_ms(), &text);
-    }
-    let mut taken = Vec::new();
-    if rect.height() > 100.0 {
-        taken.push(plot.chip(rect.left_top(), Align2::LEFT_TOP, "Delay: right side first", theme::DIM));
-        taken.push(plot.chip(rect.left_bottom(), Align2::LEFT_BOTTOM, "Left side first", theme::DIM));
-    }
-    if scene.caption.is_none() {
-        taken.push(zoom_buttons(ui, &plane, state));
-    }
-    let loose = loose_tracks(&plane, scene);
-    draw_marks(&plane, scene, &loose, &mut taken);
-    labels::draw(&plane, scene, &loose, taken);
+    marks::draw_comparisons(plot, scene);
+    // A bus is left out unless it is lit, since its members stand for it.
+    let shown = scene.parts.iter().filter(|part| !part.is_bus() || scene.lit.contains(&part.id));
+    let placed = shown.filter_map(|part| Some((part, part.place?)));
+    let mut all =
+        Vec::from_iter(placed.map(|(part, place)| Drawn { part, place, ellipse: plane.ellipse(&place), label: None }));
+    draw_ellipses(&plane, &all, scene);
+    draw_labels(Labeller { plane: &plane, taken }, &mut all, scene);
 
-    let picked = plot.pick(scene, intents, |source, at| {
-        let mark = SavedPosition::of(source, "");
-        let offset = at - plane.centre(&mark);
-        let radii = plane.radii(&mark);
-        ((offset / radii).length() - 1.0) * radii.min_elem()
+    let picked = plot.pick(scene, intents, |at| {
+        let listed = || all.iter().filter(|it| it.part.fading.is_none() && !it.part.is_bus());
+        let around = listed().filter(|it| it.ellipse.contains(at, 4.0));
+        let smallest = around.min_by(|a, b| area(&a.ellipse).total_cmp(&area(&b.ellipse)));
+        Some(listed().find(|it| it.label.is_some_and(|label| label.contains(at))).or(smallest)?.part.id)
     });
-    if ui.input(|input| input.pointer.primary_pressed())
-        && let Some(id) = picked
-    {
+    let heard = picked.filter(|id| !matches!(id, PartId::Wide(_)));
+    if let Some(id) = heard.filter(|_| ui.input(|input| input.pointer.primary_pressed())) {
         intents.presses = Some(Press::Ellipse(id));
     }
-    plot.draw_cursor(scene, |y| {
-        let delay = scene.readout.delay(Some((rect.center().y - y) / plane.points_per_ms()));
-        if picked.is_some() { format!("{delay}   hold to listen") } else { delay }
+    plot.draw_cursor(scene, picked, |y| {
+        let value = match plane.height {
+            Height::Delay { .. } => scene.readout.delay(Some(plane.value(y))),
+            Height::Level => format!("{:.0} dB", plane.value(y).min(0.0)),
+        };
+        if heard.is_some() { format!("{value}   hold to listen") } else { value }
     });
 }
 
-/// The measurements' density, in a neutral blue that leaves colour to the sources.
-fn cloud(dots: &[Dot], edge_ms: f32) -> ColorImage {
-    let mut rows = vec![[0.0f32; ANGLE_BINS]; CLOUD_ROWS];
-    for dot in dots.iter().filter(|dot| dot.delay_ms.abs() < edge_ms) {
-        let row = ((0.5 - 0.5 * dot.delay_ms / edge_ms) * CLOUD_ROWS as f32) as usize;
-        let column = (angle_bin(dot.angle_deg).round() as usize).min(ANGLE_BINS - 1);
-        for (row, weight) in [(row.wrapping_sub(1), 0.3), (row, 1.0), (row + 1, 0.3)] {
-            rows.get_mut(row).into_iter().for_each(|row| row[column] += weight);
-        }
-    }
-    rows.iter_mut().for_each(heat::soften);
-    let half_count = 3.0 * (dots.len() as f32 / 3000.0).max(1.0);
-    let shade = |count: &f32| Color32::from_rgb(150, 178, 225).gamma_multiply(0.85 * count / (count + half_count));
-    ColorImage::new([ANGLE_BINS, CLOUD_ROWS], rows.as_flattened().iter().map(shade).collect())
+fn area(ellipse: &Ellipse) -> f32 {
+    ellipse.radii.x * ellipse.radii.y
 }
 
-/// The pins, the reference, the sources and the loose tracks. Their room is added to `taken`.
-fn draw_marks(plane: &Plane, scene: &Scene, loose: &[UnmatchedTracks], taken: &mut Vec<Rect>) {
-    let plot = &plane.plot;
-    for pin in &scene.state.pinned {
-        let mut outline = plane.outline(pin, 0.0, 4.0);
-        taken.push(Rect::from_points(&outline).shrink(2.0));
-        outline.push(outline[0]);
-        plot.dashed(&outline, theme::TEXT.gamma_multiply(0.75));
+/// Returns the room that its words take.
+fn draw_level_ground(ui: &Ui, plane: &Plane) -> Vec<Rect> {
+    for level_db in (0..=(-QUIETEST_DB / LEVEL_STEP_DB) as u8).map(|step| 0.0 - LEVEL_STEP_DB * f32::from(step)) {
+        plane.plot.draw_row(ui, plane.y(level_db), &format!("{level_db} dB"));
     }
-    for place in scene.state.reference.iter().flat_map(|reference| &reference.sources) {
-        let mark = SavedPosition {
+    vec![plane.plot.draw_title("Pan and level")]
+}
+
+/// The large ones go behind the small ones, and those that are lit in front of all.
+fn draw_ellipses(plane: &Plane, all: &[Drawn], scene: &Scene) {
+    let painter = &plane.plot.painter;
+    for place in scene.reference_places() {
+        let place = Place {
             angle_deg: place.angle_deg,
-            delay_ms: place.delay_ms.unwrap_or(0.0),
-            ..SavedPosition::default()
+            delay_ms: place.delay_ms,
+            level_share: place.level_share,
+            ..Place::default()
         };
-        theme::diamond(&plot.painter, plane.centre(&mark), SMALLEST_RADIUS + 5.0);
+        theme::diamond(painter, plane.ellipse(&place).centre, 7.0);
     }
-    for source in scene.visible_sources() {
-        let mark = SavedPosition::of(source, "");
-        let colour = scene.colour(source);
-        let outline = plane.outline(&mark, source.tilt, 0.0);
-        taken.push(Rect::from_points(&outline));
-        let stroke = (if scene.is_focus(source) { 3.0 } else { 1.8 }, colour);
-        plot.painter.add(Shape::convex_polygon(outline, colour.gamma_multiply(0.16), stroke));
-        plot.painter.circle_filled(plane.centre(&mark), 2.0, colour);
-    }
-    for UnmatchedTracks { mark, track } in loose {
-        let mut outline = plane.outline(mark, 0.0, 0.0);
-        outline.push(outline[0]);
-        plot.painter.extend(Shape::dashed_line(&outline, (1.0, loose_colour(scene, track)), 3.5, 2.5));
+    let mut in_order = Vec::from_iter(all.iter().map(|it| (scene.lit.contains(&it.part.id), it)));
+    in_order.sort_by(|a, b| a.0.cmp(&b.0).then(area(&b.1.ellipse).total_cmp(&area(&a.1.ellipse))));
+    for (is_lit, Drawn { part, ellipse: Ellipse { centre, radii }, .. }) in in_order {
+        let colour = scene.colour(part);
+        // A point has no room for an outline, so it is solid.
+        let fill = egui::remap_clamp(radii.x, 4.0..=30.0, 0.85..=if is_lit { 0.4 } else { 0.12 });
+        let stroke = (if is_lit { 2.0 } else { 1.2 }, colour).into();
+        let ellipse = egui::epaint::EllipseShape::filled(*centre, *radii, colour.gamma_multiply(fill));
+        painter.add(Shape::Ellipse(egui::epaint::EllipseShape { stroke, ..ellipse }));
     }
 }
 
-/// The buttons and the wheel step through the ranges. Returns the room that the buttons take.
-fn zoom_buttons(ui: &Ui, plane: &Plane, state: &mut SavedState) -> Rect {
-    let room = Rect::from_min_size(plane.plot.rect.right_top() + vec2(-46.0, 3.0), vec2(43.0, 17.0));
-    let wider = DELAY_RANGES_MS.into_iter().find(|&range_ms| range_ms > plane.range_ms);
-    let narrower = DELAY_RANGES_MS.into_iter().rfind(|&range_ms| range_ms < plane.range_ms);
-    let turn = |event: &egui::Event| match event {
-        egui::Event::MouseWheel { delta, modifiers, .. } if modifiers.is_none() => delta.y,
-        _ => 0.0,
-    };
-    let wheel: f32 = ui.input(|input| input.events.iter().map(turn).sum());
-    let buttons = [("−", "Show longer delays", wider, 0.0, -1.0), ("+", "Show shorter delays", narrower, 23.0, 1.0)];
-    for (sign, name, range_ms, x, wheel_sign) in buttons {
-        let rect = Rect::from_min_size(room.min + vec2(x, 0.0), vec2(20.0, room.height()));
-        let look = if range_ms.is_some() { Look::Plain } else { Look::Disabled };
-        let button = widgets::button(ui, rect, name, sign, &|| name.to_owned(), look).on_hover_text(name);
-        if button.clicked() || (plane.plot.response.hovered() && wheel * wheel_sign > 0.0) {
-            state.delay_range_ms = range_ms.unwrap_or(plane.range_ms);
+/// Labels are placed in the parts' own order, and those of lit parts last, so that none jumps when the pointer moves.
+fn draw_labels(mut labeller: Labeller, all: &mut [Drawn], scene: &Scene) {
+    let plane = labeller.plane;
+    let is_small = |it: &&Drawn| it.ellipse.radii.x < COVERABLE && !it.part.is_bus();
+    labeller.taken.extend(
+        all.iter().filter(is_small).map(|it| Rect::from_center_size(it.ellipse.centre, 2.0 * it.ellipse.radii)),
+    );
+    let is_usual = |it: &Drawn| !scene.is_resting(it.part) && !it.part.is_bus();
+    let mut shares = Vec::from_iter(all.iter().filter(|it| is_usual(it)).map(|it| it.place.level_share));
+    shares.sort_by(|a, b| b.total_cmp(a));
+    let least_share = shares.get(MAX_LABELS - 1).copied().unwrap_or(0.0);
+    for is_for_lit in [false, true] {
+        for it in all.iter_mut().filter(|it| it.label.is_none() && plane.plot.axis.shows(it.place.angle_deg)) {
+            let is_due = if is_for_lit {
+                scene.lit.contains(&it.part.id)
+            } else {
+                is_usual(it) && it.place.level_share >= least_share
+            };
+            if is_due {
+                let text = label_text(plane, it, scene);
+                it.label = labeller.place(&it.ellipse, &text);
+                it.label.inspect(|&rect| labeller.draw(rect, &it.ellipse, &text, scene.colour(it.part)));
+            }
         }
     }
-    room
+    draw_vacant_pins(&mut labeller, scene);
+}
+
+fn label_text(plane: &Plane, Drawn { part, place, .. }: &Drawn, scene: &Scene) -> String {
+    let mut text = part.name.clone();
+    if matches!(plane.height, Height::Delay { range_ms } if place.delay_ms.is_some_and(|it| it.abs() > range_ms)) {
+        text += &format!("  {}", scene.readout.delay(place.delay_ms));
+    }
+    if place.inverted {
+        text += "  Ø";
+    }
+    text
+}
+
+/// A pin at a source needs no label besides the source's.
+fn draw_vacant_pins(labeller: &mut Labeller, scene: &Scene) {
+    let is_vacant = |pin: &&SavedPosition| {
+        scene.sources.iter().all(|source| !Tolerance::of_error(0.0).is_same(pin.position(), source.position()))
+    };
+    for pin in scene.state.pinned.iter().filter(is_vacant) {
+        let place = Place { angle_deg: pin.angle_deg, delay_ms: Some(pin.delay_ms), ..Place::default() };
+        let mark = Ellipse { radii: vec2(1.0, 1.0), ..labeller.plane.ellipse(&place) };
+        let name = if pin.name.is_empty() { scene.readout.position(pin.angle_deg) } else { pin.name.clone() };
+        let text = format!("Pin: {name}");
+        labeller.place(&mark, &text).inspect(|&rect| labeller.draw(rect, &mark, &text, theme::ACCENT));
+    }
 }

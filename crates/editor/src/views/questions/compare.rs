@@ -3,6 +3,7 @@
 use egui::{Align2, Color32, Mesh, Pos2, Rect, Sense, Shape, Ui, WidgetInfo, pos2, vec2};
 use panogram_live::Listen;
 use panogram_report::readout;
+use panogram_report::reference::MAX_REFERENCES;
 use panogram_report::reference::curves::{self, CURVES, Curve};
 use panogram_report::reference::width::{self, ComparedBand};
 
@@ -11,6 +12,7 @@ use crate::intents::{Intents, Press};
 use crate::render::theme;
 use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
+use crate::state::SavedState;
 use crate::tasks::Purpose;
 
 /// Each chart takes this part of the panel's height, and no less than this.
@@ -19,8 +21,11 @@ const MIN_CHART_HEIGHT: f32 = 110.0;
 const GUTTER: f32 = 44.0;
 const AXIS_HEIGHT: f32 = 15.0;
 
-pub fn draw(ui: &mut Ui, panel_height: f32, scene: &Scene, intents: &mut Intents) {
-    draw_button(ui, scene, intents);
+pub fn draw(ui: &mut Ui, panel_height: f32, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
+    let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::hover());
+    let (first, others) = row.split_left_right_at_x(row.left() + 160.0);
+    draw_button(ui, first, scene, intents);
+    draw_choices(ui, others, state, intents);
     let Some(answers) = scene.whole_answers() else {
         return say(ui, "Play the mix, and its width will be drawn here.");
     };
@@ -39,8 +44,7 @@ pub fn draw(ui: &mut Ui, panel_height: f32, scene: &Scene, intents: &mut Intents
 }
 
 /// One button, for whatever comes next: loading a reference, reading its audio, or hearing it.
-fn draw_button(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
-    let (rect, _) = ui.allocate_exact_size(vec2(200.0, 24.0), Sense::hover());
+fn draw_button(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) {
     let is_heard = matches!(scene.attention.listening, Some(Listen::Reference(_)));
     let newest = scene.timeline.moments.back().filter(|_| !scene.is_frozen);
     let has_loudness = newest.is_some_and(|moment| moment.layout.loudness.recent_lufs.is_some());
@@ -81,6 +85,26 @@ fn draw_button(ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
         intents.loads = loads;
     } else if loads.is_none() && look != Look::Disabled && widgets::is_pressed(&button) {
         intents.presses = Some(Press::Reference);
+    }
+}
+
+/// The buttons that change a reference that has been loaded.
+fn draw_choices(ui: &Ui, mut room: Rect, state: &mut SavedState, intents: &mut Intents) {
+    let Some(reference) = &state.reference else { return };
+    let mut is_clicked = |text: &str, hint: &str, look: Look| {
+        let rect = room.with_min_x(room.right() - 64.0);
+        room.set_right(rect.left() - 2.0);
+        widgets::button(ui, rect, text, text, &|| text.to_owned(), look).on_hover_text(hint).clicked()
+    };
+    let add_look = if reference.others.len() + 1 < MAX_REFERENCES { Look::Bare } else { Look::Disabled };
+    if is_clicked("Remove", "Stop comparing", Look::Bare) {
+        state.reference = None;
+    }
+    if is_clicked("Add…", "Compare the mix's width with the range of several songs", add_look) {
+        intents.loads = Some(Purpose::OtherReference);
+    }
+    if is_clicked("Replace…", "Load another reference in its place", Look::Bare) {
+        intents.loads = Some(Purpose::Reference);
     }
 }
 

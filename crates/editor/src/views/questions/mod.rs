@@ -1,5 +1,5 @@
 //! The views that answer one question each. A row of tabs chooses among them, and the chosen one takes the place of
-//! the meters and the list.
+//! the list and the findings.
 
 mod compare;
 mod ranking;
@@ -8,44 +8,63 @@ mod sections;
 use egui::{Label, Rect, RichText, ScrollArea, Ui, UiBuilder, vec2};
 
 use crate::intents::Intents;
+use crate::panes::Side;
+use crate::render::fonts::in_reading_order;
+use crate::render::heat::Heat;
 use crate::render::theme;
 use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
+use crate::state::SavedState;
 
-pub const TABS_HEIGHT: f32 = 30.0;
 const MARGIN: f32 = 14.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Tab {
-    /// The meters, the list and the findings.
+    /// The list and the findings.
     #[default]
     Parts,
     Masking,
     Mono,
     Sections,
     Compare,
+    Meters,
 }
 
-const TABS: [(Tab, &str, &str); 5] = [
+const TABS: [(Tab, &str, &str); 6] = [
     (Tab::Parts, "Parts", "What is in the mix, and what is wrong with it?"),
-    (Tab::Masking, "Masking", "What is in the vocal's way?"),
-    (Tab::Mono, "In mono", "What do I lose in mono?"),
+    (Tab::Masking, "Masking", "What covers the vocal, and other parts?"),
+    (Tab::Mono, "Mono", "What do I lose in mono?"),
     (Tab::Sections, "Sections", "Does the chorus open up?"),
     (Tab::Compare, "Compare", "Am I as wide as the reference?"),
+    (Tab::Meters, "Meters", "The vectorscope, and the meters of the mix and of each band"),
 ];
+
+impl Tab {
+    pub fn side(self) -> Side {
+        match self {
+            Self::Parts => Side::Parts,
+            Self::Masking | Self::Mono => Side::Narrow,
+            Self::Sections | Self::Compare | Self::Meters => Side::Wide,
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Questions {
     pub tab: Tab,
     ranking: ranking::Ranking,
+    scope: Heat,
 }
 
 impl Questions {
     pub fn draw_tabs(&mut self, ui: &Ui, room: Rect) {
-        let width = (room.width() + 2.0) / TABS.len() as f32;
-        for ((tab, name, question), index) in TABS.into_iter().zip(0u8..) {
-            let corner = room.min + vec2((f32::from(index) * width).round(), 0.0);
-            let rect = Rect::from_min_size(corner, vec2(width.floor() - 2.0, TABS_HEIGHT - 6.0));
+        // Each is as wide as its name, and a share of what is left.
+        let letters: usize = TABS.iter().map(|(_, name, _)| name.len() + 1).sum();
+        let mut left = room.left();
+        for (tab, name, question) in TABS {
+            let right = left + room.width() * (name.len() + 1) as f32 / letters as f32;
+            let rect = Rect::from_x_y_ranges(left.round()..=right.round(), room.top()..=room.bottom() - 6.0);
+            left = right;
             let look = if tab == self.tab { Look::Chosen } else { Look::Bare };
             if widgets::button(ui, rect, name, name, &|| name.to_owned(), look).on_hover_text(question).clicked() {
                 *self = Self { tab, ..Self::default() };
@@ -54,21 +73,25 @@ impl Questions {
     }
 
     /// `ui` covers the panel.
-    pub fn draw(&mut self, ui: &mut Ui, scene: &Scene, intents: &mut Intents) {
+    pub fn draw(&mut self, ui: &mut Ui, scene: &Scene, state: &mut SavedState, intents: &mut Intents) {
         let panel = ui.max_rect();
         ui.painter().rect_filled(panel, theme::CORNER, theme::PANEL);
+        if self.tab == Tab::Meters {
+            return super::meters::draw(ui, panel.shrink(MARGIN), scene, &mut self.scope, intents);
+        }
         let is_held = widgets::has_pointer(ui, panel);
         let mut ui = ui.new_child(UiBuilder::new().id_salt(self.tab as u8).max_rect(panel.shrink2(vec2(MARGIN, 10.0))));
         ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(&mut ui, |ui| {
             let question = TABS.iter().find(|(tab, ..)| *tab == self.tab).map_or("", |(.., question)| question);
             ui.label(RichText::new(question).font(theme::strong(16.0)));
             match (self.tab, scene.answers()) {
-                (Tab::Compare, _) => compare::draw(ui, panel.height(), scene, intents),
-                (Tab::Parts, _) | (_, None) => say(ui, "Play the mix, and the answer will be here."),
+                (Tab::Compare, _) => compare::draw(ui, panel.height(), scene, state, intents),
+                (Tab::Masking, None) => ranking::draw_masking_hint(ui, scene),
+                (Tab::Parts | Tab::Meters, _) | (_, None) => say(ui, "Play the mix, and the answer will be here."),
                 (Tab::Masking, Some(answers)) => {
                     self.ranking.follow(is_held, || (answers.masking_summary(), answers.masking()));
                     self.ranking.draw(ui, scene, intents);
-                    ranking::draw_masking_hint(ui, &answers, scene);
+                    ranking::draw_masking_hint(ui, scene);
                 }
                 (Tab::Mono, Some(answers)) => {
                     self.ranking.follow(is_held, || (answers.mono_summary(), answers.mono()));
@@ -83,7 +106,7 @@ impl Questions {
 }
 
 fn say(ui: &mut Ui, text: &str) {
-    ui.add(Label::new(text).wrap());
+    ui.add(Label::new(in_reading_order(text)).wrap());
 }
 
 fn hint(ui: &mut Ui, text: &str) {

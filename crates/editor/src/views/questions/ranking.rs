@@ -1,7 +1,7 @@
 //! A ranked list of answers, each with a bar and advice: what covers what, or what sinks in mono.
 
 use egui::{Align2, Rangef, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
-use panogram_report::answers::{Answer, Answers};
+use panogram_report::answers::Answer;
 
 use super::{draw_bar, hint, say};
 use crate::intents::Intents;
@@ -10,7 +10,7 @@ use crate::scene::Scene;
 
 const TITLE_HEIGHT: f32 = 28.0;
 const FIGURE_WIDTH: f32 = 62.0;
-const BAR_PART: f32 = 0.24;
+const BAR_PART: f32 = 0.14;
 /// A row's detail names at most this many times.
 const MAX_TIMES: usize = 3;
 
@@ -46,12 +46,17 @@ fn draw_row(ui: &mut Ui, row: &Answer, scene: &Scene, intents: &mut Intents) {
     let width = ui.available_width();
     let lines = [(&detail, theme::DIM), (&row.advice, theme::ACCENT)].into_iter().filter(|(text, _)| !text.is_empty());
     let galleys: Vec<_> =
-        lines.map(|(text, ink)| ui.painter().layout(text.clone(), theme::body(), ink, width)).collect();
-    let height = TITLE_HEIGHT + galleys.iter().map(|galley| galley.size().y + 2.0).sum::<f32>() + 7.0;
+        lines.map(|(text, ink)| widgets::paragraph(ui.painter(), text, theme::body(), ink, width)).collect();
+    // A title holds two names and a verb, so it wraps and loses nothing.
+    let title_width = (1.0 - BAR_PART) * width - FIGURE_WIDTH - 8.0;
+    let title = widgets::paragraph(ui.painter(), &row.title, theme::strong(14.0), theme::TEXT, title_width);
+    let title_height = TITLE_HEIGHT.max(title.size().y + 11.0);
+    let height = title_height + galleys.iter().map(|galley| galley.size().y + 2.0).sum::<f32>() + 7.0;
     let (rect, response) = ui.allocate_exact_size(vec2(width, height), Sense::CLICK);
     let name = || format!("{}: {}. {} {}", row.title, row.figure, detail.trim_end(), row.advice);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::ListItem, true, name()));
     if response.hovered() {
+        intents.hovers.clone_from(&row.parts);
         intents.hovers_range_hz = row.range_hz.as_ref().map(|range_hz| [range_hz.start, range_hz.end]);
     }
     if response.clicked() {
@@ -64,10 +69,8 @@ fn draw_row(ui: &mut Ui, row: &Answer, scene: &Scene, intents: &mut Intents) {
     let bar = Rangef::new(rect.right() - FIGURE_WIDTH - BAR_PART * width, rect.right() - FIGURE_WIDTH);
     draw_bar(ui, Rect::from_x_y_ranges(bar, y - 3.5..=y + 3.5), row.size, theme::ACCENT);
     theme::label(painter, pos2(rect.right(), y), Align2::RIGHT_CENTER, &row.figure, theme::strong(14.0), theme::TEXT);
-    let title =
-        widgets::shortened(painter, row.title.clone(), theme::strong(14.0), theme::TEXT, bar.min - rect.left() - 8.0);
-    painter.galley(pos2(rect.left(), y - 0.5 * title.size().y), title, theme::TEXT);
-    let mut at = rect.min + vec2(0.0, TITLE_HEIGHT);
+    painter.galley(rect.min + vec2(0.0, 7.0), title, theme::TEXT);
+    let mut at = rect.min + vec2(0.0, title_height);
     for galley in galleys {
         let height = galley.size().y;
         painter.galley(at, galley, theme::TEXT);
@@ -76,15 +79,15 @@ fn draw_row(ui: &mut Ui, row: &Answer, scene: &Scene, intents: &mut Intents) {
 }
 
 /// What the figures mean, or how to get some.
-pub fn draw_masking_hint(ui: &mut Ui, answers: &Answers, scene: &Scene) {
+pub fn draw_masking_hint(ui: &mut Ui, scene: &Scene) {
     ui.add_space(10.0);
     hint(
         ui,
-        match (answers.layout.linked.tracks.is_empty(), scene.instance_counts.is_some()) {
+        match (scene.tracks.is_empty(), scene.instance_counts.is_some()) {
             (false, _) => {
                 "The figure is how much of a track's loudness another hides, by a model of hearing. Let your ears decide."
             }
-            (true, true) => "Tracks, at the top, says how to link them.",
+            (true, true) => crate::views::link::HOW_TO_LINK,
             (true, false) => "Open the mix with: panogram view MIX --tracks FOLDER",
         },
     );

@@ -69,7 +69,7 @@ fn draw_row(ui: &Ui, rect: Rect, number: usize, section: &Section, answers: &Ans
     let parts = text::list(&answers.parts_in(section), MAX_NAMED);
     painter.galley(
         pos2(left, y + 9.0),
-        widgets::shortened(painter, parts, theme::small(), theme::DIM, right - left),
+        widgets::shortened(painter, &parts, theme::small(), theme::DIM, right - left),
         theme::DIM,
     );
 }

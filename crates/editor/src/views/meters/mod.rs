@@ -1,11 +1,15 @@
 //! The meters of the whole mix, and the buttons to hear it in mono or as its side signal.
 
+mod bands;
+mod scope;
+
 use egui::{Align2, Color32, Rangef, Rect, Ui, vec2};
 use panogram_analysis::layout::readings::Reading;
 use panogram_live::{Filter, Listen};
 use panogram_report::readout;
 
 use crate::intents::{Intents, Press};
+use crate::render::heat::Heat;
 use crate::render::theme::{self, GAP};
 use crate::render::widgets::{self, Look};
 use crate::scene::Scene;
@@ -16,14 +20,16 @@ const MAX_BALANCE_DB: f32 = 9.0;
 const MAX_LOSS_DB: f32 = 9.0;
 /// What unrelated channels lose in mono.
 const UNRELATED_LOSS_DB: f32 = 3.0;
-/// Readings beyond these are amber. Unrelated channels waver a little about 0 and 3 dB.
+/// Readings beyond these are amber, and marked. Unrelated channels waver a little about 0 and 3 dB.
 const WORRYING_BALANCE_DB: f32 = 3.0;
 const WORRYING_CORRELATION: f32 = -0.1;
 const WORRYING_LOSS_DB: f32 = 3.5;
 const BUTTON_HEIGHT: f32 = 22.0;
 /// A narrower button has a shorter text.
 const ROOMY_BUTTON: f32 = 72.0;
-const ROW_HEIGHTS: Rangef = Rangef { min: 17.0, max: 29.0 };
+const ROW_HEIGHTS: Rangef = Rangef { min: 17.0, max: 44.0 };
+/// The room for the bands' frequencies.
+const BAND_GUTTER: f32 = 54.0;
 
 /// One quantity and its scale. Places on the scale run from 0 to 1.
 pub struct Meter {
@@ -116,8 +122,17 @@ struct Row<'a> {
     colour: Color32,
 }
 
+/// The vectorscope and the meters on the left of `room`, and the meters by band on its right.
+pub fn draw(ui: &Ui, room: Rect, scene: &Scene, scope: &mut Heat, intents: &mut Intents) {
+    let (left, right) = room.split_left_right_at_fraction(0.42);
+    let above = draw_whole_mix(ui, left, scene, intents);
+    scope::draw(ui, above, scene, scope);
+    let (headings, bands) = right.with_min_x(right.left() + BAND_GUTTER).split_top_bottom_at_y(right.top() + 28.0);
+    bands::draw(ui, bands, headings, scene, intents);
+}
+
 /// Draws at the bottom of `rect`, and returns the room left above.
-pub fn draw(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) -> Rect {
+fn draw_whole_mix(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) -> Rect {
     let reading = &scene.meters;
     let rows = [&LEVEL, &BALANCE, &CORRELATION, &MONO_LOSS].map(|meter| Row {
         name: meter.name,
@@ -143,11 +158,8 @@ pub fn draw(ui: &Ui, rect: Rect, scene: &Scene, intents: &mut Intents) -> Rect {
         draw_row(ui, Rect::from_x_y_ranges(rect.x_range(), top..=top + row_height), row);
     }
     top -= 0.5 * GAP;
-    if scene.caption.is_none() {
-        draw_buttons(ui, Rect::from_x_y_ranges(rect.x_range(), top - BUTTON_HEIGHT..=top), scene, intents);
-        top -= BUTTON_HEIGHT + 0.5 * GAP;
-    }
-    rect.with_max_y(top)
+    draw_buttons(ui, Rect::from_x_y_ranges(rect.x_range(), top - BUTTON_HEIGHT..=top), scene, intents);
+    rect.with_max_y(top - BUTTON_HEIGHT - GAP)
 }
 
 fn draw_row(ui: &Ui, rect: Rect, row: &Row) {
@@ -158,7 +170,8 @@ fn draw_row(ui: &Ui, rect: Rect, row: &Row) {
     let baseline = rect.with_max_y(track.top() - 0.5 * thickness + 1.0);
     theme::label(painter, baseline.left_bottom(), Align2::LEFT_BOTTOM, row.name, theme::small(), theme::DIM);
     let font = theme::strong(if is_tall { 14.0 } else { 11.5 });
-    theme::label(painter, baseline.right_bottom(), Align2::RIGHT_BOTTOM, &row.text, font, theme::TEXT);
+    let text = if row.colour == theme::WARNING { format!("! {}", row.text) } else { row.text.clone() };
+    theme::label(painter, baseline.right_bottom(), Align2::RIGHT_BOTTOM, text, font, theme::TEXT);
 
     let x = |place: f32| track.left() + place.clamp(0.0, 1.0) * track.width();
     painter.rect_filled(track, 0.0, theme::RAISED);

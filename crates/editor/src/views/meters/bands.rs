@@ -1,14 +1,14 @@
-//! Correlation, balance and loss in mono by third of an octave, beside pan by frequency and on its axis.
+//! Correlation, balance and loss in mono by third of an octave.
 
 use egui::{Align2, Mesh, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
 use panogram_analysis::Band;
 use panogram_report::readout;
 
-use super::frequency_axis::FrequencyAxis;
-use super::meters::{BALANCE, CORRELATION, MONO_LOSS, Meter};
+use super::{BALANCE, CORRELATION, MONO_LOSS, Meter};
 use crate::intents::Intents;
 use crate::render::{theme, widgets};
 use crate::scene::Scene;
+use crate::views::frequency_axis::FrequencyAxis;
 
 const METERS: [&Meter; 3] = [&CORRELATION, &BALANCE, &MONO_LOSS];
 const SPACING: f32 = 6.0;
@@ -28,6 +28,17 @@ pub fn draw(ui: &Ui, rect: Rect, headings: Rect, scene: &Scene, intents: &mut In
         let column = Rect::from_x_y_ranges(left..=left + (width - SPACING).floor(), rect.y_range());
         draw_heading(ui, Rect::from_x_y_ranges(column.x_range(), headings.y_range()), meter);
         draw_column(ui, column, meter, bands, scene);
+    }
+    for &frequency_hz in axis.ticks_hz() {
+        let at = pos2(rect.left() - 6.0, axis.y(frequency_hz));
+        theme::label(
+            ui.painter(),
+            at,
+            Align2::RIGHT_CENTER,
+            readout::frequency(frequency_hz),
+            theme::tiny(),
+            theme::DIM,
+        );
     }
     axis.draw_marked_band(ui.painter(), rect.x_range(), scene);
 
