@@ -140,6 +140,22 @@ fn a_whole_recording_reports_a_sweep_as_one_moving_source() {
 }
 
 #[test]
+fn a_quiet_source_that_sweeps_past_a_loud_one_keeps_its_own_level() {
+    let still = pluck_mix(1, &panned([-40.0, 3.0]), 20.0, RATE_HZ);
+    let mut mix = automated(20.0, |time_s| -27.0 + 3.0 * time_s);
+    let (mut own_energy, mut mix_energy) = (0.0, 0.0);
+    for (sample, still) in mix.as_flattened_mut().iter_mut().zip(still.as_flattened()) {
+        let own = 0.35 * (*sample - still);
+        *sample = still + own;
+        (own_energy, mix_energy) = (own_energy + own * own, mix_energy + *sample * *sample);
+    }
+    let layout = analyze_whole(&mix);
+    let moving = layout.sources.iter().find(|source| source.moving).unwrap_or_else(|| panic!("{}", brief(&layout)));
+    let error_db = 10.0 * (moving.level_share * mix_energy / own_energy).log10();
+    assert!(error_db.abs() < 5.0, "{error_db} dB");
+}
+
+#[test]
 fn the_analysis_is_right_again_two_seconds_after_bad_input() {
     let places = panned([-25.0, 0.0, 30.0]);
     let faults: [fn(f32) -> f32; 6] =

@@ -71,3 +71,16 @@ fn a_second_source_close_by_is_no_turn() {
     assert_exactly(&layout, &panned([-30.0, 0.0, 20.0, 23.0]));
     assert_eq!(layout.sources[2].id, id);
 }
+
+#[test]
+fn the_sources_of_the_last_song_stay_at_rest_while_another_plays() {
+    let mut analyzer = analyzer();
+    id_at(&play(&mut analyzer, &pass(20.0).repeat(3)).pop().unwrap(), 20.0);
+    play(&mut analyzer, &vec![[0.0; 2]; samples(1.0)]);
+    // The overlaps of these parts fall on all three of the earlier positions.
+    let places = panned([-40.0, -12.0, 9.0, 33.0]);
+    let layouts = play(&mut analyzer, &pluck_mix(5, &places, 30.0, RATE_HZ));
+    for layout in layouts.iter().filter(|layout| layout.time_s > layouts[0].time_s + 8.0) {
+        assert_exactly(layout, &places);
+    }
+}
