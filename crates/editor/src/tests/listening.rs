@@ -126,5 +126,5 @@ fn an_analysis_that_cannot_be_drawn_can_still_be_reset() {
     rig.harness.state_mut().before_drawing = Some(Box::new(move || assert!(shared.timeline.lock().columns.is_empty())));
     rig.settle();
     rig.click("Reset the analysis");
-    assert!(rig.shows("Settings") && !rig.shows("fault"));
+    assert!(rig.shows("Settings") && !rig.shows("a fault"));
 }

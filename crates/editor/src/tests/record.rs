@@ -114,6 +114,7 @@ fn a_whole_recordings_picture_shows_its_sources_at_any_length() {
         let rig = Rig::around(editor, size, 1.0);
         assert_eq!(rig.harness.query_all_by_role(Role::ListItem).count(), listed, "{seconds} s");
         assert!(if seconds < 0.1 { rig.shows("too short") } else { listed > 0 }, "{seconds} s");
-        assert!(rig.shows("Pan by frequency") && !rig.shows("fault"), "{seconds} s");
+        assert!(rig.shows("Pan by frequency") && !rig.shows("a fault"), "{seconds} s");
+        assert!(seconds > 0.1 || !rig.shows("No faults"), "too little is known to say so");
     }
 }

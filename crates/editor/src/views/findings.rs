@@ -2,6 +2,7 @@
 //! against the pin and the reference.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use panogram_analysis::layout::Signal;
 use panogram_analysis::layout::part::PartId;
 use panogram_analysis::{FindingKind, Settings};
 use panogram_report::findings::Finding;
@@ -74,8 +75,9 @@ impl Log {
         self.update(scene, widgets::has_pointer(ui, room));
         ui.painter().rect_filled(room, theme::CORNER, theme::PANEL);
         let (heading, below) = room.split_top_bottom_at_y(room.top() + HEADING_HEIGHT);
+        let is_measured = scene.layout.is_some_and(|layout| layout.signal == Signal::Sound);
         let title = match self.findings.len() {
-            0 => "No faults".to_owned(),
+            0 => if is_measured { "No faults" } else { "Findings" }.to_owned(),
             1 => "1 finding".to_owned(),
             count => format!("{count} findings"),
         };
