@@ -71,7 +71,8 @@ fn a_side_that_is_inverted_or_late_names_its_track_before_or_after_the_tap() {
         track.iter().zip(right).map(|(frame, right)| [frame[0], right]).collect()
     };
     for (fault, kind) in [(inverted, FindingKind::InvertedPolarity), (delayed, FindingKind::MonoLoss)] {
-        let mut project = Project::new(10);
+        // Live, a stereo track's own delay takes three searches to find, and must then last.
+        let mut project = Project::new(14);
         // A mono and a stereo track, each before and after the tap.
         for (correlation, is_before) in [(1.0, true), (1.0, false), (0.9, true), (0.3, false)] {
             let track: Vec<[f32; 2]> = project.spread(correlation).iter().map(|it| it.map(|x| 0.25 * x)).collect();
