@@ -57,7 +57,7 @@ pub enum Gesture {
 
 impl Parameters {
     pub fn new(is_in_ardour: bool) -> Self {
-        let instance = Arc::new(Instance::within(Registry::of_process()));
+        let instance = Arc::new(Instance::within(Registry::of_user()));
         // These callbacks may run on the audio thread.
         let [for_bypass, for_reset] = [instance.shared.clone(), instance.shared.clone()];
         let on_bypass = move |is_on| for_bypass.controls.set_bypassed(is_on);

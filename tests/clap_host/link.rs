@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use panogram_live::link::Registry;
+use panogram_live::link::{RING_FRAMES, Registry};
 use panogram_live::{EditorGuard, Shared, Threads, Transport};
 use panogram_testing::Placement;
 use panogram_testing::bursts::bursts;
@@ -27,7 +27,8 @@ fn a_sender_holds_under_four_megabytes() {
     assert!(host.load_json(&sending("Kick")));
     host.activate(192_000.0, 2);
     host.process(vec![vec![0.5; 512]; 2], None);
-    let held = BYTES.get() - before;
+    // Its ring is in shared memory, which the allocator does not see.
+    let held = BYTES.get() - before + (RING_FRAMES * size_of::<[f32; 2]>()) as isize;
     assert!(held < 4_000_000, "{held} bytes");
 }
 
@@ -41,7 +42,7 @@ fn a_reloaded_project_links_again_and_its_senders_pass_their_audio_untouched() {
         host.activate(48_000.0, 2);
         host.save_bytes()
     });
-    let master = Arc::new(Shared::within(Registry::of_process()));
+    let master = Arc::new(Shared::within(Registry::of_user()));
     let (_threads, mut tap) = Threads::start(&master).unwrap();
     let _watcher = EditorGuard::new(master.clone());
     // One is a mono track that is loaded before it is activated, and one a stereo track that is loaded after.
@@ -71,10 +72,9 @@ fn a_reloaded_project_links_again_and_its_senders_pass_their_audio_untouched() {
         wait_until("the master has caught up", || master.timeline.lock().span_s()[1] >= position_s - 0.3);
     }
     let found = master.track_angles_deg();
-    // A loaded bundle is another copy of the library, which is as far away as another process.
-    let expected = if std::env::var_os("PANOGRAM_CLAP").is_some() { &[][..] } else { &TRACKS };
-    assert_eq!(found.len(), expected.len());
-    for ((name, angle_deg), (true_name, true_deg)) in found.iter().zip(expected) {
+    // A loaded bundle is another copy of the library, which this one meets only in shared memory.
+    assert_eq!(found.len(), TRACKS.len());
+    for ((name, angle_deg), (true_name, true_deg)) in found.iter().zip(&TRACKS) {
         assert!(name == true_name && (angle_deg.unwrap() - true_deg).abs() < 0.5, "{found:?}");
     }
 }

@@ -180,7 +180,7 @@ impl Editor {
         let is_edited = if before.sends {
             self.watcher.listen(None);
             self.frozen = None;
-            views::link::draw_sender(ui, shared.link.instance_counts(), &shared.link.label(), &mut state);
+            views::link::draw_sender(ui, &shared.link.status(), &shared.link.label(), &mut state);
             ui.ctx().request_repaint_after(SENDER_REPAINT);
             state != before
         } else {
@@ -227,7 +227,7 @@ impl Editor {
         };
         self.views.names.note_clears(scene.timeline.clears);
         scene.names.extend(self.views.names.follow(&scene.sources, state, frozen.is_none()));
-        scene.instance_counts = self.views.strip.is_none().then(|| shared.link.instance_counts());
+        scene.link = self.views.strip.is_none().then(|| shared.link.status());
         scene.comparisons = self.comparer.follow(&scene, self.instance.pin.lock().clone());
         scene.can_play_reference = self.instance.reference_audio.lock().is_some();
         scene.attend(self.attention.clone());

@@ -10,7 +10,7 @@ use panogram_analysis::pictures::detail::Maps;
 use panogram_analysis::sources::locator::Dot;
 use panogram_analysis::{Layout, Method, Source};
 use panogram_live::Listen;
-use panogram_live::link::InstanceCounts;
+use panogram_live::link::LinkStatus;
 use panogram_live::timeline::{Status, Timeline};
 use panogram_report::answers::Answers;
 use panogram_report::readout::{self, Readout};
@@ -63,8 +63,8 @@ pub struct Scene<'a> {
     pub parts: Vec<ShownPart>,
     /// The parts that every view marks, while it dims the others.
     pub lit: Vec<PartId>,
-    /// The other instances, in a host.
-    pub instance_counts: Option<InstanceCounts>,
+    /// There is none outside a host.
+    pub link: Option<LinkStatus>,
     pub comparisons: Comparisons,
     /// Whether the reference's audio is in memory.
     pub can_play_reference: bool,
@@ -94,7 +94,7 @@ impl<'a> Scene<'a> {
             tracks: &[],
             parts: Vec::new(),
             lit: Vec::new(),
-            instance_counts: None,
+            link: None,
             comparisons: Comparisons::default(),
             can_play_reference: false,
             attention: Attention::default(),

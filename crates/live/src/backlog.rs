@@ -39,6 +39,8 @@ pub struct Backlog {
     seconds: f64,
     /// All the audio that has ever been queued.
     pub given_s: f64,
+    /// The host's time at the newest block, while its transport rolls.
+    pub position_s: Option<f64>,
     playhead: Playhead,
     /// The gap that the next stretch pushed will follow.
     pending_gap_s: Option<f64>,
@@ -54,6 +56,7 @@ impl Backlog {
             stretches: VecDeque::new(),
             seconds: 0.0,
             given_s: 0.0,
+            position_s: None,
             playhead: Playhead::default(),
             pending_gap_s: None,
             stopped_s: f64::INFINITY,
@@ -81,6 +84,7 @@ impl Backlog {
             self.quiet_s = if is_quiet { self.quiet_s + seconds } else { 0.0 };
         }
         self.dropped_frames += dropped_before;
+        self.position_s = transport.rolling_position_s();
         self.is_holding = !transport.is_playing && (self.stopped_s < TAIL_S || self.quiet_s > QUIET_S);
         let step =
             self.playhead.advance(transport.rolling_position_s(), transport.sample_rate_hz, stretch.frames.len());

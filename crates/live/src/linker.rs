@@ -1,4 +1,4 @@
-//! The master's side of the link: keeps a receiver for each sender, keeps the analyzer's tracks in step with them, and
+//! The master's side of the link: picks the senders of its own project, keeps the analyzer's tracks in step with them, and
 //! reads their audio for each stretch of the mix.
 //!
 //! Only the worker thread runs it. It locks and allocates.
@@ -6,16 +6,16 @@
 use panogram_analysis::Analyzer;
 
 use crate::backlog::{Backlog, Stretch};
-use crate::link::{Membership, RING_FRAMES, Receiver};
+use crate::link::{Directory, MasterClock, Membership, RING_FRAMES};
 
 /// The mix waits this long, for a track that the host processes after the master.
 const WAIT_S: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Linker {
-    revision: Option<u64>,
-    /// The analyzer has one track for each.
-    receivers: Vec<Receiver>,
+    directory: Directory,
+    /// The slot and the key of the receiver of each of the analyzer's tracks.
+    tracks: Vec<(usize, u64)>,
     /// How much audio the backlog had been given when the receivers were opened.
     opened_at_s: Option<f64>,
     /// Whether the last stretch came without its tracks.
@@ -25,50 +25,67 @@ pub struct Linker {
 
 impl Linker {
     /// Opens the receivers, so that the senders copy their audio. Returns whether any sender came, went or was renamed.
-    pub fn connect(&mut self, link: &Membership, backlog: &Backlog, analyzer: Option<&mut Analyzer>) -> bool {
-        let revision = Some(link.revision());
-        let has_changed =
-            std::mem::replace(&mut self.revision, revision) != revision && self.take_in(link.receivers(), analyzer);
-        self.receivers.iter_mut().for_each(|receiver| receiver.set_open(true));
-        self.opened_at_s = self.opened_at_s.or(Some(backlog.given_s)).filter(|_| !self.receivers.is_empty());
+    pub fn connect(&mut self, link: &Membership, backlog: &Backlog, mut analyzer: Option<&mut Analyzer>) -> bool {
+        let clock = MasterClock { given_s: backlog.given_s, position_s: backlog.position_s };
+        let mut present = Vec::new();
+        for receiver in self.directory.refresh(link) {
+            let belongs = receiver.belongs(clock);
+            receiver.set_open(belongs);
+            present.extend(belongs.then_some((receiver.slot, receiver.key)));
+        }
+        let mut has_changed = false;
+        for track in (0..self.tracks.len()).rev() {
+            if present.binary_search(&self.tracks[track]).is_err() {
+                self.tracks.remove(track);
+                analyzer.iter_mut().for_each(|analyzer| analyzer.remove_track(track));
+                has_changed = true;
+            }
+        }
+        if present.len() > self.tracks.len() {
+            present.retain(|new| !self.tracks.contains(new));
+            for (slot, key) in present {
+                let label = self.directory.in_slot(slot).map(|receiver| receiver.label()).unwrap_or_default();
+                analyzer.iter_mut().for_each(|analyzer| analyzer.add_track(label.clone()));
+                self.tracks.push((slot, key));
+            }
+            has_changed = true;
+        }
+        self.opened_at_s = self.opened_at_s.or(Some(backlog.given_s)).filter(|_| !self.tracks.is_empty());
+        self.rename(analyzer) | has_changed
+    }
+
+    /// Returns whether any track has a new label.
+    fn rename(&mut self, mut analyzer: Option<&mut Analyzer>) -> bool {
+        let mut has_changed = false;
+        for (track, &(slot, _)) in self.tracks.iter().enumerate() {
+            let Some(label) = self.directory.in_slot(slot).and_then(|receiver| receiver.new_label()) else { continue };
+            analyzer.iter_mut().for_each(|analyzer| analyzer.rename_track(track, label.clone()));
+            has_changed = true;
+        }
         has_changed
+    }
+
+    /// For an analysis that starts again. It still knows which senders belong.
+    pub fn restart(&mut self) {
+        *self = Self { directory: std::mem::take(&mut self.directory), ..Self::default() };
     }
 
     /// Closes the receivers, so that the senders stop copying. What is known of their tracks is kept.
     pub fn disconnect(&mut self) {
-        self.receivers.iter_mut().for_each(|receiver| receiver.set_open(false));
+        self.directory.receivers().for_each(|receiver| receiver.set_open(false));
         self.opened_at_s = None;
     }
 
-    /// Returns whether there are or were any tracks.
-    fn take_in(&mut self, present: Vec<Receiver>, mut analyzer: Option<&mut Analyzer>) -> bool {
-        let has_any = !(present.is_empty() && self.receivers.is_empty());
-        for track in (0..self.receivers.len()).rev() {
-            if !present.iter().any(|receiver| receiver.is_same_track(&self.receivers[track])) {
-                self.receivers.remove(track);
-                analyzer.iter_mut().for_each(|analyzer| analyzer.remove_track(track));
-            }
-        }
-        for receiver in present {
-            let known = self.receivers.iter().position(|known| known.is_same_track(&receiver));
-            match (&mut analyzer, known) {
-                (Some(analyzer), Some(track)) => analyzer.rename_track(track, receiver.label()),
-                (Some(analyzer), None) => analyzer.add_track(receiver.label()),
-                (None, _) => {}
-            }
-            self.receivers.extend(known.is_none().then_some(receiver));
-        }
-        has_any
-    }
-
     /// Gives a new analyzer all the tracks.
-    pub fn introduce(&self, analyzer: &mut Analyzer) {
-        self.receivers.iter().for_each(|receiver| analyzer.add_track(receiver.label()));
+    pub fn introduce(&mut self, analyzer: &mut Analyzer) {
+        for &(slot, _) in &self.tracks {
+            analyzer.add_track(self.directory.in_slot(slot).map(|receiver| receiver.label()).unwrap_or_default());
+        }
     }
 
     /// How much of the newest audio must stay in the backlog.
     pub fn wait_s(&self) -> f64 {
-        if self.receivers.is_empty() { 0.0 } else { WAIT_S }
+        if self.tracks.is_empty() { 0.0 } else { WAIT_S }
     }
 
     /// Each track's audio for the stretch that has just left the backlog. They are silent for audio from before the
@@ -83,13 +100,12 @@ impl Linker {
             analyzer.resume_tracks();
         }
         let position = stretch.transport.rolling_position_s().map(|position_s| frames_in(position_s) as i64);
-        self.buffers.resize(self.receivers.len(), Vec::new());
-        for (receiver, buffer) in self.receivers.iter_mut().zip(&mut self.buffers) {
+        self.buffers.resize(self.tracks.len(), Vec::new());
+        for (&(slot, _), buffer) in self.tracks.iter().zip(&mut self.buffers) {
             buffer.resize(stretch.frames.len(), [0.0; 2]);
-            if is_missed {
-                buffer.fill([0.0; 2]);
-            } else {
-                receiver.read(position, age_frames as u64, sample_rate_hz, buffer);
+            match self.directory.in_slot(slot).filter(|_| !is_missed) {
+                Some(receiver) => receiver.read(position, age_frames as u64, sample_rate_hz, buffer),
+                None => buffer.fill([0.0; 2]),
             }
         }
         &self.buffers

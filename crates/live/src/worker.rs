@@ -119,7 +119,7 @@ impl Worker {
     /// Discards the analysis. The next audio starts a new one.
     fn drop_analysis(&mut self, shared: &Shared) {
         self.follower = None;
-        self.linker = Linker::default();
+        self.linker.restart();
         shared.timeline.lock().clear();
     }
 

@@ -94,7 +94,7 @@ impl Spool {
 
 #[cfg(test)]
 mod tests {
-    use panogram_live::link::Receiver;
+    use panogram_live::link::Directory;
 
     use super::*;
 
@@ -109,7 +109,8 @@ mod tests {
             spool.write(&mix[span.clone()], &tracks.each_ref().map(|track| &track[span.clone()])).unwrap();
         }
         assert_eq!(spool.frames(), 1500);
-        let mut receivers: Vec<Receiver> = Membership::new(registry).receivers();
+        let mut directory = Directory::default();
+        let mut receivers = Vec::from_iter(directory.refresh(&Membership::new(registry)));
         receivers.iter_mut().for_each(|receiver| receiver.set_open(true));
         for frame in [1499, 0, 699, 800] {
             let [left, right] = spool.play(frame as u64).unwrap();

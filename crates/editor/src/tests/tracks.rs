@@ -1,7 +1,7 @@
 //! Linked tracks in a master's views, and a sender's panel.
 
 use panogram_live::Listen;
-use panogram_live::link::{Membership, Registry};
+use panogram_live::link::{Directory, MasterClock, Membership, Registry};
 
 use super::*;
 use crate::state::SENDER_SIZE;
@@ -113,33 +113,42 @@ fn a_track_is_heard_while_its_button_is_held() {
 fn an_instance_is_set_to_send_named_coloured_and_set_back() {
     let registry = Arc::default();
     let master = Membership::new(Arc::clone(&registry));
-    master.set_active(true);
+    let labels = || {
+        let mut directory = Directory::default();
+        let receivers = directory.refresh(&master);
+        Vec::from_iter(receivers.filter_map(|it| it.belongs(MasterClock::default()).then(|| it.label())))
+    };
     let mut rig = within(&registry, USUAL_SIZE);
     rig.shared.link.set_active(true);
     rig.shared.link.set_host_label(Label { name: "Audio 3".into(), colour: Some([1, 2, 3]) });
     rig.click("Settings");
     rig.click("Send this track");
     assert!(rig.shows("Linked as Audio 3") && !rig.shows("Freeze"));
-    assert_eq!(master.receivers()[0].label().colour, Some([1, 2, 3]));
+    assert_eq!(labels()[0].colour, Some([1, 2, 3]));
 
     rig.harness.get_by_role(egui::Role::TextInput).focus();
     rig.settle();
     rig.type_in("Bass");
     rig.click("Colour 1");
-    assert_eq!(master.receivers()[0].label(), Label { name: "Bass".into(), colour: Some([86, 180, 233]) });
+    assert_eq!(labels()[0], Label { name: "Bass".into(), colour: Some([86, 180, 233]) });
     rig.click("Analyse here");
-    assert!(master.receivers().is_empty() && rig.shows("Freeze"));
+    assert!(labels().is_empty() && rig.shows("Freeze"));
 }
 
-/// Each process has a registry of its own.
 #[test]
-fn in_separate_processes_a_sender_says_why_it_is_not_linked_and_a_master_how_to_link() {
+fn a_sender_says_how_to_go_on_and_so_does_a_master_with_no_tracks() {
     let [mut master, mut sender] = [USUAL_SIZE, SENDER_SIZE].map(|size| within(&Arc::default(), size));
-    [&master, &sender].iter().for_each(|rig| rig.shared.link.set_active(true));
-    sender.instance.change_state(|state| state.sends = true);
-    sender.settle();
-    assert!(sender.shows("No master found") && sender.shows("separate processes"));
+    sender.change_state(|state| state.sends = true);
+    assert!(sender.shows("Open Panogram on the master"));
     sender.assert_looks_like("sender");
     master.click("Masking");
     assert!(master.shows("choose Send this track"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_sender_says_when_shared_memory_is_refused() {
+    let mut sender = within(&Arc::new(Registry::named(&"x".repeat(5000))), SENDER_SIZE);
+    sender.change_state(|state| state.sends = true);
+    assert!(sender.shows("Linked within this process only") && sender.shows("The system refuses shared memory"));
 }

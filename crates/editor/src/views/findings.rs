@@ -61,7 +61,14 @@ fn notes(scene: &Scene) -> Vec<Note> {
         hint,
     };
     let (pin, reference) = (scene.comparisons.pin.as_deref(), scene.comparisons.reference.as_deref());
+    let link = scene.link.as_ref().and_then(|link| link.problem.as_ref()).map(super::link::describe);
     let notes = [
+        link.map(|(title, line)| Note {
+            title: title.to_owned(),
+            lines: vec![line],
+            colour: theme::WARNING,
+            hint: "Linked tracks",
+        }),
         peaks,
         pin.map(|changes| compared(changes, theme::ACCENT, "What has changed since you pressed Pin")),
         reference.map(|it| compared(it, theme::REFERENCE, "How everything since Reset differs from the reference")),

@@ -2,18 +2,38 @@
 
 use egui::{Button, Color32, Rect, RichText, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2};
 use panogram_analysis::layout::track::Label;
-use panogram_live::link::InstanceCounts;
+use panogram_live::link::{LinkProblem, LinkStatus, MAX_SENDERS};
 use panogram_live::palette::COLOURS;
 
 use crate::render::theme::{self, GAP};
 use crate::state::{LONGEST_NAME, SENDER_SIZE, SavedState};
 
 pub const HOW_TO_LINK: &str = "Put Panogram last on each track too, and in its Settings choose Send this track.";
-const APART: &str = "this host keeps plugins in separate processes, where they cannot reach each other. Turn off its \
-                     sandboxing or bridging for Panogram, and use one format, VST3 or CLAP, throughout.";
+
+/// A title and a sentence.
+pub fn describe(problem: &LinkProblem) -> (&'static str, String) {
+    match problem {
+        LinkProblem::Full => (
+            "Not linked",
+            format!("{MAX_SENDERS} tracks are linked already. Remove one, and choose Send this track again."),
+        ),
+        LinkProblem::Refused(cause) => (
+            "Linked within this process only",
+            format!(
+                "The system refuses shared memory: {cause}. A master in another process or format cannot see this track."
+            ),
+        ),
+        LinkProblem::OtherVersions(count) => (
+            "Tracks of another version",
+            format!(
+                "Tracks that another version of Panogram sends are not shown: {count}. Install one version of both formats."
+            ),
+        ),
+    }
+}
 
 /// `label` is what the masters call the track.
-pub fn draw_sender(ui: &mut Ui, instance_counts: InstanceCounts, label: &Label, state: &mut SavedState) {
+pub fn draw_sender(ui: &mut Ui, status: &LinkStatus, label: &Label, state: &mut SavedState) {
     let whole = ui.max_rect();
     ui.painter().rect_filled(whole, 0.0, theme::BACKGROUND);
     let face = Rect::from_center_size(whole.center(), SENDER_SIZE.into()).shrink(GAP);
@@ -39,16 +59,15 @@ pub fn draw_sender(ui: &mut Ui, instance_counts: InstanceCounts, label: &Label, 
         ui.end_row();
     });
     ui.add_space(6.0);
-    let (title, colour, advice) = match instance_counts {
-        InstanceCounts { masters: 0, .. } => (
-            "No master found".to_owned(),
-            theme::WARNING,
-            format!("Put Panogram on the master bus too. If it is there, {APART}"),
-        ),
-        InstanceCounts { is_read: false, .. } => (
+    let (title, colour, advice) = match status {
+        LinkStatus { problem: Some(problem), .. } => {
+            let (title, sentence) = describe(problem);
+            (title.to_owned(), theme::WARNING, sentence)
+        }
+        LinkStatus { is_read: false, .. } => (
             format!("Linked as {}", label.name),
             theme::GOOD,
-            "Open Panogram on the master to see where it lands.".to_owned(),
+            "Open Panogram on the master, and play, to see where it lands.".to_owned(),
         ),
         _ => (
             format!("Sending as {}", label.name),

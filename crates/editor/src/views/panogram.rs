@@ -77,7 +77,7 @@ fn draw_tracks(plot: &Plot, axis: &TimeAxis, scene: &Scene, layer: &mut TrackLay
 
 fn draw_welcome(ui: &Ui, plot: &Plot, scene: &Scene) {
     let title = "Play your mix";
-    let advice = match scene.instance_counts {
+    let advice = match scene.link {
         Some(_) => "Put Panogram last on the master bus, and press play. Each part will appear where it is panned.",
         None => "Each part will appear where it is panned.",
     };

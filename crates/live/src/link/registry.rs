@@ -1,143 +1,140 @@
-//! The registry in which the plugin instances of one process find each other.
+//! Where senders and masters find each other: numbered slots, each the name of one sender's segment.
 //!
-//! The host's main thread, the editor and the worker use it, and it locks. The audio thread may call only
-//! [`Membership::set_active`].
+//! There is no common table that a faulty process could spoil. A sender takes the lowest free slot, and a master tries
+//! the names. It locks and makes system calls, so the audio thread must not use it.
 
-use std::sync::atomic::AtomicU64;
+use std::collections::BTreeMap;
+use std::io;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::sync::{Arc, LazyLock};
 
-use panogram_analysis::layout::track::Label;
 use parking_lot::Mutex;
 
-use super::receiver::Receiver;
-use super::ring::Ring;
-use super::sender::{Sender, SenderState};
+use super::memory::{self, Memory};
+use super::segment::{self, Segment};
 
-#[derive(Default)]
+pub const MAX_SENDERS: usize = 512;
+
+/// Why a track is not linked, or not to every master.
+#[derive(Clone, Debug, PartialEq)]
+pub enum LinkProblem {
+    /// There are [`MAX_SENDERS`] already.
+    Full,
+    /// The system has refused shared memory, for this reason. Only masters in the same process see the track.
+    Refused(String),
+    /// This many senders are of a version that this master cannot read.
+    OtherVersions(usize),
+}
+
+/// A default registry has no shared memory, so only those who are given it can find each other.
 pub struct Registry {
-    senders: Mutex<Vec<Arc<SenderState>>>,
-    /// Goes up whenever an instance starts, stops, leaves, changes role or is renamed.
+    /// What the names of its shared memory begin with.
+    prefix: Option<String>,
+    pub(super) slots: usize,
+    /// The segments of this process. They need no name, so they can be found where shared memory is refused too.
+    own: Mutex<BTreeMap<usize, Arc<Segment>>>,
+    /// Goes up whenever one of those comes or goes.
     revision: AtomicU64,
 }
 
+/// A sender's slot, which it gives up when this is dropped.
+pub struct Claim {
+    registry: Arc<Registry>,
+    pub slot: usize,
+    pub segment: Arc<Segment>,
+    serial: u32,
+    pub refusal: Option<String>,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        Self { prefix: None, slots: MAX_SENDERS, own: Mutex::default(), revision: AtomicU64::new(0) }
+    }
+}
+
 impl Registry {
-    /// The registry shared by all instances from this copy of the library.
-    pub fn of_process() -> Arc<Self> {
-        static REGISTRY: LazyLock<Arc<Registry>> = LazyLock::new(Arc::default);
+    /// The registry of all this user's plugins, in every process and format.
+    pub fn of_user() -> Arc<Self> {
+        static REGISTRY: LazyLock<Arc<Registry>> = LazyLock::new(|| Arc::new(Registry::named("panogram")));
         REGISTRY.clone()
     }
-}
 
-/// The other running instances, as one of them sees them.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct InstanceCounts {
-    pub senders: usize,
-    pub masters: usize,
-    /// Whether a master is reading this instance's track.
-    pub is_read: bool,
-}
-
-/// One instance's place in a registry, which it leaves when this is dropped.
-pub struct Membership {
-    registry: Arc<Registry>,
-    sender: Arc<SenderState>,
-}
-
-impl Membership {
-    pub fn new(registry: Arc<Registry>) -> Self {
-        let mut senders = registry.senders.lock();
-        let number = senders.last().map_or(1, |last| last.number + 1);
-        let sender = Arc::new(SenderState { number, ..SenderState::default() });
-        senders.push(sender.clone());
-        drop(senders);
-        Self { registry, sender }
+    /// On macOS a whole name may have 31 letters, so this one must be short.
+    pub fn named(name: &str) -> Self {
+        Self { prefix: Some(format!("{name}-{}", memory::scope())), ..Self::default() }
     }
 
-    /// Makes the instance's one sender, and counts the instance as running.
-    pub fn start(&self) -> Sender {
-        self.set_active(true);
-        Sender::new(self.sender.clone())
+    pub(super) fn name_of(&self, slot: usize) -> Option<String> {
+        Some(format!("{}-{slot}", self.prefix.as_ref()?))
     }
 
-    /// Marks the instance as running or not. Neither locks nor allocates, since hosts may activate on the audio thread.
-    pub fn set_active(&self, is_active: bool) {
-        self.sender.is_active.store(is_active, Relaxed);
-        self.announce();
+    pub(super) fn revision(&self) -> u64 {
+        self.revision.load(Acquire)
     }
 
-    /// `typed` is the label that the user entered. Its empty fields are taken from the host's label.
-    pub fn set_role(&self, is_sending: bool, typed: Label) {
-        if is_sending {
-            self.sender.ring.get_or_init(Ring::new);
+    pub(super) fn claim(self: &Arc<Self>) -> Result<Claim, LinkProblem> {
+        static LAST_SERIAL: AtomicU32 = AtomicU32::new(0);
+        let serial = LAST_SERIAL.fetch_add(1, Relaxed);
+        let mut own = self.own.lock();
+        for slot in (0..self.slots).filter(|slot| !own.contains_key(slot)) {
+            let private = || Memory::private(segment::BYTES).map_err(|error| LinkProblem::Refused(error.to_string()));
+            let (memory, refusal) = match self.name_of(slot).map(|name| create(&name)) {
+                Some(Ok(None)) => continue,
+                Some(Ok(Some(memory))) => (memory, None),
+                Some(Err(error)) => (private()?, Some(error.to_string())),
+                None => (private()?, None),
+            };
+            let Some(segment) = Segment::begin(memory, serial).map(Arc::new) else { continue };
+            own.insert(slot, segment.clone());
+            self.revision.fetch_add(1, Release);
+            return Ok(Claim { registry: self.clone(), slot, segment, serial, refusal });
         }
-        *self.sender.typed.lock() = typed;
-        self.sender.is_sending.store(is_sending, Relaxed);
-        self.announce();
+        Err(LinkProblem::Full)
     }
 
-    pub fn set_host_label(&self, label: Label) {
-        *self.sender.from_host.lock() = label;
-        self.announce();
-    }
-
-    pub fn label(&self) -> Label {
-        self.sender.label()
-    }
-
-    pub fn revision(&self) -> u64 {
-        self.registry.revision.load(Acquire)
-    }
-
-    pub fn instance_counts(&self) -> InstanceCounts {
-        let others = self.others();
-        let senders = others.iter().filter(|sender| sender.is_sending.load(Relaxed)).count();
-        InstanceCounts { senders, masters: others.len() - senders, is_read: self.sender.readers.load(Relaxed) > 0 }
-    }
-
-    /// A receiver for each other instance that is sending, in the order in which they joined.
-    pub fn receivers(&self) -> Vec<Receiver> {
-        self.others().into_iter().filter(|sender| sender.is_sending.load(Relaxed)).map(Receiver::new).collect()
-    }
-
-    fn others(&self) -> Vec<Arc<SenderState>> {
-        let is_other =
-            |sender: &&Arc<SenderState>| !Arc::ptr_eq(sender, &self.sender) && sender.is_active.load(Relaxed);
-        self.registry.senders.lock().iter().filter(is_other).cloned().collect()
-    }
-
-    fn announce(&self) {
-        self.registry.revision.fetch_add(1, Release);
+    /// The segment in a slot, of whatever version.
+    pub(super) fn find(&self, slot: usize) -> Option<Arc<Segment>> {
+        let own = self.own.lock().get(&slot).cloned();
+        own.or_else(|| open_if_alive(&self.name_of(slot)?).map(Arc::new))
     }
 }
 
-impl Drop for Membership {
+/// Clears away what a process that has ended has left under this name.
+fn open_if_alive(name: &str) -> Option<Segment> {
+    let segment = Segment::of(Memory::open(name, segment::BYTES)?)?;
+    let process = segment.header().process.load(Acquire);
+    if process == 0 || memory::is_running(process) {
+        return Some(segment);
+    }
+    if segment.end() {
+        memory::remove(name);
+    }
+    None
+}
+
+/// `None` if a living sender has the name.
+fn create(name: &str) -> io::Result<Option<Memory>> {
+    match Memory::create(name, segment::BYTES)? {
+        None if open_if_alive(name).is_none() => Memory::create(name, segment::BYTES),
+        memory => Ok(memory),
+    }
+}
+
+impl Drop for Claim {
     fn drop(&mut self) {
-        self.registry.senders.lock().retain(|sender| !Arc::ptr_eq(sender, &self.sender));
-        self.announce();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sender_needs_no_lock_and_copies_nothing_until_it_is_read() {
-        let registry = Arc::<Registry>::default();
-        let [track, master] = [(); 2].map(|()| Membership::new(registry.clone()));
-        track.set_role(true, Label::default());
-        let mut sender = track.start();
-        let mut receiver = master.receivers().remove(0);
-        let _held = (registry.senders.lock(), track.sender.typed.lock(), track.sender.from_host.lock());
-        let mut read_back = |receiver: &mut Receiver, position: i64| {
-            sender.send(&[0.5; 64], &[-0.25; 64], 1000.0, Some(position as f64 / 1000.0));
-            let mut frames = [[9.0; 2]; 64];
-            receiver.read(Some(position), 0, 1000.0, &mut frames);
-            frames
+        // If the segment has been spoilt and cleared away, the name may be another sender's by now.
+        let name = self.registry.name_of(self.slot).filter(|_| self.refusal.is_none());
+        let named = name.as_ref().and_then(|name| Segment::of(Memory::open(name, segment::BYTES)?));
+        let is_own = |named: &Segment| {
+            [&named.header().process, &named.header().serial].map(|it| it.load(Relaxed))
+                == [std::process::id(), self.serial]
         };
-        assert_eq!(read_back(&mut receiver, 0), [[0.0; 2]; 64]);
-        receiver.set_open(true);
-        assert_eq!(read_back(&mut receiver, 64), [[0.5, -0.25]; 64]);
+        if let Some(name) = name.filter(|_| named.is_some_and(|named| is_own(&named) && named.end())) {
+            memory::remove(&name);
+        }
+        self.segment.end();
+        self.registry.own.lock().remove(&self.slot);
+        self.registry.revision.fetch_add(1, Release);
     }
 }

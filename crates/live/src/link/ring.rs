@@ -22,31 +22,29 @@ pub struct Run {
     pub position: Option<i64>,
 }
 
-#[derive(Default)]
+#[repr(C)]
 struct RunStart {
     frame: AtomicU64,
     position: AtomicI64,
 }
 
+/// It lies in a segment, where it begins as zeros. No value in it can be trusted.
+#[repr(C)]
 pub struct Ring {
-    /// The bits of the left sample, and above them those of the right.
-    frames: Box<[AtomicU64]>,
     /// `claimed` is the end of the write in progress, and `written` the end of the last finished write.
     claimed: AtomicU64,
     written: AtomicU64,
-    runs: [RunStart; RUNS],
     run_count: AtomicU64,
+    runs: [RunStart; RUNS],
+    /// The bits of the left sample, and above them those of the right.
+    frames: [AtomicU64; RING_FRAMES],
 }
 
 impl Ring {
-    pub fn new() -> Self {
-        Self {
-            frames: (0..RING_FRAMES).map(|_| AtomicU64::new(0)).collect(),
-            claimed: AtomicU64::new(0),
-            written: AtomicU64::new(0),
-            runs: std::array::from_fn(|_| RunStart::default()),
-            run_count: AtomicU64::new(0),
-        }
+    /// Writes to every page of a new ring, so that the audio thread never has to wait for one.
+    pub fn touch(&self) {
+        const PAGE_FRAMES: usize = 4096 / size_of::<u64>();
+        self.frames.iter().step_by(PAGE_FRAMES).chain(self.frames.last()).for_each(|slot| slot.store(0, Relaxed));
     }
 
     /// Starts a run: the next frame written has this host position. Only the writer may call this.
@@ -55,12 +53,12 @@ impl Ring {
         let run = &self.runs[count as usize % RUNS];
         run.frame.store(self.written.load(Relaxed), Relaxed);
         run.position.store(position.unwrap_or(NO_POSITION), Relaxed);
-        self.run_count.store(count + 1, Release);
+        self.run_count.store(count.wrapping_add(1), Release);
     }
 
     pub fn write(&self, left: &[f32], right: &[f32]) {
         let start = self.written.load(Relaxed);
-        let end = start + left.len() as u64;
+        let end = start.wrapping_add(left.len() as u64);
         self.claimed.store(end, Relaxed);
         fence(Release);
         let [first, wrapped] = self.slots_from(start);
@@ -115,6 +113,7 @@ impl Ring {
 
 #[cfg(test)]
 mod tests {
+    use super::super::tests::new_segment;
     use super::*;
 
     const BLOCK: u64 = 1000;
@@ -133,36 +132,36 @@ mod tests {
 
     #[test]
     fn frames_come_back_across_the_wrap_and_those_that_are_gone_or_to_come_are_silence() {
-        let ring = Ring::new();
-        (0..140).for_each(|_| write_block(&ring));
-        assert_eq!(
-            [0, RING_FRAMES as u64 - 500, 140 * BLOCK].map(|start| read(&ring, start)),
-            [None, Some(true), None]
-        );
+        let segment = new_segment();
+        let ring = &segment.body().unwrap().ring;
+        (0..140).for_each(|_| write_block(ring));
+        assert_eq!([0, RING_FRAMES as u64 - 500, 140 * BLOCK].map(|start| read(ring, start)), [None, Some(true), None]);
     }
 
     #[test]
     fn a_reader_that_the_writer_overtakes_gets_silence_and_never_other_frames() {
-        let ring = Ring::new();
-        (0..140).for_each(|_| write_block(&ring));
+        let segment = new_segment();
+        let ring = &segment.body().unwrap().ring;
+        (0..140).for_each(|_| write_block(ring));
         std::thread::scope(|scope| {
-            let writer = scope.spawn(|| (0..15_000).for_each(|_| write_block(&ring)));
+            let writer = scope.spawn(|| (0..15_000).for_each(|_| write_block(ring)));
             while !writer.is_finished() {
-                assert_ne!(read(&ring, ring.written() - RING_FRAMES as u64), Some(false));
+                assert_ne!(read(ring, ring.written() - RING_FRAMES as u64), Some(false));
             }
         });
-        assert_eq!(read(&ring, ring.written() - RING_FRAMES as u64), Some(true), "silence must not pass for an answer");
+        assert_eq!(read(ring, ring.written() - RING_FRAMES as u64), Some(true), "silence must not pass for an answer");
     }
 
     #[test]
     fn a_write_that_is_under_way_silences_only_the_frames_that_it_reaches() {
-        let ring = Ring::new();
-        (0..140).for_each(|_| write_block(&ring));
+        let segment = new_segment();
+        let ring = &segment.body().unwrap().ring;
+        (0..140).for_each(|_| write_block(ring));
         let oldest = ring.written() - RING_FRAMES as u64;
-        assert_eq!(read(&ring, oldest), Some(true));
+        assert_eq!(read(ring, oldest), Some(true));
         ring.claimed.store(ring.written() + BLOCK, Relaxed);
         assert_eq!(
-            [oldest, oldest + BLOCK - 1, oldest + BLOCK].map(|start| read(&ring, start)),
+            [oldest, oldest + BLOCK - 1, oldest + BLOCK].map(|start| read(ring, start)),
             [None, None, Some(true)]
         );
     }

@@ -1,44 +1,28 @@
-//! The sending side of the link: the state that an instance shares with the masters, and the writer of its ring.
+//! The sending side of the link: the writer of one segment.
 //!
-//! [`Sender`] runs on the audio thread, and never allocates, locks or waits. The labels are behind locks, so the audio
-//! thread must not touch them.
+//! [`Sender`] runs on the audio thread, and never allocates, locks, waits or makes a system call.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
-use panogram_analysis::layout::track::Label;
-use parking_lot::Mutex;
-
-use super::ring::Ring;
+use super::registry::Claim;
+use super::segment::Body;
 use crate::playhead::Playhead;
 
+/// What the audio thread shares with the rest of its own instance.
 #[derive(Default)]
 pub struct SenderState {
-    /// Counts from 1, in the order of joining.
-    pub number: u64,
     /// Whether the host has the instance running.
     pub is_active: AtomicBool,
     pub is_sending: AtomicBool,
-    /// Made when the instance is first set to send.
-    pub ring: OnceLock<Ring>,
-    pub sample_rate_bits: AtomicU32,
-    /// The number of open receivers. With none, the sender copies nothing.
-    pub readers: AtomicUsize,
-    pub from_host: Mutex<Label>,
-    pub typed: Mutex<Label>,
+    /// Made when the instance is first set to send, and then kept, since the audio thread may be using it.
+    pub claim: OnceLock<Claim>,
 }
 
 impl SenderState {
-    /// The label that the user typed, or else the host's, or else "Track" and a number.
-    pub fn label(&self) -> Label {
-        let typed = self.typed.lock().clone();
-        let from_host = self.from_host.lock().clone();
-        let name = [typed.name.trim(), from_host.name.trim()].into_iter().find(|name| !name.is_empty());
-        Label {
-            name: name.map_or_else(|| format!("Track {}", self.number), |name| name.replace(char::is_control, " ")),
-            colour: typed.colour.or(from_host.colour),
-        }
+    pub fn body(&self) -> Option<&Body> {
+        self.claim.get()?.segment.unchecked_body()
     }
 }
 
@@ -46,12 +30,13 @@ impl SenderState {
 pub struct Sender {
     sender: Arc<SenderState>,
     playhead: Playhead,
+    blocks: u64,
     has_skipped: bool,
 }
 
 impl Sender {
     pub(super) fn new(sender: Arc<SenderState>) -> Self {
-        Self { sender, playhead: Playhead::default(), has_skipped: true }
+        Self { sender, playhead: Playhead::default(), blocks: 0, has_skipped: true }
     }
 
     /// Whether the instance is set to send.
@@ -62,13 +47,18 @@ impl Sender {
     /// Copies a block, if any master is reading. `position_s` is the host's, while its transport rolls.
     pub fn send(&mut self, left: &[f32], right: &[f32], sample_rate_hz: f32, position_s: Option<f64>) {
         let step = self.playhead.advance(position_s, sample_rate_hz, left.len());
-        let ring = self.sender.ring.get().filter(|_| self.sender.readers.load(Relaxed) > 0);
-        let had_skipped = std::mem::replace(&mut self.has_skipped, ring.is_none());
-        let Some(ring) = ring else { return };
-        self.sender.sample_rate_bits.store(sample_rate_hz.to_bits(), Relaxed);
-        if had_skipped || !step.follows_on {
-            ring.begin_run(step.position);
+        let Some(body) = self.sender.body() else { return };
+        self.blocks += 1;
+        body.position_bits.store(position_s.unwrap_or(f64::NAN).to_bits(), Relaxed);
+        body.blocks.store(self.blocks, Relaxed);
+        let had_skipped = std::mem::replace(&mut self.has_skipped, !body.is_wanted());
+        if self.has_skipped {
+            return;
         }
-        ring.write(left, right);
+        body.sample_rate_bits.store(sample_rate_hz.to_bits(), Relaxed);
+        if had_skipped || !step.follows_on {
+            body.ring.begin_run(step.position);
+        }
+        body.ring.write(left, right);
     }
 }

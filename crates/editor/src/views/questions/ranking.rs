@@ -83,7 +83,7 @@ pub fn draw_masking_hint(ui: &mut Ui, scene: &Scene) {
     ui.add_space(10.0);
     hint(
         ui,
-        match (scene.tracks.is_empty(), scene.instance_counts.is_some()) {
+        match (scene.tracks.is_empty(), scene.link.is_some()) {
             (false, _) => {
                 "The figure is how much of a track's loudness another hides, by a model of hearing. Let your ears decide."
             }

@@ -1,5 +1,7 @@
 //! Senders and masters through the real rings and threads, as hosts of several kinds drive them.
 
+mod processes;
+
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
@@ -8,7 +10,7 @@ use panogram_testing::bursts::bursts;
 use panogram_testing::waiting::wait_until;
 
 use super::*;
-use crate::link::{InstanceCounts, Registry};
+use crate::link::Registry;
 
 const SECOND: usize = 48_000;
 const SONG: usize = 30 * SECOND;
@@ -153,7 +155,7 @@ fn senders_come_go_and_are_renamed_while_playing() {
     tracks.push(SendingTrack::new(&registry, 3, ""));
     masters[0].feeds.push(tracks[2].at(30.0));
     play(&mut tracks, &mut masters, 3..7, STRAIGHT);
-    masters[0].expect(&[BOTH[0], BOTH[1], ("Track 4", Some(30.0))]);
+    masters[0].expect(&[BOTH[0], BOTH[1], ("Track 3", Some(30.0))]);
 
     // The kick stays in the mix, and only its sender goes.
     tracks.remove(0);
@@ -177,17 +179,18 @@ fn two_masters_each_see_their_own_mix() {
     play(&mut tracks, &mut masters, 0..5, STRAIGHT);
     masters[0].expect(&BOTH);
     masters[1].expect(&[("Kick", None), ("Guitar", Some(40.0))]);
-    assert_eq!(
-        tracks[0].instance.shared.link.instance_counts(),
-        InstanceCounts { senders: 1, masters: 2, is_read: true }
-    );
+    // One of them closes, and the other reads on.
+    masters[0].watcher = None;
+    masters[1].feeds[0].angle_deg = 10.0;
+    play(&mut tracks, &mut masters, 5..9, STRAIGHT);
+    masters[1].expect(&[("Kick", None), ("Guitar", Some(10.0))]);
 }
 
 #[test]
 fn tracks_may_be_processed_far_ahead_on_other_threads_and_round_a_loop() {
     const LOOPED: Timing = |frame| Some(SECOND + frame % (2 * SECOND));
     let (_registry, mut tracks, [mut master]) = project();
-    wait_until(|| tracks.iter().all(|track| track.instance.shared.link.instance_counts().is_read));
+    wait_until(|| tracks.iter().all(|track| track.instance.shared.link.status().is_read));
     // Both leads are beyond what the search for lags could make up for.
     let leads = [(36_000, 4000), (60_000, 250)];
     tracks.iter_mut().zip(leads).for_each(|(track, (lead, block))| track.play(0..lead, block, LOOPED));
@@ -256,13 +259,11 @@ fn a_sender_never_analyses_and_copies_only_while_a_master_is_watched() {
     let _own_editor = EditorGuard::new(sender.clone());
     play(&mut tracks, &mut masters, 0..2, STRAIGHT);
     assert!(
-        sender.link.instance_counts().is_read
-            && sender.timeline.lock().columns.is_empty()
-            && tracks[0].instance.tap.is_empty()
+        sender.link.status().is_read && sender.timeline.lock().columns.is_empty() && tracks[0].instance.tap.is_empty()
     );
 
     masters[0].watcher = None;
-    wait_until(|| !sender.link.instance_counts().is_read);
+    wait_until(|| !sender.link.status().is_read);
     masters[0].feeds[1].angle_deg = 10.0;
     play(&mut tracks, &mut masters, 2..3, STRAIGHT);
     masters[0].watcher = Some(EditorGuard::new(masters[0].instance.shared.clone()));
