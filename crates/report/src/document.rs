@@ -12,6 +12,7 @@ use crate::answers::json::JsonAnswers;
 use crate::findings::{Finding, findings};
 use crate::readout::Readout;
 use crate::reference::changes::Changes;
+use crate::text::{is_command, one_line};
 use crate::tracks;
 
 /// Raised only if a field is removed or changes meaning.
@@ -185,7 +186,7 @@ impl<'a> Report<'a> {
             answers: self.answers(&readout).json(),
             reference: self.changes.as_ref(),
         };
-        serde_json::to_string(&json).expect("plain data always serialises") + "\n"
+        with_commands_escaped(&serde_json::to_string(&json).expect("plain data always serialises")) + "\n"
     }
 
     /// The line that names the CSV columns.
@@ -221,10 +222,24 @@ impl<'a> Report<'a> {
     }
 }
 
+/// JSON allows direction overrides and the higher control codes in a string as they are, but it is often read in a
+/// terminal. Escaped, they still give a script the exact name.
+fn with_commands_escaped(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for letter in json.chars() {
+        if is_command(letter) {
+            escaped += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            escaped.push(letter);
+        }
+    }
+    escaped
+}
+
 /// Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first.
 fn as_text(cell: &str) -> String {
-    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
-    if is_formula { format!("'{cell}") } else { cell.to_owned() }
+    let cell = one_line(cell);
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
 #[cfg(test)]
@@ -260,7 +275,7 @@ mod tests {
         assert_eq!(json["sources"][0]["name"], name);
         let text = Report::csv_header() + &report.csv_rows();
         let rows: Vec<_> = csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();
-        assert_eq!((rows.len(), &rows[0][3]), (1, format!("'{name}").as_str()));
-        assert!(report.table(&Readout::default()).lines().nth(1).unwrap().ends_with(r#""=SUM(1,2) \"lead\"\nvox""#));
+        assert_eq!((rows.len(), &rows[0][3]), (1, r#"'=SUM(1,2) "lead" vox"#));
+        assert!(report.table(&Readout::default()).lines().nth(1).unwrap().ends_with(r#""=SUM(1,2) "lead" vox""#));
     }
 }

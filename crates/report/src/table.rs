@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use panogram_analysis::Band;
 use panogram_analysis::layout::Signal;
+use unicode_width::UnicodeWidthStr;
 
 use crate::answers::{Answer, Answers};
 use crate::document::Report;
@@ -46,7 +47,7 @@ impl Report<'_> {
                 if source.level_share > 0.0 { readout::range(source.low_hz, source.high_hz) } else { "–".to_owned() },
                 readout::share(source.confidence),
                 readout::spans(&source.active_s),
-                self.names.get(&source.id).map(|name| format!("{name:?}")).unwrap_or_default(),
+                self.names.get(&source.id).map(|name| format!("\"{name}\"")).unwrap_or_default(),
                 self.files.get(&source.id).cloned().unwrap_or_default(),
             ]
         }));
@@ -103,7 +104,7 @@ impl Report<'_> {
                 format!("{:.0}°", section.width_deg),
                 readout::balance(section.meters.balance_db),
                 readout::correlation(&section.meters),
-                one_line(&list(&answers.parts_in(section), MAX_NAMED)),
+                list(&answers.parts_in(section), MAX_NAMED),
             ]
         }));
         let lines = answers.compare_sections(pair);
@@ -134,7 +135,7 @@ impl Report<'_> {
             });
             let [position, delay, polarity, level, width, correlation, loss, range] = figures.unwrap_or_default();
             let source = track.source_id.map(|id| id.to_string()).unwrap_or_default();
-            let [name, note] = [&track.label.name, &tracks::note(track, linked, readout)].map(|text| one_line(text));
+            let (name, note) = (track.label.name.clone(), tracks::note(track, linked, readout));
             rows.push([name, position, delay, polarity, level, width, correlation, loss, range, source, note]);
         }
         if rows.len() > 1 { align(&rows) } else { String::new() }
@@ -197,12 +198,16 @@ fn polarity(is_inverted: bool) -> String {
     if is_inverted { "inverted" } else { "normal" }.to_owned()
 }
 
-/// Pads the cells into columns, leaving out each column that has only its heading.
+/// Pads the cells into columns, leaving out each column that has only its heading. Widths are those in a terminal,
+/// where an accent takes no room and a Chinese character takes two places.
 fn align<const N: usize>(rows: &[[String; N]]) -> String {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let rows: Vec<[String; N]> = rows.iter().map(|row| row.each_ref().map(|cell| one_line(cell))).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
     let used: Vec<usize> = (0..N).filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
     let line = |row: &[String; N]| {
-        let cells: Vec<String> = used.iter().map(|&column| format!("{:1$}", row[column], width(column))).collect();
+        let padded = |&column: &usize| row[column].clone() + &" ".repeat(widths[column] - row[column].width());
+        let cells: Vec<String> = used.iter().map(padded).collect();
         cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()

@@ -1,9 +1,15 @@
 //! Makes users' text safe to show, and joins words into lists.
 
+/// Whether a character would command a terminal, break a line, or turn the text after it round.
+pub fn is_command(letter: char) -> bool {
+    let is_direction_mark = matches!(letter, '\u{61c}' | '\u{200e}' | '\u{200f}');
+    let is_separator_or_override = matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    letter.is_control() || is_direction_mark || is_separator_or_override
+}
+
 /// A name must not send control codes to a terminal, nor turn the text after it round.
 pub fn one_line(text: &str) -> String {
-    let is_direction_override = |letter: char| matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(|letter: char| letter.is_control() || is_direction_override(letter), " ")
+    text.replace(is_command, " ")
 }
 
 /// Such as `Kick, Bass and 3 more`, with at most `most` of the words.

@@ -6,23 +6,33 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::{Place, Reference, file_name};
 
 /// JSON is known by its first character, which comes within this many bytes.
 const OPENING_BYTES: u64 = 256;
+/// A layout of 512 tracks takes about 1 MB.
+const MAX_MB: u64 = 16;
+const MAX_BYTES: u64 = MAX_MB * 1_000_000;
 
-/// What is read of one line of `analyze --json`, or of an export.
+/// What is read of one line of `analyze --json`, or of an export, besides the reference itself.
 #[derive(Deserialize)]
-struct Exported {
+struct Heading {
     input: Option<String>,
     #[serde(default)]
     resting: Vec<Place>,
-    #[serde(flatten)]
-    reference: Reference,
+    bands_since_reset: Option<IgnoredAny>,
 }
 
-/// Returns `None` if the file is not JSON. Of the lines that `--live` prints, the last counts.
+impl Heading {
+    /// The editor's export is of a live analysis too, but names no input.
+    fn is_from_live_flag(&self) -> bool {
+        self.input.is_some() && self.bands_since_reset.is_some()
+    }
+}
+
+/// Returns `None` if the file is not JSON. Of several layouts of one recording, the last counts.
 pub fn from_json(path: &Path) -> Result<Option<Reference>, Box<dyn Error>> {
     // What is read from a pipe would be lost to the decoder.
     if !path.is_file() {
@@ -34,19 +44,33 @@ pub fn from_json(path: &Path) -> Result<Option<Reference>, Box<dyn Error>> {
     if !text_of(&bytes).trim_start().starts_with(['{', '[']) {
         return Ok(None);
     }
-    file.read_to_end(&mut bytes)?;
-    let mut last: Option<Exported> = None;
-    for layout in serde_json::Deserializer::from_str(&text_of(&bytes)).into_iter::<Exported>() {
-        let layout = layout.map_err(|error| format!("not a layout that Panogram wrote: {error}"))?;
-        if last.as_ref().is_some_and(|last| last.input != layout.input) {
+    file.take(MAX_BYTES + 1 - bytes.len() as u64).read_to_end(&mut bytes)?;
+    let is_too_large = bytes.len() as u64 > MAX_BYTES;
+    let too_large = || format!("it is larger than {MAX_MB} MB, which is the limit for a reference's JSON");
+    let not_a_layout = |error: serde_json::Error| format!("not a layout that Panogram wrote: {error}");
+    let text = text_of(&bytes);
+    let mut headings = serde_json::Deserializer::from_str(&text).into_iter::<Heading>();
+    let mut last: Option<(Heading, usize)> = None;
+    // What a file is says more than its size, so its first layout is read in any case.
+    while let (start, Some(heading)) = (headings.byte_offset(), headings.next()) {
+        if heading.as_ref().is_ok_and(Heading::is_from_live_flag) {
+            return Err("it is the output of --live, which describes moments and not a whole recording. \
+                        Use the recording, or its JSON without --live"
+                .into());
+        }
+        if is_too_large {
+            return Err(too_large().into());
+        }
+        let heading = heading.map_err(not_a_layout)?;
+        if last.as_ref().is_some_and(|(last, _)| last.input != heading.input) {
             return Err("it holds the layouts of several recordings, and a reference is one".into());
         }
-        last = Some(layout);
+        last = Some((heading, start));
     }
-    Ok(last.map(|Exported { resting, mut reference, .. }| {
-        reference.sources.extend(resting);
-        Reference { name: file_name(path), audio_path: None, others: Vec::new(), ..reference }.clamped()
-    }))
+    let Some((Heading { resting, .. }, start)) = last else { return Ok(None) };
+    let mut reference: Reference = serde_json::from_str(&text[start..]).map_err(not_a_layout)?;
+    reference.sources.extend(resting);
+    Ok(Some(Reference { name: file_name(path), audio_path: None, others: Vec::new(), ..reference }.clamped()))
 }
 
 /// Windows PowerShell redirects output as UTF-16, and some editors add a byte-order mark.
