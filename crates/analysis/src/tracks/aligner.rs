@@ -62,14 +62,15 @@ impl Aligner {
 /// In blocks.
 fn search_interval(fitted: &FittedTrack, is_live: bool) -> u32 {
     let is_settled = fitted.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
+    let ever_rarer = (fitted.timing.searches.saturating_pow(2) / 4).clamp(RETRY_BLOCKS, RECHECK_BLOCKS);
     match (is_settled, fitted.estimate.status.place()) {
         (false, None) => 1,
         (false, Some(_)) => SETTLING_BLOCKS,
+        // A recording's tracks get their places only after the search.
+        (true, None) if !is_live && fitted.timing.is_sure() => ever_rarer,
         (true, None) => RETRY_BLOCKS,
         // What looks like a hard pan may have another side that has not been found yet.
-        (true, Some(Place { delay_ms: None, .. })) => {
-            (fitted.timing.searches.saturating_pow(2) / 4).clamp(RETRY_BLOCKS, RECHECK_BLOCKS)
-        }
+        (true, Some(Place { delay_ms: None, .. })) => ever_rarer,
         (true, Some(_)) => RECHECK_BLOCKS,
     }
 }

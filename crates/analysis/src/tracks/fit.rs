@@ -15,9 +15,9 @@ use super::weights::Weights;
 
 /// A track that comes back counts this much of what was known of it.
 const PRIOR_PART: f32 = 0.5;
-/// Live, with more seats than this, the bins of each group's bands take this many turns. The wide bands have bins to
+/// With more seats than this, the bins of each group's bands may take this many turns. The wide bands have bins to
 /// spare, the more so as little is left of a mix with that many tracks.
-const CROWDED_SEATS: usize = 16;
+pub const CROWDED_SEATS: usize = 16;
 const THINNED_TURNS: [usize; GROUPS] = [1, 1, 2, 8];
 
 /// Its signals are the mix's two sides, and then two inputs for each seat.
@@ -117,7 +117,7 @@ impl Fit {
     }
 
     /// Adds a frame to the present block. It weights `mix` and the tracks' inputs in place.
-    pub fn add_frame(&mut self, mix: &mut Pair, tracks: &mut [FittedTrack], weights: &Weights, is_live: bool) {
+    pub fn add_frame(&mut self, mix: &mut Pair, tracks: &mut [FittedTrack], weights: &Weights, may_thin: bool) {
         let inputs = tracks.iter_mut().flat_map(|track| {
             let frame = &mut *track.frame;
             frame.inputs.iter_mut().zip(frame.sounds).filter_map(|(cells, sounds)| sounds.then_some(cells))
@@ -128,7 +128,7 @@ impl Fit {
             let inputs = (0..2).filter(|&input| frame.sounds[input]);
             sounding.extend(inputs.map(|input| (first_input(seat) + input, &frame.inputs[input])));
         }
-        let is_thinned = is_live && self.is_crowded();
+        let is_thinned = may_thin && self.is_crowded();
         self.frames += 1;
         let cells = |group: usize| {
             let (all, turns) = (cells_of(group), if is_thinned { THINNED_TURNS[group] } else { 1 });

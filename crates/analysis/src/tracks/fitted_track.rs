@@ -17,7 +17,7 @@ use super::weights::power;
 use crate::layout::track::{Image, Label, TrackStatus};
 
 /// A track sounds in a block if its power is above −90 dB, and above this part of its loudest block's.
-const MIN_POWER: f32 = 1e-9;
+pub const MIN_POWER: f32 = 1e-9;
 const SOUNDING_PART: f32 = 1e-4;
 /// The loudest block's power fades by this factor each block: 10 dB a minute.
 const LOUDEST_KEPT: f32 = 0.98;
@@ -86,7 +86,9 @@ pub struct FittedTrack {
     /// How many blocks it has had any signal in, and has sounded in.
     signal_blocks: u32,
     sounding_blocks: u32,
-    /// How many of those it has had its present lags for.
+    /// How many it has sounded in since the recording was last begun.
+    pub blocks_in_pass: u32,
+    /// How many of its sounding blocks it has had its present lags for.
     blocks_at_lags: u32,
     silent_blocks: u32,
     unconfirmed_blocks: u32,
@@ -125,6 +127,7 @@ impl FittedTrack {
             loudest: 0.0,
             signal_blocks: 0,
             sounding_blocks: 0,
+            blocks_in_pass: 0,
             blocks_at_lags: 0,
             silent_blocks: 0,
             unconfirmed_blocks: 0,
@@ -229,6 +232,7 @@ impl FittedTrack {
         let sounds = power > MIN_POWER.max(SOUNDING_PART * self.loudest);
         self.signal_blocks += u32::from(power > 0.0);
         self.sounding_blocks += u32::from(sounds);
+        self.blocks_in_pass += u32::from(sounds);
         self.blocks_at_lags += u32::from(sounds);
         self.silent_blocks = if sounds { 0 } else { self.silent_blocks + 1 };
         self.blocks_since_search += 1;

@@ -134,6 +134,11 @@ impl Timing {
         if self.skew.1 >= SKEW_VOTES { self.skew.0 as f32 } else { 0.0 }
     }
 
+    /// Whether each side has a peak that more searches would hardly move.
+    pub fn is_sure(&self) -> bool {
+        self.correlations.iter().all(|correlation| correlation.peak.height >= SURE_PEAK)
+    }
+
     fn clearer_side(&self) -> usize {
         usize::from(self.correlations[1].peak.height > self.correlations[0].peak.height)
     }

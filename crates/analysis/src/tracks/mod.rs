@@ -7,6 +7,7 @@
 //!                            └───────┴─────────────────┴───────────────────────┴─► description ─► LinkedTrack
 //!
 //! aligner:  recent_audio ─► lag_search ─► lags
+//! offsets:  where each file starts in the mix, before any of the above
 //! pairs:    crowding, masking, cancelling
 //! fit:      recent_audio ─► transform ─► cells ─► weights ─► normal_equations (less reverb) ─► solver
 //! ```
@@ -32,6 +33,7 @@ mod lags;
 mod masking;
 mod motion;
 mod normal_equations;
+pub mod offsets;
 mod output;
 mod paths;
 mod reading;

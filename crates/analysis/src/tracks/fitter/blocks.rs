@@ -10,6 +10,10 @@ const LIVE_SUMS_KEPT: f32 = 0.9;
 const BUS_SEARCH_BLOCKS: u64 = 16;
 /// With many tracks that have all settled, the paths are solved only this often.
 const CROWDED_SOLVE_BLOCKS: u64 = 4;
+/// In a recording, the rough paths are solved this often while it is skimmed. Otherwise they are solved one block more
+/// seldom for each so many tracks, since the cost grows with the cube of their number.
+const SKIMMED_SOLVE_BLOCKS: u64 = 32;
+const TRACKS_A_SOLVE_BLOCK: u64 = 32;
 
 impl TrackFitter {
     pub(super) fn end_block(&mut self) {
@@ -40,7 +44,10 @@ impl TrackFitter {
             Pass::Align => self.align(),
             Pass::Rough => {
                 self.fit.remember(1.0);
-                self.fit.solve(&mut self.tracks);
+                let usual = (self.tracks.len() as u64).div_ceil(TRACKS_A_SOLVE_BLOCK);
+                if self.blocks.is_multiple_of(if self.is_skimming { SKIMMED_SOLVE_BLOCKS } else { usual }) {
+                    self.fit.solve(&mut self.tracks);
+                }
             }
             Pass::Fine | Pass::Dry => self.fit.remember(1.0),
             Pass::Last => {}
@@ -48,6 +55,7 @@ impl TrackFitter {
         if self.has_output() {
             self.compare_block();
         }
+        self.is_skimming = matches!(self.pass, Pass::Align | Pass::Rough | Pass::Fine) && self.may_skim();
         self.frames = 0;
         self.blocks += 1;
         self.fit.start_block();

@@ -13,15 +13,18 @@ const LIVE_MEAN_FRAMES: f32 = 480.0;
 /// The part of that mean power that is always counted as noise, in the rough pass and otherwise.
 const ROUGH_NOISE_PART: f32 = 0.3;
 const NOISE_PART: f32 = 1e-3;
+/// Skimming for the lags or the rough paths takes one frame of this many.
+const SKIMMED_FRAMES: usize = 12;
 
 impl TrackFitter {
     pub(super) fn take_frame(&mut self, on_piece: &mut dyn FnMut(&Self, Unmixed)) {
         // Fitting the frames that overlap too was measured to gain nothing, but for the reverb's many numbers.
-        let is_apart = self.frames.is_multiple_of(2);
+        let spacing = if self.is_skimming && self.pass != Pass::Fine { SKIMMED_FRAMES } else { 2 };
+        let is_apart = self.frames.is_multiple_of(spacing);
         let is_fitted = is_apart || self.pass == Pass::Dry;
         let has_output = self.has_output();
         if is_fitted || has_output || self.pass == Pass::Fine {
-            self.read_frames(is_apart);
+            self.read_frames(is_apart.then_some(spacing as f32 / BLOCK_FRAMES as f32));
             let has_sound = self.pass != Pass::Align && self.subtract();
             self.fit.reverb.iter_mut().for_each(|reverb| reverb.hear(&self.subtraction.images));
             if has_output {
@@ -54,13 +57,14 @@ impl TrackFitter {
         self.output.is_cut_in(-lags().max().unwrap_or(0)..self.grid.frame as i64 - lags().min().unwrap_or(0))
     }
 
-    fn read_frames(&mut self, is_counted: bool) {
+    /// A frame that is counted stands for `block_part` of the block.
+    fn read_frames(&mut self, block_part: Option<f32>) {
         self.transform.run(&self.mix, [self.age; 2], &mut self.mix_frame);
         for track in &mut self.tracks {
             track.open_second_input();
             track.read_frame(&mut self.transform, self.age);
-            if is_counted {
-                track.count_frame(2.0 / BLOCK_FRAMES as f32);
+            if let Some(part) = block_part {
+                track.count_frame(part);
             }
         }
     }
@@ -121,7 +125,8 @@ impl TrackFitter {
                 take_out_ride(track, &mut self.mix_frame);
             }
         }
-        self.fit.add_frame(&mut self.mix_frame, &mut self.tracks, &self.weights, self.pass == Pass::Live);
+        let may_thin = self.pass == Pass::Live || (self.pass == Pass::Fine && self.is_skimming);
+        self.fit.add_frame(&mut self.mix_frame, &mut self.tracks, &self.weights, may_thin);
     }
 
     pub(super) fn end_step(&mut self) {

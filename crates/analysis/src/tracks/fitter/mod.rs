@@ -83,6 +83,8 @@ pub struct TrackFitter {
     /// The frames since the last block, and the blocks so far.
     frames: usize,
     blocks: u64,
+    /// Whether the open block of a recording is only sampled, since more of it would tell the fit little.
+    is_skimming: bool,
     /// When the stream began, and when the open step did.
     start_s: f64,
     step_start_s: f64,
@@ -126,6 +128,7 @@ impl TrackFitter {
             age: grid.hop(),
             frames: 0,
             blocks: 0,
+            is_skimming: false,
             start_s,
             step_start_s: start_s,
         })

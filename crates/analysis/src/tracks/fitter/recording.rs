@@ -1,6 +1,6 @@
 //! Fits a whole recording, which can be read again: each pass starts from what the one before it found.
 
-use super::super::fit::Fit;
+use super::super::fit::{CROWDED_SEATS, Fit};
 use super::super::fitted_track::FittedTrack;
 use super::super::image::{EnergyMeter, Period};
 use super::super::lag_search::SEARCHED_FRAMES;
@@ -21,6 +21,10 @@ const AUTOMATED_PASSES: usize = 2;
 const MAX_DOUBTFUL: usize = 16;
 const DOUBTFUL_DEG: f32 = 0.15;
 const MIN_REVERB_FRAMES: usize = 8 * TAPS;
+/// A track is heard in full for its first 16 s. With many tracks it is longer, so that the narrowest band gets six bins
+/// for each of its unknowns.
+const MIN_UNSKIMMED_BLOCKS: u32 = 32;
+const TRACKS_AN_UNSKIMMED_BLOCK: u32 = 2;
 
 impl TrackFitter {
     /// Learns how the tracks lie in a recording that begins at `start_s`. `play` must push all of it, each time it is
@@ -68,6 +72,13 @@ impl TrackFitter {
         Ok(fitter)
     }
 
+    /// Whether there are many tracks, and this pass has heard enough of each that sounds now.
+    pub(super) fn may_skim(&self) -> bool {
+        let enough = MIN_UNSKIMMED_BLOCKS.max(self.tracks.len() as u32 / TRACKS_AN_UNSKIMMED_BLOCK);
+        self.tracks.len() > CROWDED_SEATS
+            && self.tracks.iter().all(|track| !track.sounds() || track.blocks_in_pass >= enough)
+    }
+
     /// The tracks whose pans are least sure, if the recording is long enough to tell them from their reverb.
     fn doubtful_tracks(&self) -> Vec<usize> {
         let error_deg = |track: &usize| self.tracks[*track].estimate.error_deg;
@@ -84,6 +95,7 @@ impl TrackFitter {
     /// Begins the recording again, with the lags and the paths that have been found.
     fn rewind(&mut self, pass: Pass) {
         self.pass = pass;
+        self.is_skimming = false;
         self.mix = RecentAudio::new(SEARCHED_FRAMES * self.grid.frame);
         self.fit = Fit::new();
         self.output = Output::new(self.grid, self.start_s);
@@ -92,6 +104,7 @@ impl TrackFitter {
         self.step_start_s = self.start_s;
         for track in &mut self.tracks {
             track.recent.clear();
+            track.blocks_in_pass = 0;
             track.held_ride = Ride::NONE;
             track.last_heard_s = f64::MIN;
             track.image.rewind();
