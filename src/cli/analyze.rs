@@ -7,6 +7,7 @@ use panogram_analysis::layout::Signal;
 use panogram_analysis::{Analyzer, Event, Layout, OfflineAnalyzer, Settings};
 use panogram_report::reference::Reference;
 use panogram_report::reference::changes::Changes;
+use panogram_report::text::one_line;
 use panogram_report::{Report, readout};
 
 use super::console::{print, remark};
@@ -15,7 +16,7 @@ use super::in_order::in_order;
 use super::inputs::{self, Origin};
 use super::options::{Analysis, Excerpt, Units, section_pair, within};
 use super::output_file::{self, OutputFile};
-use super::reading::{BARS, Recording};
+use super::reading::Recording;
 use super::references;
 use super::tracks::Folder;
 
@@ -48,7 +49,7 @@ pub struct Analyze {
     /// Compare with an earlier bounce, another song, or the JSON of either. Repeat it for a range of widths
     #[arg(long, value_name = "FILE", conflicts_with_all = ["live", "csv"])]
     reference: Vec<PathBuf>,
-    /// Describe the mix by its tracks. The folder has a file for each, starting where the mix does
+    /// Describe the mix by its tracks. The folder has a file or a split pair for each, up to 512
     #[arg(long, value_name = "DIR")]
     tracks: Option<PathBuf>,
     /// Print what the editor would show at each update
@@ -104,14 +105,14 @@ impl Analyze {
         let mut any_finding = false;
         // One file's failure must not stop the others.
         let mut settle = |outcome: Result<Outcome, Failure>| match outcome {
-            Ok(Outcome { text, remarks, has_finding }) => BARS.suspend(|| {
+            Ok(Outcome { text, remarks, has_finding }) => {
                 any_finding |= has_finding;
                 remarks.iter().for_each(|text| remark(text));
                 print(&text)
-            }),
+            }
             Err(Failure::Message(message)) => {
                 any_failed = true;
-                BARS.suspend(|| remark(&message));
+                remark(&message);
                 Ok(())
             }
             Err(other) => Err(other),
@@ -143,8 +144,6 @@ impl Analyze {
         reference: Option<&Reference>,
     ) -> Result<Outcome, Failure> {
         let mut recording = Recording::open(origin, self.excerpt)?;
-        let tracks = self.open_tracks(origin)?;
-        let tracks = tracks.as_ref();
         #[cfg(not(feature = "editor"))]
         if let Some(picture) = &self.png {
             return Err(Failure::about(picture, "this build has no editor to draw with"));
@@ -152,6 +151,8 @@ impl Analyze {
         let [picture, page] = [(&self.png, output_file::PNG), (&self.html, output_file::PAGE)]
             .map(|(path, kind)| path.as_deref().map(|path| OutputFile::create(path, kind)).transpose());
         let (picture, page) = (picture?, page?);
+        let tracks = self.open_tracks(&recording)?;
+        let tracks = tracks.as_ref();
         let start =
             if picture.is_some() || page.is_some() { OfflineAnalyzer::with_overview } else { OfflineAnalyzer::new };
         let analysed = recording.analyze_into(start, settings, tracks, |_, _| Ok(()))?.finish_with_overview();
@@ -188,7 +189,7 @@ impl Analyze {
         }
     }
 
-    fn open_tracks(&self, mix: &Origin) -> Result<Option<Folder>, Failure> {
+    fn open_tracks(&self, mix: &Recording) -> Result<Option<Folder>, Failure> {
         self.tracks.as_deref().map(|path| Folder::open(path, mix)).transpose()
     }
 
@@ -198,7 +199,7 @@ impl Analyze {
         let mut analyzer = Analyzer::new(sample_rate_hz, settings).map_err(|error| recording.failure(error))?;
         let input = recording.name.clone();
         analyzer.skip(recording.start_s());
-        let tracks = self.open_tracks(origin)?;
+        let tracks = self.open_tracks(&recording)?;
         tracks.iter().flat_map(|tracks| &tracks.labels).for_each(|label| analyzer.add_track(label.clone()));
         let mut last = None;
         recording.stream_with_tracks("Following", tracks.as_ref(), |mix, tracks| {
@@ -210,7 +211,7 @@ impl Analyze {
                     last = Some(layout);
                 }
             });
-            if text.is_empty() { Ok(()) } else { BARS.suspend(|| print(&text)) }
+            if text.is_empty() { Ok(()) } else { print(&text) }
         })?;
         // The last update's findings are the whole log.
         Ok(match last {
@@ -249,7 +250,7 @@ impl Analyze {
         } else {
             let moment = if self.live { format!(" at {:.2} s", layout.time_s) } else { String::new() };
             let bands = if self.bands { report.band_table() } else { String::new() };
-            format!("{input}{moment}\n{}{bands}", report.table(&self.units.readout(sample_rate_hz)))
+            format!("{}{moment}\n{}{bands}", one_line(input), report.table(&self.units.readout(sample_rate_hz)))
         }
     }
 }

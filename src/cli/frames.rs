@@ -1,10 +1,11 @@
 //! The stereo frames of a recording, from one file or from the two halves of a split pair.
 
-use std::collections::VecDeque;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use panogram_audio_file::decode::Decoder;
+use panogram_audio_file::error::DecodeError;
+use panogram_audio_file::halves::{Halves, Source};
 use panogram_audio_file::input::Input;
 use panogram_audio_file::remark::Remark;
 
@@ -13,13 +14,29 @@ use super::inputs::Origin;
 use super::refusal::refusal;
 
 pub struct OpenFile {
-    path: PathBuf,
-    input: Input,
+    pub path: PathBuf,
+    pub input: Input,
 }
 
 impl OpenFile {
     fn open(path: &Path) -> Result<Self, Failure> {
-        Ok(Self { path: path.to_owned(), input: Input::open(path).map_err(|error| refusal(path, error))? })
+        Self::of(path, Input::open(path))
+    }
+
+    fn of(path: &Path, input: Result<Input, DecodeError>) -> Result<Self, Failure> {
+        Ok(Self { path: path.to_owned(), input: input.map_err(|error| refusal(path, error))? })
+    }
+
+    /// Opens a file in a folder of tracks, and tries its first packet.
+    pub fn open_track(path: &Path) -> Result<Self, Failure> {
+        let file = Self::of(path, Input::open_one_of_many(path))?.mono_or_stereo()?;
+        file.frames(None)?.next_frames()?;
+        Ok(file)
+    }
+
+    fn mono_or_stereo(self) -> Result<Self, Failure> {
+        self.input.require_mono_or_stereo().map_err(|error| refusal(&self.path, error))?;
+        Ok(self)
     }
 
     fn open_half(path: &Path) -> Result<Self, Failure> {
@@ -58,58 +75,72 @@ impl Files {
         Ok(Self::Pair { left, right })
     }
 
-    /// Opens a track or a reference, for which no flag chooses channels.
+    /// Opens a reference, for which no flag chooses channels.
     pub fn open_mono_or_stereo(path: &Path) -> Result<Self, Failure> {
-        let file = OpenFile::open(path)?;
-        file.input.require_mono_or_stereo().map_err(|error| refusal(path, error))?;
-        Ok(Self::One(file))
+        OpenFile::open(path)?.mono_or_stereo().map(Self::One)
+    }
+
+    pub fn origin(&self) -> Origin {
+        match self {
+            Self::One(file) => Origin::File(file.path.clone()),
+            Self::Pair { left, right } => Origin::Pair { left: left.path.clone(), right: right.path.clone() },
+        }
+    }
+
+    /// The only file, or the left one.
+    fn first(&self) -> &Input {
+        let (Self::One(file) | Self::Pair { left: file, .. }) = self;
+        &file.input
     }
 
     pub fn sample_rate_hz(&self) -> u32 {
-        let (Self::One(file) | Self::Pair { left: file, .. }) = self;
-        file.input.sample_rate_hz()
+        self.first().sample_rate_hz()
+    }
+
+    pub fn time_stamp_s(&self) -> Option<f64> {
+        self.first().time_stamp_s()
     }
 
     /// Starts from the beginning. `channels` are one file's left and right, counted from 1.
     pub fn frames(&self, channels: Option<[usize; 2]>) -> Result<Frames<'_>, Failure> {
         Ok(match self {
             Self::One(file) => Frames::One(Box::new(file.frames(channels)?)),
-            Self::Pair { left, right } => Frames::Pair(Box::new(PairFrames {
-                halves: [Half::new(left)?, Half::new(right)?],
-                frames: Vec::new(),
-                sample_rate_hz: self.sample_rate_hz(),
-            })),
+            Self::Pair { left, right } => {
+                Frames::Pair(Box::new(Halves::new([left.frames(None)?, right.frames(None)?], self.sample_rate_hz())))
+            }
         })
     }
 }
 
 pub enum Frames<'a> {
     One(Box<FileFrames<'a>>),
-    Pair(Box<PairFrames<'a>>),
+    Pair(Box<Halves<FileFrames<'a>>>),
 }
 
 impl Frames<'_> {
     /// The next frames, or `None` at the end.
     pub fn next(&mut self) -> Result<Option<&[[f32; 2]]>, Failure> {
         match self {
-            Self::One(file) => file.next(),
-            Self::Pair(pair) => pair.next(),
+            Self::One(file) => file.next_frames(),
+            Self::Pair(pair) => pair.next_frames(),
         }
     }
 
     /// From 0 to 1.
     pub fn progress(&self) -> f64 {
         match self {
-            Self::One(file) => file.decoder.progress(),
-            Self::Pair(pair) => pair.halves.iter().map(|half| half.file.decoder.progress()).fold(1.0, f64::min),
+            Self::One(file) => file.progress(),
+            Self::Pair(pair) => pair.progress(),
         }
     }
 
     /// What the user should know about the frames so far.
     pub fn remarks(&self) -> Vec<FileRemark> {
         match self {
-            Self::One(file) => file.named(file.decoder.remarks()),
-            Self::Pair(pair) => pair.halves.iter().flat_map(|half| half.remarks(pair.sample_rate_hz)).collect(),
+            Self::One(file) => file.named(file.remarks()),
+            Self::Pair(pair) => {
+                pair.sources.iter().zip(pair.remarks()).flat_map(|(half, remarks)| half.named(remarks)).collect()
+            }
         }
     }
 }
@@ -131,68 +162,24 @@ pub struct FileFrames<'a> {
     decoder: Decoder<'a>,
 }
 
-impl FileFrames<'_> {
-    fn next(&mut self) -> Result<Option<&[[f32; 2]]>, Failure> {
+impl Source for FileFrames<'_> {
+    type Error = Failure;
+
+    fn next_frames(&mut self) -> Result<Option<&[[f32; 2]]>, Failure> {
         self.decoder.next_frames().map_err(|error| refusal(self.path, error))
     }
 
+    fn progress(&self) -> f64 {
+        self.decoder.progress()
+    }
+
+    fn remarks(&self) -> Vec<Remark> {
+        self.decoder.remarks()
+    }
+}
+
+impl FileFrames<'_> {
     fn named(&self, remarks: Vec<Remark>) -> Vec<FileRemark> {
         remarks.into_iter().map(|remark| FileRemark { file_name: name(self.path), remark }).collect()
-    }
-}
-
-pub struct PairFrames<'a> {
-    /// The left and the right.
-    halves: [Half<'a>; 2],
-    frames: Vec<[f32; 2]>,
-    sample_rate_hz: u32,
-}
-
-impl PairFrames<'_> {
-    /// Goes on until both halves have ended.
-    fn next(&mut self) -> Result<Option<&[[f32; 2]]>, Failure> {
-        self.halves.iter_mut().try_for_each(Half::refill)?;
-        let ready = self.halves.iter().map(|half| half.samples.len()).filter(|&count| count > 0);
-        let Some(count) = ready.min() else { return Ok(None) };
-        self.frames.clear();
-        self.frames.extend((0..count).map(|_| self.halves.each_mut().map(Half::take)));
-        Ok(Some(&self.frames))
-    }
-}
-
-struct Half<'a> {
-    file: FileFrames<'a>,
-    /// Empty after a refill only if the file has ended.
-    samples: VecDeque<f32>,
-    /// How many frames of silence have been substituted since the file ended.
-    missing_frames: u64,
-}
-
-impl<'a> Half<'a> {
-    fn new(file: &'a OpenFile) -> Result<Self, Failure> {
-        Ok(Self { file: file.frames(None)?, samples: VecDeque::new(), missing_frames: 0 })
-    }
-
-    fn refill(&mut self) -> Result<(), Failure> {
-        if self.samples.is_empty() {
-            self.samples.extend(self.file.next()?.unwrap_or_default().iter().map(|&[sample, _]| sample));
-        }
-        Ok(())
-    }
-
-    fn take(&mut self) -> f32 {
-        self.missing_frames += u64::from(self.samples.is_empty());
-        self.samples.pop_front().unwrap_or(0.0)
-    }
-
-    fn remarks(&self, sample_rate_hz: u32) -> Vec<FileRemark> {
-        let mut remarks = self.file.decoder.remarks();
-        remarks.retain(|remark| *remark != Remark::Mono);
-        if self.missing_frames > 0 {
-            let missing_s = self.missing_frames as f64 / f64::from(sample_rate_hz);
-            let text = format!("it ends {missing_s:.3} s before the other half, and counts as silence there");
-            remarks.push(Remark::Warning(text));
-        }
-        self.file.named(remarks)
     }
 }

@@ -26,6 +26,19 @@ impl Origin {
         }
     }
 
+    pub fn paths(&self) -> Vec<&Path> {
+        match self {
+            Self::File(path) => vec![path],
+            Self::Pair { left, right } => vec![left, right],
+        }
+    }
+
+    /// Whether `path` is one of its files, under whatever name.
+    pub fn includes(&self, path: &Path) -> bool {
+        path.canonicalize()
+            .is_ok_and(|path| self.paths().iter().any(|own| own.canonicalize().is_ok_and(|own| own == path)))
+    }
+
     /// Without folder, extension or side: `mix` for `bounces/mix.L.wav` and its other half.
     pub fn song_name(&self) -> String {
         let (Self::File(path) | Self::Pair { left: path, .. }) = self;
@@ -37,7 +50,7 @@ impl Origin {
     }
 
     /// The pair that a file called like `mix.L.wav` or `mix.R.wav` belongs to.
-    fn pair_by_name(path: &Path) -> Option<Self> {
+    pub fn pair_by_name(path: &Path) -> Option<Self> {
         let stem = path.file_stem()?.to_str()?;
         let (base, side) = stem.split_at_checked(stem.len().checked_sub(1)?)?;
         let [left, right] = match side {
@@ -137,10 +150,17 @@ pub fn audio_files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
 }
 
 fn is_audio_file(path: &Path) -> bool {
-    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    let extension = path.extension().unwrap_or_default();
-    let is_named_as_audio = AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-    !is_hidden && path.is_file() && (is_named_as_audio || starts_like_audio(path).unwrap_or(false))
+    !is_hidden(path)
+        && path.is_file()
+        && (has_extension(path, &AUDIO_EXTENSIONS) || starts_like_audio(path).unwrap_or(false))
+}
+
+pub fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }
 
 #[cfg(test)]

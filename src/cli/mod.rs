@@ -3,14 +3,17 @@
 mod analyze;
 mod console;
 mod demo;
+mod dual_mono;
 mod failure;
 mod frames;
 mod in_order;
 mod inputs;
+mod interrupt;
 mod options;
 mod output_file;
 #[cfg(feature = "editor")]
 mod picture;
+mod progress;
 mod reading;
 mod references;
 mod refusal;
@@ -23,6 +26,7 @@ mod window;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use panogram_report::text::one_line;
 
 use self::console::{print, remark};
 use self::failure::Failure;
@@ -55,9 +59,19 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// Ends the process if they are wrong. The error quotes an argument, which may be any file's name.
+fn parse_arguments() -> Arguments {
+    Arguments::try_parse().unwrap_or_else(|error| {
+        let shown = std::env::args_os().map(|argument| one_line(&argument.to_string_lossy()));
+        Arguments::try_parse_from(shown).err().unwrap_or_else(|| clap::Error::new(error.kind())).exit()
+    })
+}
+
 /// Runs the command that the process's arguments ask for.
 pub fn run() -> ExitCode {
-    let outcome = match Arguments::parse().command.unwrap_or_else(|| Command::View(view::View::default())) {
+    let arguments = parse_arguments();
+    interrupt::watch();
+    let outcome = match arguments.command.unwrap_or_else(|| Command::View(view::View::default())) {
         Command::View(view) => view.run(),
         Command::Analyze(analyze) => analyze.run(),
         Command::Separate(separate) => separate.run(),

@@ -2,21 +2,20 @@
 
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::{LazyLock, mpsc};
+use std::sync::mpsc;
 
-use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use panogram_analysis::{Error, Layout, OfflineAnalyzer, Settings};
+use panogram_audio_file::remark::Remark;
 
 use super::console::remark;
+use super::dual_mono::DualMono;
 use super::failure::Failure;
 use super::frames::Files;
 use super::inputs::Origin;
 use super::options::Excerpt;
+use super::progress::Bar;
 use super::tracks::Folder;
 
-/// All the progress bars. Anything printed while they show goes through its `suspend`.
-pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
-const BAR_STEPS: u64 = 1000;
 /// Reading and measuring may be this many updates ahead of the fit, which has a thread of its own.
 const QUEUED_BATCHES: usize = 16;
 
@@ -25,7 +24,7 @@ pub struct Recording {
     pub song_name: String,
     pub sample_rate_hz: f64,
     pub excerpt: Excerpt,
-    files: Files,
+    pub files: Files,
     passes: usize,
 }
 
@@ -73,9 +72,8 @@ impl Recording {
         let frame_at = |time_s: f64| (time_s * self.sample_rate_hz).round() as u64;
         let start = frame_at(self.start_s());
         let end = self.excerpt.end_s.map_or(u64::MAX, frame_at);
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}").expect("a valid template");
-        let bar = BARS.add(ProgressBar::new(BAR_STEPS)).with_style(style).with_finish(ProgressFinish::AndClear);
-        bar.set_message(format!("{task} {}", self.name));
+        let bar = Bar::new(&format!("{task} {}", self.name));
+        let mut dual_mono = (self.passes == 0).then(DualMono::default);
 
         let mut position = 0;
         while position < end
@@ -84,16 +82,20 @@ impl Recording {
             let [from, to] = [start, end].map(|frame| frame.saturating_sub(position).min(frames.len() as u64) as usize);
             position += frames.len() as u64;
             consume(&frames[from..to])?;
-            let progress = source.progress().max(position as f64 / end as f64);
-            bar.set_position((progress * BAR_STEPS as f64) as u64);
+            dual_mono.iter_mut().for_each(|dual_mono| dual_mono.push(&frames[from..to]));
+            bar.show(source.progress().max(position as f64 / end as f64));
         }
         drop(bar);
         if position <= start {
             let length_s = position as f64 / self.sample_rate_hz;
             return Err(self.failure(format!("--start is beyond its end, at {length_s:.1} s")));
         }
-        if self.passes == 0 {
-            BARS.suspend(|| source.remarks().iter().for_each(|told| remark(&told.to_string())));
+        if let Some(dual_mono) = dual_mono {
+            let remarks = source.remarks();
+            remarks.iter().for_each(|told| remark(&told.to_string()));
+            if let Some(note) = dual_mono.remark().filter(|_| remarks.iter().all(|told| told.remark != Remark::Mono)) {
+                remark(&format!("{}: {note}", self.name));
+            }
         }
         self.passes += 1;
         Ok(())
@@ -107,12 +109,8 @@ impl Recording {
         mut consume: impl FnMut(&[[f32; 2]], &[&[[f32; 2]]]) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let Some(folder) = folder else { return self.stream(task, |mix| consume(mix, &[])) };
-        let mut reader = folder.reader(self)?;
-        self.stream(task, |mix| reader.read(mix.len(), |tracks| consume(mix, tracks))?)?;
-        if self.passes == 1 {
-            reader.remark();
-        }
-        Ok(())
+        let (sample_rate_hz, start_s) = (self.sample_rate_hz, self.start_s());
+        folder.read(sample_rate_hz, start_s, |reader| self.stream(task, |mix| reader.beside(mix, &mut consume)))
     }
 
     /// The whole excerpt's layout, in the file's own time.

@@ -32,12 +32,14 @@ pub fn read(paths: &[PathBuf], settings: Settings) -> Result<Option<Reference>, 
 }
 
 fn analyze(path: &Path, settings: Settings, tracks: Option<&Folder>) -> Result<Reference, Failure> {
-    let layout = Recording::whole_file(path)?.analyze_whole(settings, tracks)?;
+    let mut recording = Recording::whole_file(path)?;
+    let tracks = tracks.map(|tracks| tracks.lined_up_with(&recording)).transpose()?;
+    let layout = recording.analyze_whole(settings, tracks.as_ref())?;
     Ok(Reference { audio_path: path.is_file().then(|| path.to_owned()), ..Reference::of(&layout, path) })
 }
 
 /// If the reference is an earlier bounce of this mix, fits the mix's tracks to it too, so that the two can be compared
-/// by name. If most of them are not found there, as when it begins at another time, it stays as it is.
+/// by name. If most of them are not found there, it stays as it is.
 pub fn with_tracks(
     reference: &Reference,
     mix: &Layout,

@@ -8,12 +8,14 @@ use panogram_analysis::separation::choice::{MaskKind, Preparation};
 use panogram_analysis::separation::{Mask, Parts, Separator};
 use panogram_analysis::{OfflineAnalyzer, Source};
 use panogram_audio_file::staged::Staged;
-use panogram_audio_file::wav_writer::{SampleFormat, StereoWav};
+use panogram_audio_file::wav_writer::{SampleFormat, StereoWav, is_signed};
 use panogram_report::Report;
+use panogram_report::text::one_line;
 
-use super::console::print;
+use super::console::{print, remark};
 use super::failure::{Failure, name, refuse_to_overwrite};
-use super::inputs::one_recording;
+use super::inputs::{Origin, one_recording};
+use super::interrupt::uninterrupted;
 use super::options::{Analysis, Excerpt, Units};
 use super::reading::Recording;
 
@@ -31,7 +33,7 @@ pub struct Separate {
     /// How the mix is divided
     #[arg(long, value_enum, default_value_t)]
     mask: MaskKind,
-    /// Overwrite files that exist
+    /// Overwrite files that exist, and remove the parts that an earlier run wrote there
     #[arg(long)]
     force: bool,
     /// Print JSON
@@ -48,7 +50,8 @@ pub struct Separate {
 impl Separate {
     pub fn run(&self) -> Result<(), Failure> {
         let settings = self.analysis.settings()?;
-        let mut recording = Recording::open(&one_recording(&self.files, self.excerpt.pair)?, self.excerpt)?;
+        let origin = one_recording(&self.files, self.excerpt.pair)?;
+        let mut recording = Recording::open(&origin, self.excerpt)?;
         let residual_path = self.out.join("residual.wav");
         refuse_to_overwrite(&residual_path, self.force)?;
 
@@ -65,9 +68,14 @@ impl Separate {
         paths.iter().try_for_each(|path| refuse_to_overwrite(path, self.force))?;
         std::fs::create_dir_all(&self.out).map_err(|error| Failure::about(&self.out, error))?;
         // No file gets its final name until all are complete.
-        for (staged, path) in write_parts(&mut recording, mask, &paths)?.into_iter().zip(&paths) {
-            staged.commit().map_err(|error| Failure::about(path, error))?;
-        }
+        let parts = write_parts(&mut recording, mask, &paths)?;
+        let notes = uninterrupted(|| {
+            for (staged, path) in parts.into_iter().zip(&paths) {
+                staged.commit().map_err(|error| Failure::about(path, error))?;
+            }
+            Ok::<_, Failure>(self.remove_earlier_parts(&paths, &origin))
+        })?;
+        notes.iter().for_each(|note| remark(note));
 
         let ids = layout.sources.iter().map(|source| source.id).chain([RESIDUAL_ID]);
         let report = Report {
@@ -80,9 +88,30 @@ impl Separate {
             print(&format!(
                 "{}Residual: {}\n",
                 report.table(&self.units.readout(recording.sample_rate_hz)),
-                report.files[&RESIDUAL_ID]
+                one_line(&report.files[&RESIDUAL_ID])
             ))
         }
+    }
+
+    /// With `--force`, removes the parts that are not among `new`, since they would no longer sum to the input. Only a
+    /// file that bears Panogram's signature is removed. Returns a note about each file that is named like a part.
+    fn remove_earlier_parts(&self, new: &[PathBuf], input: &Origin) -> Vec<String> {
+        let mut paths: Vec<PathBuf> = self.out.read_dir().into_iter().flatten().flatten().map(|it| it.path()).collect();
+        paths.retain(|path| is_named_like_a_part(path) && !new.contains(path) && !input.includes(path));
+        paths.sort();
+        let settle = |path: &PathBuf| {
+            let note = if !is_signed(path) {
+                "it is no part of this run, but was left alone: it lacks Panogram's signature".to_owned()
+            } else if !self.force {
+                "it is a part of an earlier run, which --force removes".to_owned()
+            } else if let Err(error) = std::fs::remove_file(path) {
+                format!("it is a part of an earlier run, and cannot be removed: {error}")
+            } else {
+                "it was a part of an earlier run, and has been removed".to_owned()
+            };
+            format!("{}: note: {note}", name(path))
+        };
+        paths.iter().map(settle).collect()
     }
 }
 
@@ -95,6 +124,14 @@ fn file_name(source: &Source) -> String {
     };
     let delayed = if source.delay_ms.is_some_and(|delay_ms| delay_ms.abs() >= 0.005) { "-delayed" } else { "" };
     format!("{}-{place}{delayed}{}.wav", source.id, if source.inverted { "-inverted" } else { "" })
+}
+
+/// Whether it begins and ends as a [`file_name`] does.
+fn is_named_like_a_part(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.strip_suffix(".wav").and_then(|stem| stem.split_once('-')).is_some_and(|(id, place)| {
+        id.parse::<u32>().is_ok() && ["left-", "centre", "right-"].iter().any(|side| place.starts_with(side))
+    })
 }
 
 /// Writes each image and then the residual, under temporary names beside `paths`.
@@ -122,5 +159,5 @@ fn write_parts(recording: &mut Recording, mask: Box<dyn Mask>, paths: &[PathBuf]
     let mut outcome = Ok(());
     separator.finish(|parts| write(parts, &mut outcome));
     outcome?;
-    wavs.into_iter().zip(paths).map(|(wav, path)| wav.finish().map_err(|error| about(path, error))).collect()
+    wavs.into_iter().zip(paths).map(|(wav, path)| wav.finish_signed().map_err(|error| about(path, error))).collect()
 }

@@ -9,6 +9,7 @@ use panogram_analysis::{Error, OfflineAnalyzer, Settings};
 use panogram_demo as demo;
 use panogram_report::Report;
 use panogram_report::readout::Readout;
+use panogram_report::text::one_line;
 
 use super::console::{print, remark};
 use super::failure::Failure;
@@ -28,7 +29,7 @@ pub struct View {
     /// Read two mono files, such as mix.L.wav and mix.R.wav, as one stereo recording
     #[arg(long, conflicts_with = "channels", requires = "files")]
     pair: bool,
-    /// Play the mix with its tracks linked. The folder has a file for each, starting where the mix does
+    /// Play the mix with its tracks linked. The folder has a file or a split pair for each, up to 512
     #[arg(long, value_name = "DIR", requires = "files")]
     tracks: Option<PathBuf>,
 }
@@ -38,7 +39,8 @@ impl View {
         let excerpt = Excerpt { channels: self.channels, ..Excerpt::default() };
         let origin = (!self.files.is_empty()).then(|| one_recording(&self.files, self.pair)).transpose()?;
         let mut recording = origin.as_ref().map(|origin| Recording::open(origin, excerpt)).transpose()?;
-        let folder = self.tracks.as_deref().zip(origin).map(|(path, mix)| Folder::open(path, &mix)).transpose()?;
+        let folder =
+            self.tracks.as_deref().zip(recording.as_ref()).map(|(path, mix)| Folder::open(path, mix)).transpose()?;
         let title = recording.as_ref().map_or("The demo mix", |recording| &recording.name).to_owned();
         let Err(reason) = open_window(recording.as_mut(), folder.as_ref(), &title)? else { return Ok(()) };
         remark(&format!("cannot open the editor ({reason}), so here is the table instead"));
@@ -46,7 +48,7 @@ impl View {
             Some(recording) => recording.analyze_whole(Settings::default(), folder.as_ref())?,
             None => analyze_demo(OfflineAnalyzer::new, &demo::mix_and_tracks())?.finish(),
         };
-        print(&format!("{title}\n{}", Report::new(&layout, None).table(&Readout::default())))
+        print(&format!("{}\n{}", one_line(&title), Report::new(&layout, None).table(&Readout::default())))
     }
 }
 

@@ -16,6 +16,9 @@ pub enum DecodeError {
     /// An audio file of a kind that is not read. The text names the format or the codec.
     #[error("unsupported format: {0}")]
     Unsupported(String),
+    /// The same for a file that has several audio streams, or may have.
+    #[error("unsupported format: {0}")]
+    UnsupportedStreams(String),
     #[error("its audio is encrypted")]
     Encrypted,
     #[error("damaged file: {0}")]

@@ -10,6 +10,7 @@ use super::container;
 use super::container::bytes::Bytes;
 use super::container::part::{Format, Index};
 use super::error::{DecodeError, Result};
+use super::reopened::Reopened;
 
 /// In a folder, a file with one of these endings is tried even if it does not start like audio,
 /// so that an empty or damaged one is reported.
@@ -22,6 +23,8 @@ pub const AUDIO_EXTENSIONS: [&str; 18] = [
 pub struct Input {
     pub(super) bytes: Bytes,
     pub(super) index: Index,
+    /// If each channel is a mono stream of its own, those of the second channel and the later ones.
+    further_streams: Vec<Index>,
 }
 
 impl Input {
@@ -42,6 +45,11 @@ impl Input {
         Self::new(Bytes::new(file)?)
     }
 
+    /// Opens a regular file without keeping it open, so that any number can be decoded side by side.
+    pub fn open_one_of_many(path: &Path) -> Result<Self> {
+        Self::new(Bytes::new(Reopened::new(path)?)?)
+    }
+
     /// Opens a whole file that is in memory.
     pub fn from_bytes(file: Vec<u8>) -> Result<Self> {
         Self::new(Bytes::new(io::Cursor::new(file))?)
@@ -51,8 +59,13 @@ impl Input {
         if bytes.end() == 0 {
             return Err(DecodeError::Empty);
         }
-        let index = container::index(&mut bytes)?;
-        let input = Self { bytes, index };
+        let whole = bytes.share();
+        let index = container::index(&mut bytes, 0)?;
+        let further_streams = (1..index.mono_streams)
+            .map(|stream| container::index(&mut whole.share(), stream))
+            .collect::<Result<_>>()?;
+        // A fresh view has no buffer to keep.
+        let input = Self { bytes: bytes.share(), index, further_streams };
         let is_out_of_range = |format: &&Format| !SAMPLE_RATES_HZ.contains(&format.sample_rate_hz.into());
         if let Some(format) = input.formats().find(is_out_of_range) {
             let (lowest_hz, highest_hz) = SAMPLE_RATES_HZ.into_inner();
@@ -66,9 +79,14 @@ impl Input {
         self.formats().map(|format| format.sample_rate_hz).max().expect("an index has a part")
     }
 
-    /// The highest channel count of any part.
+    /// The number of its mono streams, or else the highest channel count of any part.
     pub fn channels(&self) -> usize {
-        self.formats().map(|format| format.channels).max().expect("an index has a part")
+        self.formats().map(|format| format.channels).fold(self.index.mono_streams, usize::max)
+    }
+
+    /// Where a Broadcast WAV says that it starts on its session's timeline.
+    pub fn time_stamp_s(&self) -> Option<f64> {
+        self.index.time_stamp_frames.map(|frames| frames as f64 / f64::from(self.sample_rate_hz()))
     }
 
     /// Refuses more than two channels, for callers that give the user no way to choose a pair.
@@ -79,8 +97,17 @@ impl Input {
         }
     }
 
-    pub(super) fn formats(&self) -> impl Iterator<Item = &Format> {
-        self.index.parts.iter().map(|part| &part.format)
+    /// The stream that is this channel alone, if the file keeps its channels so.
+    pub(super) fn mono_stream(&self, channel: usize) -> Option<&Index> {
+        self.streams().nth(channel).filter(|_| !self.further_streams.is_empty())
+    }
+
+    fn streams(&self) -> impl Iterator<Item = &Index> {
+        std::iter::once(&self.index).chain(&self.further_streams)
+    }
+
+    fn formats(&self) -> impl Iterator<Item = &Format> {
+        self.streams().flat_map(|stream| &stream.parts).map(|part| &part.format)
     }
 }
 

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::container::part::MAX_CODER_DELAY_S;
+use super::container::part::{Index, MAX_CODER_DELAY_S};
 use super::error::DecodeError;
-use super::input::Input;
 use super::remark::Remark;
 
 /// The counts for the audio decoded so far.
@@ -44,13 +43,14 @@ impl Tally {
         self.damaged_packets > 0 || self.has_stopped_early || !self.lost_byte_counts.is_empty()
     }
 
-    pub fn remarks(&self, input: &Input) -> Vec<Remark> {
-        let is_mono = self.mono_s > 0.0 && input.channels() == 1 && !self.has_seen_stereo;
+    pub fn remarks(&self, index: &Index) -> Vec<Remark> {
+        let formats = || index.parts.iter().map(|part| &part.format);
+        let is_mono = self.mono_s > 0.0 && formats().all(|format| format.channels == 1) && !self.has_seen_stereo;
         let mut remarks = Vec::from_iter(is_mono.then_some(Remark::Mono));
         remarks.extend(self.notes(is_mono).into_iter().map(Remark::Note));
-        remarks.extend(input.formats().any(|format| format.codec.is_lossy()).then_some(Remark::Lossy));
-        remarks.extend(input.index.remarks.iter().cloned());
-        remarks.extend(self.warnings(input).into_iter().map(Remark::Warning));
+        remarks.extend(formats().any(|format| format.codec.is_lossy()).then_some(Remark::Lossy));
+        remarks.extend(index.remarks.iter().cloned());
+        remarks.extend(self.warnings(index).into_iter().map(Remark::Warning));
         remarks
     }
 
@@ -69,7 +69,7 @@ impl Tally {
         notes
     }
 
-    fn warnings(&self, input: &Input) -> Vec<String> {
+    fn warnings(&self, index: &Index) -> Vec<String> {
         let read_s = self.frames as f64 / f64::from(self.sample_rate_hz);
         let mut warnings = Vec::new();
         for count in &self.lost_byte_counts {
@@ -82,12 +82,12 @@ impl Tally {
         for cause in self.lost_parts.iter().map(ToString::to_string).collect::<BTreeSet<_>>() {
             warnings.push(format!("a part of it was left out ({cause})"));
         }
-        match input.index.gaps + self.damaged_packets {
+        match index.gaps + self.damaged_packets {
             0 => {}
             1 => warnings.push("the file is damaged in one place, which was left out".to_owned()),
             count => warnings.push(format!("the file is damaged in {count} places, which were left out")),
         }
-        if self.is_at_end && input.index.is_cut_off {
+        if self.is_at_end && index.is_cut_off {
             warnings.push(format!("the file is cut off; the first {read_s:.1} s were read"));
         } else if self.has_stopped_early {
             warnings.push(format!("the file is damaged and could not be read to its end; {read_s:.1} s were read"));

@@ -57,16 +57,18 @@ const MAX_STRAY_BYTES: u64 = 1 << 20;
 const MIN_REPORTED_STRAY_BYTES: u64 = 4096;
 
 /// Reads the file's stream, and every other that was joined to it. The index has at least one
-/// part, and all its parts are in a supported format.
-pub fn index(bytes: &mut Bytes) -> Result<Index> {
+/// part, and all its parts are in a supported format. If each channel is a stream of its own, the
+/// index is that of `mono_stream`.
+pub fn index(bytes: &mut Bytes, mono_stream: usize) -> Result<Index> {
     let end = tags::end_before_footer_only_tag(bytes)?;
     bytes.end_at(end);
-    let mut index = Index::default();
+    let mut index = Index { mono_stream, ..Index::default() };
     let mut unread_bytes = 0;
     let mut at = 0;
     while at < bytes.end() {
         at = tags::skip_all(bytes, at)?;
         if let Some(name) = unsupported::format_name(bytes.get(at, unsupported::HEAD_BYTES)?) {
+            index.may_have_several_streams |= unsupported::VIDEO_CONTAINERS.contains(&name);
             index.parts.push(Part::new(Format::unsupported(name), Packets::run(at..bytes.end())));
             break;
         }
@@ -139,7 +141,9 @@ fn keep_supported(mut index: Index) -> Result<Index> {
     let mut names: BTreeSet<String> = names.map(str::to_owned).collect();
     index.parts.retain(|part| part.format.codec.unsupported_name().is_none());
     if index.parts.is_empty() {
-        return Err(names.pop_first().map_or(DecodeError::NoAudio, DecodeError::Unsupported));
+        let error =
+            if index.may_have_several_streams { DecodeError::UnsupportedStreams } else { DecodeError::Unsupported };
+        return Err(names.pop_first().map_or(DecodeError::NoAudio, error));
     }
     for name in names {
         index.remarks.push(Remark::Warning(format!("a part in an unsupported format was left out: {name}")));

@@ -9,7 +9,7 @@ use crate::remark::Remark;
 
 /// An encoder's priming and padding together are shorter than this.
 pub const MAX_CODER_DELAY_S: f64 = 0.5;
-const MAX_CHANNELS: u64 = 255;
+pub const MAX_CHANNELS: u64 = 255;
 /// An AAC frame. The first one only fills the filter bank, so every encoder primes at least this.
 const MIN_AAC_PRIMING_FRAMES: u64 = 1024;
 
@@ -23,6 +23,14 @@ pub struct Index {
     pub gaps: usize,
     /// What else was left out, and why.
     pub remarks: Vec<Remark>,
+    /// How many mono streams the file keeps its channels in, or 0 if they are in one stream.
+    pub mono_streams: usize,
+    /// Which of those the parts belong to, counted from 0.
+    pub mono_stream: usize,
+    /// Whether a conversion must take care to keep more than one stream.
+    pub may_have_several_streams: bool,
+    /// Where a Broadcast WAV says that it starts on its session's timeline, in frames.
+    pub time_stamp_frames: Option<u64>,
 }
 
 impl Index {

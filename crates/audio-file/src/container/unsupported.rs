@@ -5,6 +5,9 @@
 /// Enough for four packets of a transport stream, or the longest MP3 frame.
 pub const HEAD_BYTES: u64 = 3000;
 
+/// These may keep each channel in a stream of its own.
+pub const VIDEO_CONTAINERS: [&str; 4] = ["AVI", "MPEG program stream", "MPEG transport stream", "MXF"];
+
 struct Signature {
     at: usize,
     mark: &'static [u8],

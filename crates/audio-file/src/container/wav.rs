@@ -25,6 +25,8 @@ const WAVE64: ChunkLayout =
 const FORMAT_BYTES: u64 = 64;
 /// How much leading silence is skipped in the search for a DTS or Dolby sync word.
 const LEAD_IN_BYTES: u64 = 1 << 15;
+/// Where the `bext` chunk has its TimeReference (EBU Tech 3285).
+const TIME_REFERENCE_AT: usize = 338;
 
 pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     let layout = match bytes.get(start, 4)? {
@@ -34,11 +36,15 @@ pub fn read(bytes: &mut Bytes, start: u64, index: &mut Index) -> Result<u64> {
     };
     let first = start + 2 * layout.id_bytes + layout.length_bytes;
     let long_audio_bytes = long_audio_bytes(bytes.get(first, 24)?);
-    let chunks = layout.walk(bytes, first, &[b"fmt "], long_audio_bytes)?;
+    let chunks = layout.walk(bytes, first, &[b"fmt ", b"bext"], long_audio_bytes)?;
     let description = chunks.body(b"fmt ").ok_or_else(|| damaged("it does not give the sample format"))?;
     let mut format = wave_format::read(bytes.head_of(description, FORMAT_BYTES)?, layout.order)?;
     if let Some(name) = disguised_codec(bytes.head_of(&chunks.audio, LEAD_IN_BYTES)?) {
         format = Format::unsupported(name);
+    }
+    if let Some(extension) = chunks.body(b"bext").filter(|_| index.parts.is_empty()) {
+        let mut fields = Fields::new(bytes.head_of(extension, TIME_REFERENCE_AT as u64 + 8)?, layout.order);
+        index.time_stamp_frames = fields.skip(TIME_REFERENCE_AT).and_then(|fields| fields.number(8)).ok();
     }
     if format.codec == Codec::Mpeg {
         mpeg::read(bytes, chunks.audio, index)?;
