@@ -167,6 +167,22 @@ fn a_refusal_ends_with_a_command_that_the_shell_can_take() {
 }
 
 #[test]
+fn the_command_for_a_video_file_keeps_every_stream() {
+    let mxf = [&b"\x06\x0e\x2b\x34\x02\x05\x01\x01"[..], &[1; 999]].concat();
+    analyze("film.mxf", &mxf, &[]).assert_fails_with(&["-i film.mxf -map 0:a -c:a pcm_f32le film-converted.mka"]);
+}
+
+#[test]
+fn dual_mono_gets_a_note_and_a_source_just_off_centre_does_not() {
+    for (right_gain, notes) in [(1.0, 1), (0.99, 0)] {
+        let same: Vec<f32> = samples().chunks(2).flat_map(|frame| [frame[0], right_gain * frame[0]]).collect();
+        let ran = analyze("same.wav", &float_wav(&same, 2), &[]);
+        assert_eq!(ran.errors.matches("same.wav: note: its two channels are the same").count(), notes);
+    }
+    assert_eq!(analyze("mono.wav", &float_wav(&samples(), 1), &[]).errors.lines().count(), 1);
+}
+
+#[test]
 fn a_batch_goes_on_after_a_bad_file_and_keeps_its_order() {
     let folder = folder();
     std::fs::write(folder.path().join("short.wav"), float_wav(&samples()[..2000], 2)).unwrap();

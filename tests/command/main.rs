@@ -6,9 +6,13 @@ mod audio;
 mod check;
 mod files;
 mod folders;
+#[cfg(unix)]
+mod interrupt;
+mod names;
 mod pairs;
 mod reference;
 mod separate;
+mod stems;
 mod tracks;
 
 use std::path::Path;

@@ -38,11 +38,13 @@ fn a_reference_says_what_moved_appeared_and_went() {
 fn a_layouts_json_is_a_reference_however_it_was_saved() {
     let folder = folder_with_two_bounces();
     let whole = run(folder.path(), &["analyze", "old.wav", "--json"]);
+    // The editor's export is a live layout that names no input.
     let live = run(folder.path(), &["analyze", "old.wav", "--json", "--live"]).out;
+    let export = live.lines().last().unwrap().replace(r#""input":"old.wav","#, "");
     let utf16: Vec<u8> = format!("\u{feff}{}", whole.out).encode_utf16().flat_map(u16::to_le_bytes).collect();
     let pretty = format!("\u{feff}{:#}", whole.json()).replace('\n', "\r\n");
     let bare = r#"{"sources": [{"angle_deg": 0}, {"angle_deg": -30, "delay_ms": null}]}"#;
-    for saved in [whole.out.as_bytes(), live.as_bytes(), &utf16, pretty.as_bytes(), bare.as_bytes()] {
+    for saved in [whole.out.as_bytes(), export.as_bytes(), &utf16, pretty.as_bytes(), bare.as_bytes()] {
         std::fs::write(folder.path().join("old.json"), saved).unwrap();
         let ran = run(folder.path(), &["analyze", "old.wav", "--reference", "old.json"]);
         assert!(ran.out.contains("No source moved, appeared or went"), "{}{}", ran.errors, ran.out);
@@ -55,9 +57,19 @@ fn a_bad_reference_is_refused_with_its_name_and_the_cause() {
     let both = run(folder.path(), &["analyze", ".", "--json"]).out;
     let against = || run(folder.path(), &["analyze", "new.wav", "--reference", "bad.json"]);
     against().assert_fails_with(&["bad.json"]);
-    for (content, cause) in
-        [(&both[..], "several recordings"), (&both[..40], "not a layout"), ("[1]", "not a layout"), ("", "empty")]
-    {
+    let live = run(folder.path(), &["analyze", "old.wav", "--json", "--live"]).out;
+    let long_live = live.repeat(16_000_000 / live.len() + 1);
+    let huge = format!(r#"{{"sources": []{}}}"#, " ".repeat(16_000_000));
+    for (content, cause) in [
+        (&both[..], "several recordings"),
+        (&both[..40], "not a layout"),
+        ("[1]", "not a layout"),
+        ("", "empty"),
+        (&live, "output of --live"),
+        (live.lines().last().unwrap(), "output of --live"),
+        (&long_live, "output of --live"),
+        (&huge, "larger than 16 MB"),
+    ] {
         std::fs::write(folder.path().join("bad.json"), content).unwrap();
         against().assert_fails_with(&["bad.json", cause]);
     }

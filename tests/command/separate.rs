@@ -62,6 +62,23 @@ fn nothing_is_overwritten_without_force() {
 }
 
 #[test]
+fn force_removes_an_earlier_runs_parts_and_nothing_else() {
+    let folder = folder();
+    let parts = folder.path().join("parts");
+    assert!(run(folder.path(), &["separate", "mix.wav", "--out", "parts"]).is_success);
+    std::fs::copy(parts.join("2-centre.wav"), parts.join("7-centre.wav")).unwrap();
+    std::fs::write(parts.join("8-left-10.0.wav"), float_wav(&samples(), 2)).unwrap();
+    std::fs::write(parts.join("notes.txt"), "mine").unwrap();
+    // Its input is one of the earlier parts, which must survive.
+    let ran = run(folder.path(), &["separate", "parts/3-right-20.0.wav", "--out", "parts", "--force"]);
+    assert_eq!(
+        names(&parts),
+        ["1-right-20.0.wav", "3-right-20.0.wav", "7-centre.wav", "8-left-10.0.wav", "notes.txt", "residual.wav"]
+    );
+    assert!(ran.errors.contains("8-left-10.0.wav: note: it is no part of this run"), "{}", ran.errors);
+}
+
+#[test]
 fn silence_is_all_residual() {
     let folder = folder();
     std::fs::write(folder.path().join("silence.wav"), float_wav(&[0.0; 20_000], 2)).unwrap();

@@ -18,12 +18,12 @@ fn write(path: &Path, sample_rate: u32, channels: u16, samples: &[f32]) {
     samples.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
 }
 
-fn track<'a>(json: &'a Value, name: &str) -> &'a Value {
+pub fn track<'a>(json: &'a Value, name: &str) -> &'a Value {
     json["tracks"].as_array().unwrap().iter().find(|track| track["name"] == name).unwrap()
 }
 
 #[track_caller]
-fn assert_at(json: &Value, name: &str, angle_deg: i32) {
+pub fn assert_at(json: &Value, name: &str, angle_deg: i32) {
     let track = track(json, name);
     assert!(track["angle_deg"].as_f64().is_some_and(|found| (found - f64::from(angle_deg)).abs() < 1.0), "{track}");
 }

@@ -14,8 +14,8 @@ use crate::cli::frames::Files;
 use crate::cli::progress::Bar;
 use crate::cli::reading::Recording;
 
-/// This many tracks are looked for in one reading of the mix. Each takes up to 10 MB at 48 kHz.
-const BATCH_TRACKS: usize = 8;
+/// This many tracks are looked for in one reading of the mix. Each takes up to 8 MB at 48 kHz.
+const BATCH_TRACKS: usize = 16;
 const READ_FRAMES: usize = 8192;
 /// A time stamp that lies farther from the mix's, a week, is no time at all.
 const MAX_STAMP_S: f64 = 7.0 * 86_400.0;

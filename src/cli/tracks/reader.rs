@@ -5,9 +5,9 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use super::stream::TrackStream;
 use crate::cli::failure::Failure;
 
-const BATCH_FRAMES: usize = 4096;
-/// One is being filled, one is being analysed, and the others even out the two threads' paces.
-const BATCHES: usize = 4;
+const BATCH_FRAMES: usize = 8192;
+/// One is being filled, one is being analysed, and the third evens out the two threads' paces.
+const BATCHES: usize = 3;
 
 /// [`BATCH_FRAMES`] of each track. After its end, a track is silent.
 type Batch = Vec<Vec<[f32; 2]>>;

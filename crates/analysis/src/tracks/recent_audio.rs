@@ -23,10 +23,9 @@ impl RecentAudio {
         Self { ring: vec![[0.0; 2]; length], next: 0, is_stereo: false, silent_frames: length }
     }
 
-    /// Fills it with silence. It still knows whether the track is stereo.
-    pub fn clear(&mut self) {
-        self.ring.fill([0.0; 2]);
-        self.silent_frames = self.ring.len();
+    /// Makes it `length` frames of silence. It still knows whether the track is stereo.
+    pub fn restart(&mut self, length: usize) {
+        *self = Self { is_stereo: self.is_stereo, ..Self::new(length) };
     }
 
     pub fn extend(&mut self, mut frames: &[[f32; 2]]) {

@@ -81,6 +81,31 @@ fn further_tracks_are_mentioned() {
 }
 
 #[test]
+fn mono_tracks_are_read_as_channels() {
+    let frames = tones(700);
+    let file = |codec_id: &str, sides: &[usize]| {
+        let (mut entries, mut blocks) = (Vec::new(), Vec::new());
+        for (number, &side) in (1..).zip(sides) {
+            let rate = element(b"\xb5", &f64::from(RATE_HZ).to_be_bytes());
+            let audio = element(b"\xe1", &join![rate, element(b"\x9f", &[1]), element(b"\x62\x64", &[32])]);
+            let kind = join![element(b"\x83", &[2]), element(b"\x86", codec_id.as_bytes())];
+            entries.extend(element(b"\xae", &join![element(b"\xd7", &[number]), kind, audio]));
+            let samples: Vec<u8> = frames.iter().flat_map(|frame| frame[side].to_le_bytes()).collect();
+            blocks.extend(element(b"\xa3", &join![[0x80 | number, 0, 0, 0x80], samples]));
+        }
+        let segment = join![element(b"\x16\x54\xae\x6b", &entries), element(b"\x1f\x43\xb6\x75", &blocks)];
+        join![element(b"\x1a\x45\xdf\xa3", &[]), element(b"\x18\x53\x80\x67", &segment)]
+    };
+    let two = decode(&file("A_PCM/FLOAT/IEEE", &[0, 1]));
+    assert!(two.frames == frames);
+    assert_eq!(two.remarks, "note: its 2 mono tracks were read as its channels");
+    let three = file("A_PCM/FLOAT/IEEE", &[1, 1, 0]);
+    assert!(error_of(&three).contains("3 channels: choose a pair"));
+    assert!(try_decode(&three, Some([3, 2])).unwrap().frames == frames);
+    assert!(matches!(try_decode(&file("A_AC3", &[0, 1]), None), Err(crate::error::DecodeError::UnsupportedStreams(_))));
+}
+
+#[test]
 fn matroska_is_read_with_or_without_lengths() {
     let frames = tones(700);
     let packets: Vec<_> = frames.chunks(256).map(|block| flac_frame(block, 2, RATE_HZ)).collect();

@@ -88,7 +88,7 @@ proptest! {
         let file_bytes = file.len() as u64;
         let mut bytes = Bytes::new(Cursor::new(file)).unwrap();
         let mut index = None;
-        prop_assert!(largest_allocation_of(|| index = container::index(&mut bytes).ok()) <= MAX_ALLOCATED_BYTES);
+        prop_assert!(largest_allocation_of(|| index = container::index(&mut bytes, 0).ok()) <= MAX_ALLOCATED_BYTES);
         prop_assert!(index.is_none_or(|index| index.lies_within(file_bytes)));
     }
 }

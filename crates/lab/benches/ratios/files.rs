@@ -12,12 +12,15 @@ fn write_wav(folder: &Path, minutes: usize) -> PathBuf {
     path
 }
 
-/// The seconds that it takes, and its peak resident memory in MB where Linux tells that.
 fn run(arguments: &[&Path]) -> (f64, f64) {
+    run_program(env!("CARGO_BIN_EXE_panogram").as_ref(), arguments)
+}
+
+/// The seconds that it takes, and its peak resident memory in MB where Linux tells that.
+pub fn run_program(program: &Path, arguments: &[&Path]) -> (f64, f64) {
     let mut peak_mb = f64::NAN;
     let elapsed_s = seconds(|| {
-        let mut child =
-            Command::new(env!("CARGO_BIN_EXE_panogram")).args(arguments).stdout(Stdio::null()).spawn().unwrap();
+        let mut child = Command::new(program).args(arguments).stdout(Stdio::null()).spawn().unwrap();
         while child.try_wait().unwrap().is_none() {
             let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
             let peak_kb =

@@ -9,6 +9,7 @@ mod load;
 mod material;
 mod memory;
 mod release;
+mod stems;
 mod tracks;
 
 use std::time::Instant;
@@ -52,6 +53,7 @@ fn main() {
         ("memory", || live::memory(0.25)),
         ("tracks", tracks::linked),
         ("files", files::long_files),
+        ("stems", stems::folder),
         ("batch", files::batch),
         ("soak-tracks", tracks::memory),
         ("soak", || live::memory(8.0)),

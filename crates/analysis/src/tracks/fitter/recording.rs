@@ -102,8 +102,14 @@ impl TrackFitter {
         self.mix_energy = EnergyMeter::default();
         self.age = self.grid.hop();
         self.step_start_s = self.start_s;
+        // Only the lag search looks far back, and short rings stay in the cache.
+        let latest = self.tracks.iter().flat_map(|track| track.timing.lags).fold(self.aligner.common_lag, i32::max);
+        let length = match pass {
+            Pass::Align => SEARCHED_FRAMES * self.grid.frame,
+            _ => self.grid.frame + self.grid.hop() + self.lead() + latest.max(0) as usize,
+        };
         for track in &mut self.tracks {
-            track.recent.clear();
+            track.recent.restart(length);
             track.blocks_in_pass = 0;
             track.held_ride = Ride::NONE;
             track.last_heard_s = f64::MIN;

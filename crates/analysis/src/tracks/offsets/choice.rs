@@ -137,15 +137,16 @@ pub fn choose(tracks: &[Evidence], mix_frames: i64, scale: &Scale) -> Vec<Start>
         let as_long = tracks.iter().filter(|other| track.is_as_long_as(other.length_frames, scale)).count();
         track.is_as_long_as(mix_frames, scale) || as_long > (tracks.len() / 2).max(1)
     };
-    let agrees = |shift: Shift, track: &Evidence| {
-        shift.offset(track).is_some_and(|offset| track.plausible(is_uncut(track)).any(|it| is_same(it.offset, offset)))
+    let agreeing = |shift: Shift, track: &Evidence| {
+        let offset = shift.offset(track)?;
+        track.plausible(is_uncut(track)).map(|candidate| candidate.offset).find(|&found| is_same(found, offset))
     };
     let shifts: Vec<Shift> =
         [Order::Stamped, Order::Together].into_iter().filter_map(|order| Shift::of(order, tracks, scale)).collect();
     // The orders that most of the tracks keep to, of those that can tell.
     let holds = |&shift: &Shift| {
         let telling = || tracks.iter().filter(|track| !track.candidates.is_empty() && shift.offset(track).is_some());
-        2 * telling().filter(|track| agrees(shift, track)).count() > telling().count()
+        2 * telling().filter(|track| agreeing(shift, track).is_some()).count() > telling().count()
     };
     let mut usual: Vec<Shift> = shifts.iter().copied().filter(holds).collect();
     let latency = usual.iter().map(|shift| shift.frames).find(|it| scale.latencies().contains(it)).unwrap_or(0);
@@ -159,10 +160,13 @@ pub fn choose(tracks: &[Evidence], mix_frames: i64, scale: &Scale) -> Vec<Start>
             shift.offset(track).map(|offset| (offset, if is_stamp { Basis::Stamp } else { otherwise }))
         };
         let likely = [Order::Stamped, Order::Together].map(unshifted);
-        let mut agreeing = usual.iter().chain(&likely).chain(&shifts).filter(|&&shift| agrees(shift, track));
-        let own = track.candidates.first().filter(|best| 2 * best.excerpts > track.excerpts || !is_uncut(track));
-        let (offset, basis) = (agreeing.find_map(|&shift| by(shift, Basis::Audio)))
-            .or(own.map(|best| (best.offset, Basis::Audio)))
+        let mut kept_to = usual.iter().chain(&likely).filter(|&&shift| agreeing(shift, track).is_some());
+        let is_convincing =
+            |best: &&Candidate| !is_uncut(track) || best.excerpts >= MIN_EXCERPTS.max(track.excerpts / 2 + 1);
+        // Of a loop's candidates, one that it shares with other tracks.
+        let own = |best: &Candidate| shifts.iter().find_map(|&shift| agreeing(shift, track)).unwrap_or(best.offset);
+        let (offset, basis) = (kept_to.find_map(|&shift| by(shift, Basis::Audio)))
+            .or_else(|| track.candidates.first().filter(is_convincing).map(|best| (own(best), Basis::Audio)))
             .or_else(|| usual.iter().find_map(|&shift| by(shift, Basis::Assumed)))
             .unwrap_or((latency, Basis::Assumed));
         Start { offset_frames: if is_same(offset, latency) { 0 } else { offset - latency }, basis }

@@ -10,7 +10,7 @@ use panogram_dsp::fft::Complex32;
 
 use super::choice::{Candidate, Evidence, UNCUT_RATIO};
 use super::excerpts::{Excerpts, Stretch};
-use super::spectrum::{Scale, power};
+use super::spectrum::{MAX_BANDS, Scale, power};
 
 /// An excerpt is found where its correlation is this many times the block's RMS. In real multitracks chance reaches
 /// that in about one block of fifty, and 19 of 20 excerpts do.
@@ -29,19 +29,20 @@ pub struct Block<'a> {
     scale: &'a Scale,
     start: i64,
     frames: &'a [[f32; 2]],
-    /// Made for the first search that needs them.
+    /// Each is made for the first search that needs it.
     bands: OnceLock<Vec<Vec<Complex32>>>,
+    weighted: [OnceLock<Vec<Complex32>>; MAX_BANDS],
 }
 
 impl Block<'_> {
     fn band(&self, band: usize) -> &[Complex32] {
-        let make = || {
-            let mut bands = self.scale.bands(self.frames, &self.scale.block_window);
+        self.weighted[band].get_or_init(|| {
+            let mut bins =
+                self.bands.get_or_init(|| self.scale.bands(self.frames, &self.scale.block_window))[band].clone();
             // Each magnitude goes to the power of −1/4.
-            bands.iter_mut().for_each(|bins| weigh(bins, |power| (power.sqrt() * power.sqrt().sqrt().sqrt()).recip()));
-            bands
-        };
-        &self.bands.get_or_init(make)[band]
+            weigh(&mut bins, |power| (power.sqrt() * power.sqrt().sqrt().sqrt()).recip());
+            bins
+        })
     }
 }
 
@@ -67,7 +68,8 @@ impl<'a> Blocks<'a> {
         let hop = self.scale.excerpt_frames();
         self.open.extend_from_slice(frames);
         while self.open.len() >= 2 * hop {
-            on_block(&Block { scale: self.scale, start: self.start, frames: &self.open, bands: OnceLock::new() });
+            let (bands, weighted) = Default::default();
+            on_block(&Block { scale: self.scale, start: self.start, frames: &self.open, bands, weighted });
             self.open.drain(..hop);
             self.start += hop as i64;
         }

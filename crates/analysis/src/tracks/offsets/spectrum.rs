@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use panogram_dsp::fft::{self, Complex32, ComplexFft};
 use panogram_dsp::resampling::sanitize;
+use panogram_dsp::simd::LANES;
 use panogram_dsp::stft::tukey;
 
 use super::super::cells::Grid;
@@ -80,6 +81,12 @@ impl Scale {
     }
 }
 
+/// The mean of their squares.
 pub fn power(bins: &[Complex32]) -> f32 {
-    bins.iter().map(Complex32::norm_sqr).sum::<f32>() / bins.len() as f32
+    // It is summed in lanes so that it vectorises.
+    let mut sums = [0.0; LANES];
+    for bins in bins.as_chunks::<LANES>().0 {
+        sums = std::array::from_fn(|lane| sums[lane] + bins[lane].norm_sqr());
+    }
+    sums.iter().sum::<f32>() / bins.len() as f32
 }

@@ -3,6 +3,7 @@
 mod buses;
 mod images;
 mod motion;
+mod offsets;
 mod pairs;
 mod places;
 mod remainder;
