@@ -11,6 +11,7 @@ mod memory;
 mod release;
 mod stems;
 mod tracks;
+mod window;
 
 use std::time::Instant;
 
@@ -50,6 +51,7 @@ fn main() {
         ("closed", live::closed_then_opened),
         ("opened", live::opened),
         ("editor", live::editor_frame),
+        ("window", window::against_release),
         ("memory", || live::memory(0.25)),
         ("tracks", tracks::linked),
         ("files", files::long_files),
