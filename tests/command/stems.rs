@@ -96,7 +96,7 @@ fn a_count_in_and_a_later_entry_are_found_also_for_an_excerpt_and_a_reference() 
     let late = session.play(30, 3);
     session.write("stems/late.wav", &float_wav(&late, 1));
     session.bounce();
-    let led_in = [vec![[0.0; 2]; 4 * SECOND], session.mix.clone()].concat();
+    let led_in = [vec![[0.0; 2]; 4096 * SECOND / 1000], session.mix.clone()].concat();
     session.write("old.wav", &float_wav(led_in.as_flattened(), 2));
     for flags in [&[][..], &["--start", "4"]] {
         let ran = session.analyze(flags);
@@ -107,7 +107,7 @@ fn a_count_in_and_a_later_entry_are_found_also_for_an_excerpt_and_a_reference() 
     }
     // Only tracks that are fitted to the reference too tell the gain that they share.
     let json = session.analyze(&["--reference", "old.wav"]).json();
-    assert!(json["reference"]["gain_db"].is_number(), "{}", json["reference"]);
+    assert!(json["reference"]["gain_db"].is_number(), "{}", json["reference"]["same_song"]);
     assert_eq!(json["reference"]["tracks"], Value::Array(Vec::new()));
     #[cfg(target_os = "linux")]
     {

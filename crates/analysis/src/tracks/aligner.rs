@@ -1,6 +1,7 @@
 //! Schedules the tracks' GCC-PHAT lag searches block by block, and follows the lag that most tracks share.
 
 use super::cells::Grid;
+use super::fit::CROWDED_SEATS;
 use super::fitted_track::FittedTrack;
 use super::lag_search::LagSearch;
 use super::lags;
@@ -43,8 +44,11 @@ impl Aligner {
     }
 
     fn search_for_the_due(&mut self, mix: &RecentAudio, fitted_tracks: &mut [FittedTrack], is_live: bool) {
-        let overdue =
-            |fitted: &FittedTrack| fitted.blocks_since_search as f32 / search_interval(fitted, is_live) as f32;
+        let is_large_recording = !is_live && fitted_tracks.len() > CROWDED_SEATS;
+        let overdue = |fitted: &FittedTrack| {
+            let interval = if is_large_recording { sparing_interval(fitted) } else { search_interval(fitted, is_live) };
+            fitted.blocks_since_search as f32 / interval as f32
+        };
         let mut due: Vec<&mut FittedTrack> =
             fitted_tracks.iter_mut().filter(|fitted| fitted.sounds() && overdue(fitted) >= 1.0).collect();
         due.sort_by(|a, b| overdue(b).total_cmp(&overdue(a)));
@@ -62,15 +66,23 @@ impl Aligner {
 /// In blocks.
 fn search_interval(fitted: &FittedTrack, is_live: bool) -> u32 {
     let is_settled = fitted.timing.searches >= if is_live { SETTLING_SEARCHES } else { WHOLE_SETTLING_SEARCHES };
-    let ever_rarer = (fitted.timing.searches.saturating_pow(2) / 4).clamp(RETRY_BLOCKS, RECHECK_BLOCKS);
     match (is_settled, fitted.estimate.status.place()) {
         (false, None) => 1,
         (false, Some(_)) => SETTLING_BLOCKS,
-        // A recording's tracks get their places only after the search.
-        (true, None) if !is_live && fitted.timing.is_sure() => ever_rarer,
         (true, None) => RETRY_BLOCKS,
         // What looks like a hard pan may have another side that has not been found yet.
-        (true, Some(Place { delay_ms: None, .. })) => ever_rarer,
+        (true, Some(Place { delay_ms: None, .. })) => {
+            (fitted.timing.searches.saturating_pow(2) / 4).clamp(RETRY_BLOCKS, RECHECK_BLOCKS)
+        }
         (true, Some(_)) => RECHECK_BLOCKS,
+    }
+}
+
+/// The same for a recording with many tracks. Its searches all add up, so each tells less than the one before.
+fn sparing_interval(fitted: &FittedTrack) -> u32 {
+    match fitted.timing.searches {
+        searches @ SETTLING_SEARCHES.. if fitted.timing.is_sure() => searches.saturating_pow(2),
+        searches @ WHOLE_SETTLING_SEARCHES.. => searches,
+        _ => 1,
     }
 }

@@ -28,6 +28,10 @@ impl RecentAudio {
         *self = Self { is_stereo: self.is_stereo, ..Self::new(length) };
     }
 
+    pub fn length(&self) -> usize {
+        self.ring.len()
+    }
+
     pub fn extend(&mut self, mut frames: &[[f32; 2]]) {
         while !frames.is_empty() {
             let (head, rest) = frames.split_at(frames.len().min(self.ring.len() - self.next));

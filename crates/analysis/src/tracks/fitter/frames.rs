@@ -13,7 +13,8 @@ const LIVE_MEAN_FRAMES: f32 = 480.0;
 /// The part of that mean power that is always counted as noise, in the rough pass and otherwise.
 const ROUGH_NOISE_PART: f32 = 0.3;
 const NOISE_PART: f32 = 1e-3;
-/// Skimming for the lags or the rough paths takes one frame of this many.
+/// Skimming for the lags or the rough paths takes one frame of this many. For the fine paths it takes every other frame,
+/// since each step still needs its rides.
 const SKIMMED_FRAMES: usize = 12;
 
 impl TrackFitter {
@@ -23,7 +24,7 @@ impl TrackFitter {
         let is_apart = self.frames.is_multiple_of(spacing);
         let is_fitted = is_apart || self.pass == Pass::Dry;
         let has_output = self.has_output();
-        if is_fitted || has_output || self.pass == Pass::Fine {
+        if is_fitted || has_output || (self.pass == Pass::Fine && !self.is_skimming) {
             self.read_frames(is_apart.then_some(spacing as f32 / BLOCK_FRAMES as f32));
             let has_sound = self.pass != Pass::Align && self.subtract();
             self.fit.reverb.iter_mut().for_each(|reverb| reverb.hear(&self.subtraction.images));
@@ -48,6 +49,13 @@ impl TrackFitter {
         for (gap_s, span) in pieces.into_iter().filter(|_| has_output) {
             on_piece(self, self.output.piece(gap_s, span));
         }
+    }
+
+    /// Whether the tracks' next hop lies in no frame that will be read.
+    pub(super) fn skims_past_hop(&self) -> bool {
+        let hops_to_frame = self.frames.next_multiple_of(SKIMMED_FRAMES) - self.frames;
+        let is_forgotten_by_then = |track: &FittedTrack| hops_to_frame * self.grid.hop() >= track.recent.length();
+        self.is_skimming && self.pass == Pass::Rough && self.tracks.iter().all(is_forgotten_by_then)
     }
 
     /// Whether the frame holds a beginning, an end or a gap. That is the same click in every track, linked or not, and

@@ -199,8 +199,10 @@ impl TrackFitter {
         while done < mix.len() {
             let span = done..mix.len().min(done + hop - self.age % hop);
             self.mix.extend(&mix[span.clone()]);
-            for (fitted, track) in self.tracks.iter_mut().zip(tracks) {
-                fitted.recent.extend(&track.as_ref()[span.clone()]);
+            if !self.skims_past_hop() {
+                for (fitted, track) in self.tracks.iter_mut().zip(tracks) {
+                    fitted.recent.extend(&track.as_ref()[span.clone()]);
+                }
             }
             done = span.end;
             self.age += span.len();

@@ -21,10 +21,10 @@ const AUTOMATED_PASSES: usize = 2;
 const MAX_DOUBTFUL: usize = 16;
 const DOUBTFUL_DEG: f32 = 0.15;
 const MIN_REVERB_FRAMES: usize = 8 * TAPS;
-/// A track is heard in full for its first 16 s. With many tracks it is longer, so that the narrowest band gets six bins
+/// A track is heard in full for its first 8 s. With many tracks it is longer, so that the narrowest band gets three bins
 /// for each of its unknowns.
-const MIN_UNSKIMMED_BLOCKS: u32 = 32;
-const TRACKS_AN_UNSKIMMED_BLOCK: u32 = 2;
+const MIN_UNSKIMMED_BLOCKS: u32 = 16;
+const TRACKS_AN_UNSKIMMED_BLOCK: u32 = 4;
 
 impl TrackFitter {
     /// Learns how the tracks lie in a recording that begins at `start_s`. `play` must push all of it, each time it is
