@@ -93,10 +93,12 @@ fn a_count_in_and_a_later_entry_are_found_also_for_an_excerpt_and_a_reference() 
         let counted_in = [vec![0.0; 2 * SECOND], session.play(angle_deg, 0)].concat();
         session.write(&format!("stems/{name}.wav"), &float_wav(&counted_in, 1));
     }
+    let mut old = session.mix.clone();
     let late = session.play(30, 3);
+    Placement::panned(22.0).add(&late, RATE_HZ as f32, &mut old[3 * SECOND..]);
     session.write("stems/late.wav", &float_wav(&late, 1));
     session.bounce();
-    let led_in = [vec![[0.0; 2]; 4096 * SECOND / 1000], session.mix.clone()].concat();
+    let led_in = [vec![[0.0; 2]; 4096 * SECOND / 1000], old].concat();
     session.write("old.wav", &float_wav(led_in.as_flattened(), 2));
     for flags in [&[][..], &["--start", "4"]] {
         let ran = session.analyze(flags);
@@ -105,10 +107,10 @@ fn a_count_in_and_a_later_entry_are_found_also_for_an_excerpt_and_a_reference() 
             assert!(ran.errors.contains(note), "{}", ran.errors);
         }
     }
-    // Only tracks that are fitted to the reference too tell the gain that they share.
     let json = session.analyze(&["--reference", "old.wav"]).json();
-    assert!(json["reference"]["gain_db"].is_number(), "{}", json["reference"]["same_song"]);
-    assert_eq!(json["reference"]["tracks"], Value::Array(Vec::new()));
+    let changed = json["reference"]["tracks"].as_array().unwrap();
+    assert!(changed.len() == 1 && changed[0]["name"] == "late", "{changed:?}");
+    assert_eq!(changed[0]["angle_change_deg"].as_f64().map(f64::round), Some(8.0));
     #[cfg(target_os = "linux")]
     {
         let table = run(session.folder.path(), &["view", "mix.wav", "--tracks", "stems"]).out;

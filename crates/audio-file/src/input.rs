@@ -24,7 +24,7 @@ pub struct Input {
     pub(super) bytes: Bytes,
     pub(super) index: Index,
     /// If each channel is a mono stream of its own, those of the second channel and the later ones.
-    further_streams: Vec<Index>,
+    further_streams: Box<[Index]>,
 }
 
 impl Input {
@@ -103,7 +103,7 @@ impl Input {
     }
 
     fn streams(&self) -> impl Iterator<Item = &Index> {
-        std::iter::once(&self.index).chain(&self.further_streams)
+        std::iter::once(&self.index).chain(self.further_streams.iter())
     }
 
     fn formats(&self) -> impl Iterator<Item = &Format> {

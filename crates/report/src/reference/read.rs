@@ -12,7 +12,7 @@ use super::{Place, Reference, file_name};
 
 /// JSON is known by its first character, which comes within this many bytes.
 const OPENING_BYTES: u64 = 256;
-/// A layout of 512 tracks takes about 1 MB.
+/// A layout of 512 tracks takes 0.3 MB, or more with their paths and pauses.
 const MAX_MB: u64 = 16;
 const MAX_BYTES: u64 = MAX_MB * 1_000_000;
 
