@@ -5,7 +5,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use super::stream::TrackStream;
 use crate::cli::failure::Failure;
 
-const BATCH_FRAMES: usize = 8192;
+/// Longer batches of many tracks do not stay in the cache, which was measured to cost more than it saves.
+const BATCH_FRAMES: usize = 2048;
 /// One is being filled, one is being analysed, and the third evens out the two threads' paces.
 const BATCHES: usize = 3;
 
