@@ -1,27 +1,16 @@
-//! Decodes a file's parts, one after another, into stereo frames at one sample rate.
+//! Decodes a file into stereo frames at one sample rate, whether its channels are in one stream or each in its own.
 
-use panogram_dsp::resampling::Resampler;
-
-use super::codec::Audio;
-use super::container::part::Part;
-use super::error::{DecodeError, Result, damaged};
+use super::error::{DecodeError, Result};
+use super::halves::{Halves, Source};
 use super::input::Input;
-use super::part_decoder::PartDecoder;
 use super::remark::Remark;
-use super::tally::Tally;
+use super::stream_decoder::StreamDecoder;
 
-pub struct Decoder<'a> {
-    input: &'a Input,
-    /// The left and the right channel, counted from 0.
-    pair: [usize; 2],
-    parts: std::slice::Iter<'a, Part>,
-    part: Option<PartDecoder<'a>>,
-    converter: Option<Resampler>,
-    audio: Audio,
-    /// The pair's frames at the packet's rate.
-    picked: Vec<[f32; 2]>,
-    frames: Vec<[f32; 2]>,
-    tally: Tally,
+pub struct Decoder<'a>(Streams<'a>);
+
+enum Streams<'a> {
+    One(Box<StreamDecoder<'a>>),
+    Two(Box<Halves<StreamDecoder<'a>>>),
 }
 
 impl<'a> Decoder<'a> {
@@ -35,129 +24,41 @@ impl<'a> Decoder<'a> {
             (None, 1..=2) => [0, 1],
             (None, count) => return Err(DecodeError::NoChannelsChosen(count)),
         };
-        Ok(Self {
-            input,
-            pair,
-            parts: input.index.parts.iter(),
-            part: None,
-            converter: None,
-            audio: Audio::default(),
-            picked: Vec::new(),
-            frames: Vec::new(),
-            tally: Tally::new(input.sample_rate_hz()),
-        })
+        Ok(Self(match pair.map(|channel| input.mono_stream(channel)) {
+            [Some(left), Some(right)] => {
+                let streams = [left, right].map(|index| StreamDecoder::new(input, index, [0, 1]));
+                Streams::Two(Box::new(Halves::new(streams, input.sample_rate_hz())))
+            }
+            _ => Streams::One(Box::new(StreamDecoder::new(input, &input.index, pair))),
+        }))
     }
 
     /// The next frames, or `None` at the end. A file with no frames at all is an error.
     pub fn next_frames(&mut self) -> Result<Option<&[[f32; 2]]>> {
-        self.frames.clear();
-        while self.frames.is_empty() && !self.tally.is_at_end {
-            if self.next_audio()? {
-                self.pick_pair();
-                self.convert_rate();
-            } else {
-                self.finish_converting();
-                self.tally.is_at_end = true;
-            }
+        match &mut self.0 {
+            Streams::One(stream) => stream.next_frames(),
+            Streams::Two(halves) => halves.next_frames(),
         }
-        self.tally.frames += self.frames.len() as u64;
-        if self.tally.frames == 0 {
-            return Err(self.no_frames_error());
-        }
-        Ok(Some(&self.frames[..]).filter(|frames| !frames.is_empty()))
     }
 
     /// How much of the file has been read, from 0 to 1.
     pub fn progress(&self) -> f64 {
-        self.part.as_ref().map_or(1.0, |part| part.packets.position() as f64 / self.input.bytes.end() as f64)
+        match &self.0 {
+            Streams::One(stream) => stream.progress(),
+            Streams::Two(halves) => halves.progress(),
+        }
     }
 
     /// What the user should know about the audio that has been decoded.
     pub fn remarks(&self) -> Vec<Remark> {
-        self.tally.remarks(self.input)
-    }
-
-    /// Fills `audio` from this part or a later one. Returns false at the end.
-    fn next_audio(&mut self) -> Result<bool> {
-        while self.part.is_some() || self.parts.len() > 0 {
-            match self.next_audio_of_part() {
-                Ok(true) => return Ok(true),
-                Ok(false) => {}
-                Err(error @ DecodeError::Io(_)) => return Err(error),
-                Err(error) if self.input.index.parts.len() == 1 => return Err(error),
-                Err(error) => self.tally.lost_parts.push(error),
+        match &self.0 {
+            Streams::One(stream) => stream.remarks(),
+            Streams::Two(halves) => {
+                let [mut remarks, mut right] = halves.remarks();
+                right.retain(|remark| !remarks.contains(remark));
+                remarks.append(&mut right);
+                remarks
             }
-            self.part = None;
-        }
-        Ok(false)
-    }
-
-    /// Starts the next part if none is open. Returns false at the part's end.
-    fn next_audio_of_part(&mut self) -> Result<bool> {
-        if self.part.is_none() {
-            self.part = self.parts.next().map(|part| PartDecoder::new(self.input.bytes.share(), part)).transpose()?;
-        }
-        let Some(part) = &mut self.part else { return Ok(false) };
-        let has_audio = part.next(&mut self.audio)?;
-        self.tally.damaged_packets += std::mem::take(&mut part.damaged_packets);
-        if !has_audio {
-            self.tally.has_stopped_early |= part.packets.has_stopped_early();
-            self.tally.lost_byte_counts.extend(part.packets.lost_bytes());
-            self.tally.add_trim(part.trimmed_s);
-        }
-        Ok(has_audio)
-    }
-
-    /// Mono audio stands in for both of the first two channels. Any other that is missing is silent.
-    fn pick_pair(&mut self) {
-        let planes = &self.audio.planes;
-        let is_mono = planes.len() == 1;
-        let [left, right] = self.pair.map(|channel| planes.get(if is_mono && channel == 1 { 0 } else { channel }));
-        let sample = |plane: Option<&Vec<f32>>, frame: usize| plane.map_or(0.0, |plane| plane[frame]);
-        self.picked.clear();
-        self.picked.extend((0..self.audio.frames()).map(|frame| [sample(left, frame), sample(right, frame)]));
-
-        let duration_s = self.picked.len() as f64 / f64::from(self.audio.sample_rate_hz);
-        self.tally.has_seen_stereo |= !is_mono;
-        if left.is_none() || right.is_none() {
-            self.tally.lacking_channel_s += duration_s;
-        } else if is_mono {
-            self.tally.mono_s += duration_s;
-        }
-        if self.audio.sample_rate_hz != self.tally.sample_rate_hz {
-            self.tally.resampled_s += duration_s;
-        }
-    }
-
-    fn convert_rate(&mut self) {
-        let from_hz = self.audio.sample_rate_hz;
-        let to_hz = self.tally.sample_rate_hz;
-        if self.converter.as_ref().is_some_and(|converter| converter.input_rate_hz() != from_hz as usize) {
-            self.finish_converting();
-        }
-        if from_hz == to_hz {
-            self.frames.extend_from_slice(&self.picked);
-        } else {
-            let converter = self.converter.get_or_insert_with(|| Resampler::for_files(from_hz, to_hz));
-            converter.push(&self.picked, &mut self.frames);
-        }
-    }
-
-    fn finish_converting(&mut self) {
-        if let Some(converter) = self.converter.take() {
-            converter.finish(&mut self.frames);
-        }
-    }
-
-    fn no_frames_error(&mut self) -> DecodeError {
-        if let Some(error) = self.tally.lost_parts.pop() {
-            error
-        } else if self.input.index.is_cut_off {
-            damaged("it ends before any audio")
-        } else if self.tally.has_seen_damage() {
-            damaged("none of its audio can be decoded")
-        } else {
-            DecodeError::NoAudio
         }
     }
 }

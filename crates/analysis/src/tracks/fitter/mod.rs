@@ -83,6 +83,8 @@ pub struct TrackFitter {
     /// The frames since the last block, and the blocks so far.
     frames: usize,
     blocks: u64,
+    /// Whether the open block of a recording is only sampled, since more of it would tell the fit little.
+    is_skimming: bool,
     /// When the stream began, and when the open step did.
     start_s: f64,
     step_start_s: f64,
@@ -126,6 +128,7 @@ impl TrackFitter {
             age: grid.hop(),
             frames: 0,
             blocks: 0,
+            is_skimming: false,
             start_s,
             step_start_s: start_s,
         })
@@ -196,8 +199,10 @@ impl TrackFitter {
         while done < mix.len() {
             let span = done..mix.len().min(done + hop - self.age % hop);
             self.mix.extend(&mix[span.clone()]);
-            for (fitted, track) in self.tracks.iter_mut().zip(tracks) {
-                fitted.recent.extend(&track.as_ref()[span.clone()]);
+            if !self.skims_past_hop() {
+                for (fitted, track) in self.tracks.iter_mut().zip(tracks) {
+                    fitted.recent.extend(&track.as_ref()[span.clone()]);
+                }
             }
             done = span.end;
             self.age += span.len();
