@@ -36,7 +36,8 @@ const TAIL_SHARE: f32 = 0.2;
 /// A step is one of a pair's times if it has this part of the pair's amount so far, or else this amount.
 const BAD_STEP_PART: f32 = 0.9;
 const BAD_STEP: f32 = 0.5;
-const JOINING: Joining = Joining { max_pause: 2.0, max_spans: 32 };
+/// Every pair keeps its times, and 128 tracks make 16,000 pairs.
+const JOINING: Joining = Joining { max_pause: 2.0, max_spans: 15 };
 /// Remedies are tried on the last 4 s, or on an even sample of all the steps.
 const RECENT_STEPS: usize = 16;
 const SAMPLED_STEPS: usize = 96;
