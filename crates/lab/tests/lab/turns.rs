@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 use panogram_analysis::engine::Load;
+use panogram_testing::desk::productions;
 use panogram_testing::notes::{pluck_mix, plucks};
+use panogram_testing::song;
 
 use super::*;
 
@@ -72,15 +74,26 @@ fn a_second_source_close_by_is_no_turn() {
     assert_eq!(layout.sources[2].id, id);
 }
 
+/// Plays one dense song after another. Counts how often one of the first's sources is listed where the second has none.
+fn stale_entries(seed: u64) -> usize {
+    let [first, second] = [seed, seed + 100].map(|seed| {
+        let mut rng = Rng::with_seed(seed);
+        productions::produced(&song::band(seed, 20.0).excerpt(20.0, &mut rng), &mut rng).audio
+    });
+    let is_in = |layouts: &[Layout], source: &Source| {
+        layouts.iter().any(|layout| near(&layout.sources, source.angle_deg).is_some())
+    };
+    let mut analyzer = analyzer();
+    let before = play(&mut analyzer, &[first, vec![[0.0; 2]; samples(1.0)]].concat());
+    let alone = follow(&second, Settings::default());
+    let after = play(&mut analyzer, &second);
+    // A source stays in the list for a few seconds after it was last heard.
+    let listed = after.iter().filter(|layout| layout.time_s > after[0].time_s + 5.0).flat_map(|layout| &layout.sources);
+    listed.filter(|source| is_in(&before, source) && !is_in(&alone, source)).count()
+}
+
 #[test]
 fn the_sources_of_the_last_song_stay_at_rest_while_another_plays() {
-    let mut analyzer = analyzer();
-    id_at(&play(&mut analyzer, &pass(20.0).repeat(3)).pop().unwrap(), 20.0);
-    play(&mut analyzer, &vec![[0.0; 2]; samples(1.0)]);
-    // The overlaps of these parts fall on all three of the earlier positions.
-    let places = panned([-40.0, -12.0, 9.0, 33.0]);
-    let layouts = play(&mut analyzer, &pluck_mix(5, &places, 30.0, RATE_HZ));
-    for layout in layouts.iter().filter(|layout| layout.time_s > layouts[0].time_s + 8.0) {
-        assert_exactly(layout, &places);
-    }
+    // In each of these, the second song lends evidence to a position of the first.
+    assert_eq!([5, 6, 7].map(stale_entries), [0; 3]);
 }
