@@ -10,7 +10,7 @@ use crate::cli::inputs::Origin;
 pub fn distinct(root: &Path, origins: &[Origin]) -> Vec<String> {
     let choices: Vec<[String; 3]> = origins.iter().map(|origin| choices(root, origin)).collect();
     let mut names: Vec<String> = choices.iter().map(|[shortest, ..]| shortest.clone()).collect();
-    for longer in 1..=2 {
+    for longer in [1, 2] {
         for track in clashing(&names) {
             names[track].clone_from(&choices[track][longer]);
         }
