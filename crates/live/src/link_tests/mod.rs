@@ -116,11 +116,9 @@ impl Master {
         let agree = |a: Option<f32>, b: Option<f32>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() < 0.5);
         wait_until(|| {
             let found = self.instance.shared.track_angles_deg();
-            found.len() == expected.len()
-                && found
-                    .iter()
-                    .zip(expected)
-                    .all(|(found, expected)| found.0 == expected.0 && agree(found.1, expected.1))
+            // Tracks of other processes join in the order in which they are seen to roll.
+            let is_found = |(name, at): &(&str, Option<f32>)| found.iter().any(|it| it.0 == *name && agree(it.1, *at));
+            found.len() == expected.len() && expected.iter().all(is_found)
         });
         assert_eq!(self.instance.shared.timeline.lock().status.faults, 0);
     }
