@@ -44,13 +44,14 @@ fn a_reloaded_project_links_again_and_its_senders_pass_their_audio_untouched() {
     });
     let master = Arc::new(Shared::within(Registry::of_user()));
     let (_threads, mut tap) = Threads::start(&master).unwrap();
-    let _watcher = EditorGuard::new(master.clone());
     // One is a mono track that is loaded before it is activated, and one a stereo track that is loaded after.
     let mut hosts = [(); 2].map(|()| Host::new(&entry));
     hosts[1].activate(48_000.0, 2);
     assert!(hosts.iter_mut().zip(&saved).all(|(host, saved)| host.load_bytes(saved)));
     hosts[0].activate(48_000.0, 1);
     assert_eq!(hosts[0].settings()["track_colour"], json!([9, 8, 7]));
+    // The master looks for senders as its editor opens. The song is over before it would look again.
+    let _watcher = EditorGuard::new(master.clone());
 
     let sounds = [1, 2].map(|seed| bursts(seed, 4 * 48_000));
     let mut mix = vec![[0.0; 2]; 4 * 48_000];
