@@ -44,8 +44,7 @@ impl Linker {
         if present.len() > self.tracks.len() {
             present.retain(|new| !self.tracks.contains(new));
             for (slot, key) in present {
-                let label = self.directory.in_slot(slot).map(|receiver| receiver.label()).unwrap_or_default();
-                analyzer.iter_mut().for_each(|analyzer| analyzer.add_track(label.clone()));
+                analyzer.iter_mut().for_each(|analyzer| analyzer.add_track(self.directory.label_in(slot)));
                 self.tracks.push((slot, key));
             }
             has_changed = true;
@@ -77,10 +76,8 @@ impl Linker {
     }
 
     /// Gives a new analyzer all the tracks.
-    pub fn introduce(&mut self, analyzer: &mut Analyzer) {
-        for &(slot, _) in &self.tracks {
-            analyzer.add_track(self.directory.in_slot(slot).map(|receiver| receiver.label()).unwrap_or_default());
-        }
+    pub fn introduce(&self, analyzer: &mut Analyzer) {
+        self.tracks.iter().for_each(|&(slot, _)| analyzer.add_track(self.directory.label_in(slot)));
     }
 
     /// How much of the newest audio must stay in the backlog.

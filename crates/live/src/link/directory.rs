@@ -5,6 +5,8 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use panogram_analysis::layout::track::Label;
+
 use super::membership::Membership;
 use super::receiver::Receiver;
 use super::segment::VERSION;
@@ -46,6 +48,11 @@ impl Directory {
 
     pub fn in_slot(&mut self, slot: usize) -> Option<&mut Receiver> {
         self.receivers.get_mut(&slot)
+    }
+
+    /// It is empty if the slot's sender has gone.
+    pub fn label_in(&self, slot: usize) -> Label {
+        self.receivers.get(&slot).map(Receiver::label).unwrap_or_default()
     }
 
     fn look(&mut self, link: &Membership, most_empty: usize) {
